@@ -1,0 +1,5 @@
+mod diagnostic;
+mod limits;
+mod spelling;
+mod syntax;
+mod logic;

@@ -1,0 +1,20 @@
+//! The sizes past which flowls answers `limit`. `docs/guarantees.md` lists them for users.
+
+/// Bytes in one file.
+pub const FILE_BYTES: usize = 64 << 20;
+/// Levels of expressions and statements inside one another. Each operator in a chain is a level.
+pub const NESTING: u16 = 2_000;
+/// Nodes in one `@graph` or `@compose`.
+pub const GRAPH_NODES: usize = 2_000;
+/// Nodes that a proof tracks at one time.
+pub const PROOF_NODES: usize = 200;
+/// Statements in one function, once its `inline` calls are expanded.
+pub const EXPANDED_STATEMENTS: usize = 50_000;
+/// `inline` calls inside one another.
+pub const INLINE_DEPTH: usize = 64;
+/// Paths that the `dist` and `new` methods enumerate for one candidate footprint.
+pub const PATHS: usize = 500_000;
+/// Terms built for one function or graph.
+pub const TERMS: usize = 8_000_000;
+/// Stack of each thread that checks, sized for [`NESTING`].
+pub const STACK_BYTES: usize = 64 << 20;

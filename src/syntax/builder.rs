@@ -1,0 +1,119 @@
+//! What the grammar's actions call. It keeps trees shallow enough for every later pass to recurse on.
+
+use super::ast::{
+    Binary, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Statement, StatementKind,
+};
+use super::errors::{self, ParseError};
+use super::{Token, TokenKind, precedence};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::limits;
+
+/// The largest number that a file may spell out.
+const LARGEST_LITERAL: i64 = 1_000_000_000_000_000_000;
+/// Syntax errors reported for one item.
+const MOST_ERRORS: usize = 10;
+
+pub struct Builder<'s> {
+    source: &'s str,
+    /// Each parse error, with the offset at which parsing went on.
+    errors: Vec<(ParseError, u32)>,
+    limit: Option<Diagnostic>,
+    hints: Vec<Diagnostic>,
+}
+
+impl<'s> Builder<'s> {
+    pub fn new(source: &'s str) -> Self {
+        Self { source, errors: Vec::new(), limit: None, hints: Vec::new() }
+    }
+
+    /// The item's errors and its hints.
+    pub fn finish(mut self, tokens: &[Token]) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+        if let Some(limit) = self.limit {
+            return (vec![limit], self.hints);
+        }
+        self.errors.sort_by_key(|(error, _)| errors::offset(error));
+        let mut faults = Vec::new();
+        for (error, resumed) in self.errors.iter().take(MOST_ERRORS) {
+            faults.push(errors::describe(self.source, tokens, error));
+            // Once recovery has skipped a brace, the parser's idea of the nesting is a guess.
+            let skipped = Span { start: errors::offset(error), end: *resumed };
+            let is_brace = |token: &Token| matches!(token.kind, TokenKind::OpenBrace | TokenKind::CloseBrace);
+            if tokens.iter().any(|token| skipped.covers(token.span) && is_brace(token)) {
+                break;
+            }
+        }
+        (faults, self.hints)
+    }
+
+    pub fn recover(&mut self, recovery: lalrpop_util::ErrorRecovery<u32, TokenKind, ()>, resumed: u32) {
+        self.errors.push((recovery.error, resumed));
+    }
+
+    pub fn fail(&mut self, error: ParseError) {
+        self.errors.push((error, u32::MAX));
+    }
+
+    pub fn too_deep(&mut self, span: Span) {
+        self.limit.get_or_insert_with(|| {
+            Diagnostic::new(Code::Limit, span, format!("this is nested more than {} levels deep", limits::NESTING))
+                .help("split it into several clauses, statements or functions")
+        });
+    }
+
+    pub fn expr(&mut self, start: u32, end: u32, kind: ExprKind) -> Expr {
+        let span = Span { start, end };
+        let mut depth = 0;
+        kind.for_each_child(|child| depth = depth.max(child.depth + 1));
+        if depth > limits::NESTING {
+            self.too_deep(Span::empty(start));
+            return Expr { span, depth: 0, kind: ExprKind::Error };
+        }
+        Expr { span, depth, kind }
+    }
+
+    pub fn binary(&mut self, operator: Operator, at: Span, left: Expr, right: Expr) -> Expr {
+        if operator == Operator::And {
+            self.hints.extend(precedence::hint(self.source, &left, &right));
+        }
+        let (start, end) = (left.span.start, right.span.end);
+        self.expr(start, end, ExprKind::Binary(Box::new(Binary { operator, at, left, right })))
+    }
+
+    pub fn interval(&mut self, start: u32, end: u32, bounds: [Expr; 2], closed: [bool; 2]) -> Expr {
+        self.expr(start, end, ExprKind::Interval(Box::new(Interval { bounds, closed })))
+    }
+
+    pub fn number(&mut self, start: u32, negative: bool, digits: Span) -> Expr {
+        let span = Span { start: if negative { start } else { digits.start }, end: digits.end };
+        let value = digits.text(self.source).parse::<i64>().ok().filter(|&value| value <= LARGEST_LITERAL);
+        if value.is_none() {
+            let diagnostic = Diagnostic::new(Code::Limit, span, "this number is beyond 10^18");
+            self.limit.get_or_insert(diagnostic.help("use `MAX`, `MIN` or `INF` for a value beyond all others"));
+        }
+        let kind = value.map_or(ExprKind::Error, |value| ExprKind::Number(if negative { -value } else { value }));
+        Expr { span, depth: 0, kind }
+    }
+
+    pub fn statement(&mut self, start: u32, end: u32, kind: StatementKind) -> Statement {
+        let span = Span { start, end };
+        let inner = kind.blocks().into_iter().flat_map(|block| &block.statements);
+        let depth = inner.map(|statement| statement.depth + 1).max().unwrap_or(0);
+        if depth > limits::NESTING {
+            self.too_deep(Span::empty(start));
+            return Statement { span, depth: 0, kind: Box::new(StatementKind::Error) };
+        }
+        Statement { span, depth, kind: Box::new(kind) }
+    }
+
+    pub fn repeat(
+        &mut self,
+        kind: LoopKind,
+        [start, head, end]: [u32; 3],
+        condition: Option<Expr>,
+        invariants: Vec<Clause>,
+        body: Block,
+    ) -> Statement {
+        let head = Span { start, end: head };
+        self.statement(start, end, StatementKind::Loop(Loop { kind, head, condition, invariants, body }))
+    }
+}

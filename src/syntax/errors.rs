@@ -1,0 +1,148 @@
+//! Turns the parser's errors into messages that say what was expected.
+
+use super::{Token, TokenKind};
+use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
+use crate::spelling;
+
+pub type ParseError = lalrpop_util::ParseError<u32, TokenKind, ()>;
+
+/// Terminals that a message names together: if the first is expected, the phrase stands for them all.
+const GROUPS: [(&str, &[&str]); 5] = [
+    ("a declaration", &["struct", "def", "inline", "void", "@graph", "@compose", "#", "<", "name"]),
+    (
+        "a statement",
+        &[
+            "while", "if", "do", "loop", "choose", "atomic", "break", "return", "skip", "assume", "assert", "@assert",
+            "__lock__", "__unlock__", "CAS", "name", "number", "constant", "(", "[", "<", "-",
+        ],
+    ),
+    ("an expression", &["constant", "name", "number", "CAS", "malloc", "(", "[", "<", "-", "!", ".."]),
+    (
+        "an operator",
+        &["+", "*", "?", "||", "&&", "==>", "==", "!=", "<", "<=", ">", ">=", "in", "|->", "\\", "&", "->", ".", "("],
+    ),
+    ("a name", &["name"]),
+];
+
+pub fn offset(error: &ParseError) -> u32 {
+    match error {
+        ParseError::UnrecognizedToken { token, .. } | ParseError::ExtraToken { token } => token.0,
+        ParseError::UnrecognizedEof { location, .. } | ParseError::InvalidToken { location } => *location,
+        ParseError::User { .. } => 0,
+    }
+}
+
+/// Describes an error in the item made of `tokens`.
+pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnostic {
+    let expected: Vec<&str> = match error {
+        ParseError::UnrecognizedToken { expected, .. } | ParseError::UnrecognizedEof { expected, .. } => {
+            let bare = expected.iter().map(|terminal| terminal.trim_matches('"'));
+            bare.map(|terminal| if terminal.starts_with('\\') { "\\" } else { terminal }).collect()
+        }
+        _ => Vec::new(),
+    };
+    let index = tokens.partition_point(|token| token.span.start < offset(error));
+    let previous = index.checked_sub(1).map(|index| tokens[index]);
+    let Some(&found) = tokens.get(index) else {
+        let last = tokens[tokens.len() - 1].span;
+        let message = format!("expected {} after `{}`", phrase(&expected), shorten(last.text(source)));
+        return Diagnostic::new(Code::Syntax, last, message);
+    };
+    let text = found.span.text(source);
+    if found.kind == TokenKind::Unknown {
+        return unknown(found.span, text);
+    }
+    if let Some(previous) = previous
+        && expected.contains(&";")
+        && (Span { start: previous.span.end, end: found.span.start }).text(source).contains(['\n', '\r'])
+    {
+        let message = format!("expected `;` after `{}`", shorten(previous.span.text(source)));
+        return Diagnostic::new(Code::Syntax, previous.span, message);
+    }
+    let wanted = if expected.is_empty() { "a declaration".to_owned() } else { phrase(&expected) };
+    let diagnostic = Diagnostic::new(Code::Syntax, found.span, format!("expected {wanted}, found `{}`", shorten(text)));
+    let after_operand = expected.contains(&"+");
+    match found.kind {
+        TokenKind::AtUnknown => {
+            let near = spelling::nearest(text, expected.iter().copied().filter(|terminal| terminal.starts_with('@')));
+            spelling::suggest(diagnostic, near)
+        }
+        TokenKind::Assign if after_operand => {
+            diagnostic.help("write `==` to compare").repair(Repair::Spelling(vec!["==".to_owned()]))
+        }
+        TokenKind::Minus if after_operand => diagnostic.help("there is no subtraction: add on the other side instead"),
+        TokenKind::Equal | TokenKind::Unequal | TokenKind::Less | TokenKind::AtMost | TokenKind::AtLeast
+            if after_operand =>
+        {
+            diagnostic.help(if expected.contains(&"&&") {
+                "comparisons do not chain: join them with `&&`"
+            } else {
+                "a comparison inside a tuple needs parentheses"
+            })
+        }
+        _ => match previous.filter(|previous| previous.kind == TokenKind::Ident) {
+            Some(word) => misspelt_keyword(diagnostic, word.span.text(source)),
+            None => diagnostic,
+        },
+    }
+}
+
+fn misspelt_keyword(diagnostic: Diagnostic, word: &str) -> Diagnostic {
+    let keywords = ["struct", "inline", "while", "choose", "atomic", "return", "break", "else", "loop"];
+    match spelling::nearest(word, keywords).first().filter(|_| word.len() > 3) {
+        Some(keyword) => diagnostic.help(format!("did you mean `{keyword}` instead of `{word}`?")),
+        None => diagnostic,
+    }
+}
+
+fn unknown(span: Span, text: &str) -> Diagnostic {
+    if text.starts_with("/*") {
+        let opening = Span { start: span.start, end: span.start + 2 };
+        return Diagnostic::new(Code::Syntax, opening, "this comment is never closed").help("end it with `*/`");
+    }
+    let character = text.chars().next().unwrap_or_default();
+    let span = Span { start: span.start, end: span.start + character.len_utf8() as u32 };
+    let message = format!("unexpected character `{}` (U+{:04X})", character.escape_debug(), u32::from(character));
+    let diagnostic = Diagnostic::new(Code::Syntax, span, message);
+    let spelling = match character {
+        '"' | '\'' => return Diagnostic::new(Code::Syntax, span, "this text has no closing quote on its line"),
+        '∉' | '⊈' => return diagnostic.help("write `!(a in b)`"),
+        '⊂' => "in",
+        '|' => "||",
+        '⋆' | '✱' | '＊' => "*",
+        '⇔' | '⟺' | '≡' => "==",
+        '⩽' | '≦' => "<=",
+        '⩾' | '≧' => ">=",
+        '–' | '—' => "-",
+        '“' | '”' | '„' | '‘' | '’' => "\"",
+        '…' => "..",
+        '⟨' => "<",
+        '⟩' => ">",
+        _ => return diagnostic,
+    };
+    diagnostic.help(format!("write `{spelling}`")).repair(Repair::Spelling(vec![spelling.to_owned()]))
+}
+
+fn phrase(expected: &[&str]) -> String {
+    let mut rest = expected.to_vec();
+    let mut groups = Vec::new();
+    for (name, members) in GROUPS {
+        if rest.contains(&members[0]) {
+            rest.retain(|terminal| !members.contains(terminal));
+            groups.push(name.to_owned());
+        }
+    }
+    let single = rest.iter().map(|&terminal| match terminal {
+        "text" => "text in quotes".to_owned(),
+        "number" => "a number".to_owned(),
+        _ => format!("`{terminal}`"),
+    });
+    enumerate(&single.chain(groups).collect::<Vec<_>>(), "or")
+}
+
+fn shorten(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

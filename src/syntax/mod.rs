@@ -1,0 +1,74 @@
+//! Text to tree plus errors. Knows nothing of types or solvers.
+
+pub mod ast;
+mod builder;
+mod errors;
+mod items;
+mod lexer;
+mod lines;
+mod precedence;
+#[cfg(test)]
+mod tests;
+
+pub use lexer::{Constant, Token, TokenKind};
+pub use lines::LineIndex;
+
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::limits;
+use ast::Item;
+use builder::Builder;
+use std::ops::Range;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::unwrap_used, unused)]
+    grammar,
+    "/flow.rs"
+);
+
+/// A parsed file. Parsing never fails: what cannot be read becomes a broken item and an error.
+#[derive(Default)]
+pub struct Tree {
+    pub tokens: Vec<Token>,
+    pub comments: Vec<Span>,
+    pub items: Vec<Item>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Tree {
+    /// The item that a cursor at `offset` is in.
+    pub fn item_at(&self, offset: u32) -> Option<(usize, &Item)> {
+        let index = self.items.partition_point(|item| item.span.start <= offset).checked_sub(1)?;
+        Some((index, &self.items[index])).filter(|(_, item)| item.span.touches(offset))
+    }
+}
+
+/// Parses each top-level item on its own, so that a fault in one cannot spill into the next.
+pub fn parse(source: &str) -> Tree {
+    if source.len() > limits::FILE_BYTES {
+        let message = format!("this file is larger than {} MiB", limits::FILE_BYTES >> 20);
+        let diagnostic = Diagnostic::new(Code::Limit, Span::default(), message).help("split it into several files");
+        return Tree { diagnostics: vec![diagnostic], ..Tree::default() };
+    }
+    let (tokens, comments) = lexer::lex(source);
+    let mut diagnostics = Vec::new();
+    let items = items::split(source, &tokens).map(|range| item(source, &tokens, range, &mut diagnostics)).collect();
+    Tree { tokens, comments, items, diagnostics }
+}
+
+fn item(source: &str, all: &[Token], range: Range<usize>, diagnostics: &mut Vec<Diagnostic>) -> Item {
+    let tokens = &all[range.clone()];
+    let mut builder = Builder::new(source);
+    let input = tokens.iter().map(|token| Ok((token.span.start, token.kind, token.span.end)));
+    let kind = match items::too_deep(tokens) {
+        Some(span) => {
+            builder.too_deep(span);
+            None
+        }
+        None => grammar::ItemParser::new().parse(&mut builder, input).map_err(|error| builder.fail(error)).ok(),
+    };
+    let (faults, hints) = builder.finish(tokens);
+    let broken = !faults.is_empty();
+    diagnostics.extend(if broken { faults } else { hints });
+    let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
+    Item { span, tokens: range, broken, kind: kind.unwrap_or_else(|| items::guess(tokens)) }
+}

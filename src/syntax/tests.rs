@@ -1,0 +1,81 @@
+use super::ast::{Expr, ExprKind, ItemKind};
+use super::parse;
+
+/// The expression with every operator's operands in braces.
+fn grouping(text: &str) -> String {
+    fn show(source: &str, expr: &Expr) -> String {
+        match &expr.kind {
+            ExprKind::Binary(it) => {
+                format!("{{{} {} {}}}", show(source, &it.left), it.at.text(source), show(source, &it.right))
+            }
+            ExprKind::Conditional(parts) => {
+                let [a, b, c] = parts.each_ref().map(|part| show(source, part));
+                format!("{{{a} ? {b} : {c}}}")
+            }
+            _ => expr.span.text(source).to_owned(),
+        }
+    }
+    let source = format!("def @flow {{ {text} }}");
+    let ItemKind::Def(def) = &parse(&source).items[0].kind else { panic!("{text} does not parse") };
+    show(&source, &def.body)
+}
+
+fn messages(source: &str) -> Vec<String> {
+    parse(source).diagnostics.iter().map(|diagnostic| diagnostic.full_text()).collect()
+}
+
+#[test]
+fn operators_bind_as_in_plankton() {
+    assert_eq!(grouping("a && b ==> c && d"), "{{a && {b ==> c}} && d}");
+    assert_eq!(grouping("a ==> b => c"), "{a ==> {b => c}}");
+    assert_eq!(grouping("a * b || c ? d : e * f"), "{{a * {{b || c} ? d : e}} * f}");
+    assert_eq!(grouping("k in m \\ [1, 2) & (3, 4] + n"), "{k in {{{m \\ [1, 2)} & (3, 4]} + n}}");
+    assert_eq!(grouping("!a ⇒ b ≤ -1 ∧ c"), "{{!a ⇒ {b ≤ -1}} ∧ c}");
+}
+
+#[test]
+fn errors_say_what_was_expected() {
+    assert_eq!(messages("void f() { a = ; }"), ["expected an expression, found `;`"]);
+    assert_eq!(messages("void f() { a = b\n c = d; }"), ["expected `;` after `b`"]);
+    assert_eq!(
+        messages("void f() @requirse a { }"),
+        ["expected `@ensures`, `@requires` or `{`, found `@requirse`\nhelp: did you mean `@requires`?"]
+    );
+    assert_eq!(messages("void f() { a = b ⩽ c; }"), ["unexpected character `⩽` (U+2A7D)\nhelp: write `<=`"]);
+}
+
+#[test]
+fn a_fault_stays_in_its_item() {
+    for broken in [
+        "void f() { if (a == ) { b = c; } else { b = d; } }",
+        "void f() { if (a) { b = c; }",
+        "void f() { b = c; } b = d; }",
+        "void f(int a { b = c; }",
+        "void f() @requires a; { b = c; }",
+        "int f() { b = ",
+    ] {
+        let tree = parse(&format!("{broken}\nNode* g(Node* x) {{ return x; }}"));
+        let flags: Vec<bool> = tree.items.iter().map(|item| item.broken).collect();
+        assert_eq!((flags, tree.diagnostics.len()), (vec![true, false], 1), "{broken}");
+    }
+}
+
+#[test]
+fn two_broken_statements_give_two_errors() {
+    assert_eq!(messages("void f() { a = ; b = c; d->; }").len(), 2);
+}
+
+#[test]
+fn the_precedence_hint_needs_one_line_and_no_parentheses() {
+    assert_eq!(messages("def @flow { a && b ==> c }").len(), 1);
+    assert!(messages("def @flow { a\n && b ==> c }").is_empty());
+    assert!(messages("def @flow { a && (b ==> c) }").is_empty());
+}
+
+#[test]
+fn deep_nesting_is_a_limit() {
+    for body in ["(".repeat(100_000), "!".repeat(100_000) + "a", "a && ".repeat(100_000) + "a"] {
+        let messages = messages(&format!("def @flow {{ {body} }}"));
+        assert!(messages.len() == 1 && messages[0].contains("levels deep"), "{messages:?}");
+    }
+}
