@@ -1,0 +1,256 @@
+//! A small decision procedure in front of Z3, for Boolean combinations of order and equality constraints.
+//!
+//! A sum of two unknowns is treated as one more unknown. That only widens the formula, so "impossible"
+//! stays right, and a model is passed on only if it satisfies the real formula.
+
+mod equality;
+mod order;
+mod queue;
+mod sat;
+
+use super::deeper;
+use super::model::Model;
+use super::solver::{Engine, Setup};
+use super::term::{MAX, MIN, Node, Sort, Term, Terms};
+use order::{INFINITY, Operand};
+use rustc_hash::FxHashMap;
+use sat::{Atom, Literal, Outcome, Sat};
+use smallvec::SmallVec;
+
+/// Larger numbers could add up to [`INFINITY`].
+const LARGEST_OFFSET: i64 = 1 << 32;
+/// Inputs of one gate. More would copy shared subterms again and again.
+const WIDEST_GATE: usize = 8;
+const CONFLICTS: u32 = 20_000;
+const CONFLICTS_WHEN_QUICK: u32 = 300;
+
+pub enum Answer {
+    Model(Model),
+    Impossible,
+    Open,
+}
+
+#[derive(Default)]
+pub struct Front {
+    sat: Sat,
+    read: usize,
+    literals: FxHashMap<Term, Literal>,
+    numbers: FxHashMap<Term, Operand>,
+    references: FxHashMap<Term, u32>,
+    comparisons: FxHashMap<(u32, u32, i64), Literal>,
+    equations: FxHashMap<(u32, u32), Literal>,
+    inputs: Vec<Term>,
+    widened: bool,
+}
+
+impl Front {
+    pub fn solve(&mut self, terms: &Terms, asserted: &[Term], claims: &[Term], setup: &Setup) -> Answer {
+        self.sat.restart();
+        for &fact in &asserted[self.read..] {
+            self.assert(terms, fact);
+        }
+        self.read = asserted.len();
+        let assumptions: SmallVec<[Literal; 16]> = claims.iter().map(|&claim| self.literal(terms, claim)).collect();
+        let quick = self.widened || setup.engine == Engine::Quick;
+        let conflicts = if quick { CONFLICTS_WHEN_QUICK } else { CONFLICTS };
+        match self.sat.solve(&assumptions, conflicts.min(setup.budget / 100), &setup.cancel) {
+            Outcome::Impossible => Answer::Impossible,
+            Outcome::Open => Answer::Open,
+            Outcome::Satisfied => {
+                let model = self.model(terms);
+                let real = !self.widened || model.satisfies(terms, claims) && model.satisfies(terms, asserted);
+                if real { Answer::Model(model) } else { Answer::Open }
+            }
+        }
+    }
+
+    fn model(&self, terms: &Terms) -> Model {
+        let mut values = FxHashMap::with_capacity_and_hasher(2 * self.inputs.len(), Default::default());
+        values.extend(self.inputs.iter().map(|input| {
+            let value = match terms.sort(*input) {
+                Sort::Bool => i64::from(self.sat.holds(self.literals[input])),
+                Sort::Reference => self.sat.equality.value(self.references[input]),
+                Sort::Number => match self.sat.order.value(self.numbers[input].node) {
+                    INFINITY => MAX,
+                    value if value == -INFINITY => MIN,
+                    value => value,
+                },
+            };
+            (*input, value)
+        }));
+        Model::ground(values)
+    }
+
+    fn assert(&mut self, terms: &Terms, fact: Term) {
+        let mut pending: SmallVec<[Term; 8]> = SmallVec::from_slice(&[fact]);
+        let mut splits = 0;
+        while let Some(fact) = pending.pop() {
+            match terms.node(fact) {
+                // The bound keeps a conjunction whose parts are shared from being unrolled into a tree.
+                Node::And(a, b) if !fact.is_negated() && splits < 1000 => {
+                    splits += 1;
+                    pending.extend([b, a]);
+                }
+                _ => {
+                    let clause: SmallVec<[Literal; 8]> = self.conjuncts(terms, !fact).iter().map(|&l| !l).collect();
+                    self.sat.add_clause(&clause);
+                }
+            }
+        }
+    }
+
+    /// Literals whose conjunction is `term`.
+    fn conjuncts(&mut self, terms: &Terms, term: Term) -> SmallVec<[Literal; WIDEST_GATE]> {
+        let mut literals = SmallVec::new();
+        let mut pending: SmallVec<[Term; WIDEST_GATE]> = SmallVec::from_slice(&[term]);
+        while let Some(part) = pending.pop() {
+            let room = literals.len() + pending.len() + 2 <= WIDEST_GATE;
+            match terms.node(part) {
+                Node::And(a, b) if room && !part.is_negated() && !self.literals.contains_key(&part) => {
+                    pending.extend([b, a]);
+                }
+                _ => literals.push(self.literal(terms, part)),
+            }
+        }
+        literals
+    }
+
+    fn literal(&mut self, terms: &Terms, term: Term) -> Literal {
+        if term.is_negated() {
+            return !self.literal(terms, !term);
+        }
+        if let Some(&known) = self.literals.get(&term) {
+            return known;
+        }
+        let literal = deeper(|| match terms.node(term) {
+            Node::True => Literal::TRUE,
+            Node::And(..) => {
+                let parts = self.conjuncts(terms, term);
+                let gate = self.sat.fresh(Atom::Plain);
+                parts.iter().for_each(|&part| self.sat.add_clause(&[!gate, part]));
+                self.sat.add_clause(&parts.iter().map(|&part| !part).chain([gate]).collect::<SmallVec<[_; 9]>>());
+                gate
+            }
+            Node::Iff(a, b) => self.choice(terms, a, b, !b),
+            Node::Ite(condition, a, b) => self.choice(terms, condition, a, b),
+            Node::AtMost(a, b) => {
+                let (a, b) = (self.number(terms, a), self.number(terms, b));
+                self.at_most(a, b)
+            }
+            Node::Same(a, b) => {
+                let (a, b) = (self.reference(terms, a), self.reference(terms, b));
+                self.same(a, b)
+            }
+            _ => {
+                self.inputs.push(term);
+                self.sat.fresh(Atom::Plain)
+            }
+        });
+        self.literals.insert(term, literal);
+        literal
+    }
+
+    fn choice(&mut self, terms: &Terms, condition: Term, a: Term, b: Term) -> Literal {
+        let [condition, a, b] = [condition, a, b].map(|part| self.literal(terms, part));
+        let gate = self.sat.fresh(Atom::Plain);
+        for (guard, value) in [(condition, a), (!condition, b)] {
+            self.sat.add_clause(&[!guard, !value, gate]);
+            self.sat.add_clause(&[!guard, value, !gate]);
+        }
+        gate
+    }
+
+    fn at_most(&mut self, a: Operand, b: Operand) -> Literal {
+        let slack = b.offset - a.offset;
+        if a.node == b.node {
+            return if slack >= 0 { Literal::TRUE } else { !Literal::TRUE };
+        }
+        if let Some(&known) = self.comparisons.get(&(a.node, b.node, slack)) {
+            return known;
+        }
+        let literal = self.sat.fresh(Atom::AtMost(a.node, b.node, slack));
+        self.comparisons.insert((a.node, b.node, slack), literal);
+        if let Some(&converse) = self.comparisons.get(&(b.node, a.node, -slack)) {
+            self.sat.add_clause(&[literal, converse]);
+        }
+        literal
+    }
+
+    fn same(&mut self, a: u32, b: u32) -> Literal {
+        *self.equations.entry((a.min(b), a.max(b))).or_insert_with(|| self.sat.fresh(Atom::Same(a, b)))
+    }
+
+    /// States that `a` equals `b` wherever no literal of `unless` holds.
+    fn equate(&mut self, unless: &[Literal], a: Operand, b: Operand) {
+        for half in [self.at_most(a, b), self.at_most(b, a)] {
+            self.sat.add_clause(&unless.iter().copied().chain([half]).collect::<SmallVec<[_; 3]>>());
+        }
+    }
+
+    fn number(&mut self, terms: &Terms, term: Term) -> Operand {
+        let small = |term: Term| terms.as_number(term).filter(|value| value.saturating_abs() <= LARGEST_OFFSET);
+        match (term, small(term)) {
+            (Term::MIN, _) => return Operand::constant(-INFINITY),
+            (Term::MAX, _) => return Operand::constant(INFINITY),
+            (_, Some(value)) => return Operand::constant(value),
+            _ => {}
+        }
+        if let Some(&known) = self.numbers.get(&term) {
+            return known;
+        }
+        let margin = i64::from(terms.is_finite(term));
+        let lowest = if terms.is_non_negative(term) { 0 } else { margin - INFINITY };
+        let result = self.sat.order.fresh(lowest, INFINITY - margin);
+        deeper(|| match terms.node(term) {
+            Node::Variable => self.inputs.push(term),
+            Node::Ite(condition, a, b) => {
+                let (condition, a, b) = (self.literal(terms, condition), self.number(terms, a), self.number(terms, b));
+                self.equate(&[!condition], result, a);
+                self.equate(&[condition], result, b);
+            }
+            Node::Add(a, b) => match (small(a), small(b)) {
+                (Some(step), _) => self.shift(terms, result, b, step),
+                (_, Some(step)) => self.shift(terms, result, a, step),
+                _ => self.widened = true,
+            },
+            _ => self.widened = true,
+        });
+        self.numbers.insert(term, result);
+        result
+    }
+
+    /// States that `result` is `base + step`.
+    fn shift(&mut self, terms: &Terms, result: Operand, base: Term, step: i64) {
+        let base = self.number(terms, base);
+        let (min, max) = (Operand::constant(-INFINITY), Operand::constant(INFINITY));
+        let ends = [self.at_most(base, min), self.at_most(max, base)];
+        for (base_is_end, result_is_end) in ends.into_iter().zip([self.at_most(result, min), self.at_most(max, result)])
+        {
+            self.sat.add_clause(&[!base_is_end, result_is_end]);
+            self.sat.add_clause(&[base_is_end, !result_is_end]);
+        }
+        self.equate(&ends, result, Operand { offset: base.offset + step, ..base });
+    }
+
+    fn reference(&mut self, terms: &Terms, term: Term) -> u32 {
+        if let Some(&known) = self.references.get(&term) {
+            return known;
+        }
+        let node = terms.node(term);
+        let result = self.sat.equality.fresh(if let Node::Reference(number) = node { Some(number) } else { None });
+        match node {
+            Node::Variable => self.inputs.push(term),
+            Node::Ite(condition, a, b) => deeper(|| {
+                let condition = self.literal(terms, condition);
+                for (guard, value) in [(condition, a), (!condition, b)] {
+                    let value = self.reference(terms, value);
+                    let same = self.same(result, value);
+                    self.sat.add_clause(&[!guard, same]);
+                }
+            }),
+            _ => {}
+        }
+        self.references.insert(term, result);
+        result
+    }
+}

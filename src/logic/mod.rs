@@ -1,0 +1,27 @@
+//! Shared terms, models and the solver. The only user of `z3`; knows nothing of flows or syntax.
+//!
+//! There are three sorts: truth values, numbers (the integers between a least and a greatest value), and
+//! references, which can only be compared for equality. A set of numbers is a truth-valued term about the
+//! variable [`Term::KEY`], so union is `or`, and [`Terms::forall`] turns a statement about one key into a
+//! statement about sets.
+
+mod example;
+mod front;
+mod keys;
+mod model;
+mod solver;
+mod term;
+#[cfg(test)]
+mod tests;
+mod z3;
+
+pub use example::Example;
+pub use model::Model;
+pub use solver::{Cancel, Engine, Setup, Solver, Undecided};
+pub use term::{MAX, MIN, Node, Range, Sort, Term, Terms};
+pub use z3::z3_version;
+
+/// Runs a recursive step on a stack that has room for it: terms can be as deep as a proof is long.
+fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 4 << 20, step)
+}

@@ -1,0 +1,222 @@
+//! The solver that the other layers see: a growing list of facts, and questions about them.
+
+use super::front::{self, Front};
+use super::keys::{Extension, Keys};
+use super::model::Model;
+use super::term::{Term, Terms};
+use super::z3::Z3;
+use crate::limits;
+use std::fmt;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Ground models tried for one question.
+const MOST_REFINEMENTS: usize = 300;
+
+pub struct Solver {
+    pub terms: Terms,
+    setup: Setup,
+    facts: Vec<Term>,
+    ground: Ground,
+    /// The latest model, with the number of facts that it is known to satisfy.
+    latest: Option<(Rc<Model>, usize)>,
+}
+
+/// The state of the ground solvers, which can be thrown away and rebuilt from the facts.
+#[derive(Default)]
+struct Ground {
+    keys: Keys,
+    /// How many facts are in `asserted`.
+    taken: usize,
+    /// Facts and lemmas. Each solver reads what it has not read yet.
+    asserted: Vec<Term>,
+    front: Front,
+    z3: Option<Z3>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub engine: Engine,
+    /// Z3's resource limit for one question, which unlike a clock gives the same verdict every time.
+    pub budget: u32,
+    pub cancel: Cancel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Engine {
+    /// The built-in procedure, then Z3 for what that leaves open.
+    Auto,
+    Z3,
+    /// A short try of the built-in procedure, for answers that someone is waiting for.
+    Quick,
+}
+
+/// A flag that ends all questions asked under it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Why a question has no answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Undecided {
+    Budget,
+    Cancelled,
+    TooLarge,
+    /// A reason from a layer above.
+    Because(String),
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Budget => "the solver ran out of its budget",
+            Self::Cancelled => "the check was cancelled",
+            Self::TooLarge => "the formula or its numbers are too large",
+            Self::Because(reason) => reason,
+        })
+    }
+}
+
+impl Solver {
+    pub fn new(setup: Setup) -> Self {
+        Self::resume(setup, Terms::default(), Vec::new())
+    }
+
+    /// A solver that knows what [`Self::finish`] left.
+    pub fn resume(setup: Setup, terms: Terms, facts: Vec<Term>) -> Self {
+        Self { terms, setup, facts, ground: Ground::default(), latest: None }
+    }
+
+    pub fn finish(self) -> (Terms, Vec<Term>) {
+        (self.terms, self.facts)
+    }
+
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    pub fn assume(&mut self, fact: Term) {
+        if fact != Term::TRUE {
+            self.facts.push(fact);
+        }
+    }
+
+    /// A place in the list of facts to [`Self::rewind`] to.
+    pub fn mark(&self) -> usize {
+        self.facts.len()
+    }
+
+    /// Forgets the facts assumed since `mark`.
+    pub fn rewind(&mut self, mark: usize) {
+        self.facts.truncate(mark);
+        if mark < self.ground.taken {
+            self.ground = Ground::default();
+        }
+        if let Some((_, satisfied)) = &mut self.latest {
+            *satisfied = mark.min(*satisfied);
+        }
+    }
+
+    /// Drops what earlier questions left behind, which later ones would have to satisfy too.
+    pub fn tidy(&mut self) {
+        self.ground = Ground::default();
+    }
+
+    /// Whether the facts and `given` imply `goal`.
+    pub fn proves(&mut self, given: Term, goal: Term) -> Result<bool, Undecided> {
+        Ok(self.find(&[given, !goal])?.is_none())
+    }
+
+    pub fn allows(&mut self, given: Term, claim: Term) -> Result<bool, Undecided> {
+        Ok(self.find(&[given, claim])?.is_some())
+    }
+
+    /// A model of the facts and `claims`, if there is one. Which model it is depends on the engine.
+    pub fn find(&mut self, claims: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
+        if self.setup.cancel.is_cancelled() {
+            return Err(Undecided::Cancelled);
+        }
+        if claims.contains(&Term::FALSE) {
+            return Ok(None);
+        }
+        if self.terms.count() > limits::TERMS {
+            return Err(Undecided::TooLarge);
+        }
+        if let Some((model, satisfied)) = &mut self.latest
+            && model.satisfies(&self.terms, &self.facts[*satisfied..])
+        {
+            *satisfied = self.facts.len();
+            if model.satisfies(&self.terms, claims) {
+                return Ok(Some(model.clone()));
+            }
+        }
+        let model = self.search(claims)?.map(Rc::new);
+        if let Some(model) = &model {
+            self.latest = Some((model.clone(), self.facts.len()));
+        }
+        Ok(model)
+    }
+
+    /// Which of `claims` can each hold along with `given`.
+    pub fn possible(&mut self, given: Term, claims: &[Term]) -> Result<Vec<bool>, Undecided> {
+        let mut possible = vec![false; claims.len()];
+        loop {
+            let open = claims.iter().zip(&possible).filter(|(_, known)| !**known).map(|(claim, _)| *claim);
+            let any = self.terms.any(open);
+            let Some(model) = self.find(&[given, any])? else { return Ok(possible) };
+            let before = possible.clone();
+            for (known, &claim) in possible.iter_mut().zip(claims) {
+                *known = *known || model.holds(&self.terms, claim);
+            }
+            if possible == before {
+                return Err(Undecided::TooLarge);
+            }
+        }
+    }
+
+    fn search(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+        let Self { terms, setup, facts, ground, .. } = self;
+        let claims = ground.keys.name_witnesses(terms, claims);
+        ground.asserted.extend(&facts[ground.taken..]);
+        for &claim in facts[ground.taken..].iter().chain(&claims) {
+            ground.keys.scan(terms, claim);
+        }
+        ground.taken = facts.len();
+        for _ in 0..MOST_REFINEMENTS {
+            let lemmas = ground.keys.take_lemmas(terms);
+            ground.asserted.extend(lemmas);
+            let Some(model) = ground.solve(terms, setup, &claims)? else { return Ok(None) };
+            match ground.keys.extend(terms, model, facts.iter().chain(&claims).copied()) {
+                Extension::Model(model) => return Ok(Some(model)),
+                Extension::Refined if terms.count() <= limits::TERMS => {}
+                Extension::Refined | Extension::Stuck => return Err(Undecided::TooLarge),
+            }
+        }
+        Err(Undecided::Budget)
+    }
+}
+
+impl Ground {
+    fn solve(&mut self, terms: &Terms, setup: &Setup, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+        if setup.engine != Engine::Z3 {
+            match self.front.solve(terms, &self.asserted, claims, setup) {
+                front::Answer::Model(model) => return Ok(Some(model)),
+                front::Answer::Impossible => return Ok(None),
+                front::Answer::Open if setup.cancel.is_cancelled() => return Err(Undecided::Cancelled),
+                front::Answer::Open if setup.engine == Engine::Quick => return Err(Undecided::Budget),
+                front::Answer::Open => {}
+            }
+        }
+        self.z3.get_or_insert_with(Z3::new).solve(terms, &self.asserted, claims, setup)
+    }
+}
