@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Installs a .vsix into real VS Code, uses it there, and leaves screenshots in editors/tests/screenshots.
+# Needs npm and Chromium (on PATH, or named by $CHROMIUM).
+set -euo pipefail
+
+if [ $# -ne 1 ] || [ ! -f "$1" ]; then
+  echo "usage: $0 <file.vsix>" >&2
+  exit 2
+fi
+FLOWLS_VSIX=$(realpath "$1")
+CHROMIUM=${CHROMIUM:-$(command -v chromium || command -v chromium-browser)} ||
+  { echo "Install Chromium, or set CHROMIUM to its path." >&2; exit 2; }
+
+cd "$(dirname "$0")"
+CODE_SERVER_HOME=$(./install-code-server.sh)
+npm ci --silent
+rm -rf screenshots
+
+export FLOWLS_VSIX CHROMIUM CODE_SERVER_HOME
+exec "$CODE_SERVER_HOME/node" --test-reporter=spec vscode/extension.test.js

@@ -1,0 +1,59 @@
+/** What flowls adds to the Language Server Protocol. `docs/editors.md` describes it. */
+
+export interface Position {
+  line: number;
+  character: number;
+}
+
+export interface Range {
+  start: Position;
+  end: Position;
+}
+
+export type Status = 'checking' | 'proved' | 'failed' | 'undecided' | 'unchecked' | 'vacuous';
+
+/** The `flowls/status` notification. */
+export interface Report {
+  uri: string;
+  version: number;
+  state: 'checking' | 'done';
+  summary: string;
+  /** What the verdict covers, if that is less than a reader might think. */
+  scope: string | null;
+  items: Item[];
+  /** Counts the errors outside any item too. */
+  errors: number;
+}
+
+export interface Item {
+  name: string;
+  kind: 'function' | 'graph' | 'compose';
+  range: Range;
+  selectionRange: Range;
+  status: Status;
+}
+
+/** The answer to `flowls/view`. */
+export interface View {
+  version: number;
+  item: { name: string; status: Status } | null;
+  /** The conjuncts of the proof state. */
+  state: string[] | null;
+  update: Update | null;
+}
+
+export interface Update {
+  range: Range;
+  title: string;
+  status: 'found' | 'none' | 'undecided';
+  footprint: string[] | null;
+  frame: string[];
+  steps: { nodes: string[]; note: string }[];
+  reasons: string[];
+  example: string | null;
+  /** SVG. */
+  before: string;
+  /** SVG. */
+  after: string;
+  nodes: { name: string; range: Range }[];
+}
