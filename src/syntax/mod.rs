@@ -3,6 +3,7 @@
 pub mod ast;
 mod builder;
 mod errors;
+mod format;
 mod items;
 mod lexer;
 mod lines;
@@ -10,6 +11,7 @@ mod precedence;
 #[cfg(test)]
 mod tests;
 
+pub use format::format;
 pub use lexer::{Constant, Token, TokenKind};
 pub use lines::LineIndex;
 

@@ -1,0 +1,124 @@
+use super::format;
+
+/// Checks the result, and that formatting it again changes nothing.
+#[track_caller]
+fn check(source: &str, expected: &str) {
+    assert_eq!(format(source).as_deref(), Some(expected));
+    assert_eq!(format(expected).as_deref(), Some(expected));
+}
+
+const TIDY: &str = r#"#name "Queue"
+
+struct Cell { data_t key; Cell* link; }
+Cell* First, *Last;
+
+def @flow[paths] { count }
+def @edge[link, paths](Cell* c, flow_t m) { c->key < -1 ? m : 0 }
+def @invariant[shared](Cell* c) {
+    First != NULL
+
+    // The end.
+ && !(c->link == NULL) ==> (c->key in [MIN, 3)
+                         || c->_flow.paths == 1)
+}
+
+inline <Cell*, bool> step(Cell* c) { return <c->link, (c->key < 3)>; }
+
+void walk(Cell* c, int n)
+    @requires Obj(c) * Obj(..)
+            * c |-> (_, k, NULL)
+    @ensures Obj(c)
+{
+    /* first */ Cell* d = malloc;
+    <c, d> = <d, c>; //~ found
+    if (n < 1) {
+        skip;
+        // Nothing else.
+    } else if (CAS(<c->link, c->key>, <d, 1>, <c, 2>)) return;
+    else
+        __lock__(c->lock);
+    do @invariant Obj(c) {
+        atomic { assume(n > 0); }
+    } while (n >= 2);
+    while (true)
+        @invariant Obj(c) // kept
+    {
+        choose { break; } {}
+    }
+    step(
+        c
+    );
+}
+
+@graph one {
+    #name "One"
+    @node[a : Cell*] { @inflow.paths[b] (1, 2]; @field key : data_t = 1 / 2; }
+    @node[b : Cell*] {
+        @pre-unreachable;
+        @inflow [1, 2];
+    }
+    @constraint: x < y;
+}
+@compose one * two;
+"#;
+
+#[test]
+fn tidy_text_is_left_alone() {
+    check(TIDY, TIDY);
+}
+
+#[test]
+fn indentation_and_spacing_are_restored() {
+    let flat: String = TIDY.lines().map(|line| format!("\t{} \n", line.trim())).collect();
+    check(&flat.replace("->", " -> ").replace("| -> ", "|->").replace(", ", "\u{A0},").replace("l*", "l *"), TIDY);
+}
+
+#[test]
+fn braces_and_clauses_find_their_lines() {
+    check(
+        "\n\nvoid f ( ) @requires a @ensures b {\n\n\nx=1 ; y=2\n;\n\n\nif(x)\n{\nskip;}\nelse\n{skip;}\n\n}int G;",
+        "void f()\n    @requires a\n    @ensures b\n{\n    x = 1;\n    y = 2;\n\n    if (x) {\n        skip;\n    } else { skip; }\n}\nint G;\n",
+    );
+}
+
+#[test]
+fn comments_stay_where_they_were() {
+    check(
+        "int a;    // one  \nint  bcd; // two\n\n\n/* x\n y */ // z",
+        "int a;    // one\nint bcd; // two\n\n/* x\n y */ // z\n",
+    );
+    check("void f() // why\n{ g(/*a*/1/*b*/) ; }", "void f() // why\n{ g( /*a*/ 1 /*b*/); }\n");
+}
+
+#[test]
+fn line_endings_and_the_byte_order_mark_are_kept() {
+    for ending in ["\r\n", "\r"] {
+        let text = format!("\u{FEFF}{}", TIDY.replace('\n', ending));
+        check(&text.replace("    ", "\t"), &text);
+    }
+}
+
+#[test]
+fn an_empty_file_stays_empty() {
+    check(" \n\n", "");
+}
+
+#[test]
+fn broken_text_is_refused() {
+    assert_eq!(format("void f() { a = ; }"), None);
+    assert_eq!(format("int a; /* open"), None);
+}
+
+#[test]
+fn any_white_space_and_comments_between_tokens_reach_a_fixed_point() {
+    let gaps = [" ", " ", " ", "\n", "\n\n\n", "\r\n", "  // c\n", " /* c */ ", "\n/* c\n*/", "\n// c\n\n"];
+    let tokens = crate::syntax::parse(TIDY).tokens;
+    for seed in 0..500 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let choices = 1 + seed as usize % gaps.len();
+        let mut gap = || if random.u8(..4) == 0 { gaps[random.usize(..choices)] } else { " " };
+        let source: String = tokens.iter().flat_map(|token| [token.span.text(TIDY), gap()]).collect();
+        let once = format(&source).unwrap_or_else(|| panic!("refused:\n{source}"));
+        assert_eq!(format(&once).as_ref(), Some(&once), "{source}");
+    }
+}
