@@ -72,6 +72,8 @@ pub enum Undecided {
     Budget,
     Cancelled,
     TooLarge,
+    /// One of [`limits`] is passed.
+    Limit(String),
     /// A reason from a layer above.
     Because(String),
 }
@@ -82,7 +84,7 @@ impl fmt::Display for Undecided {
             Self::Budget => "the solver ran out of its budget",
             Self::Cancelled => "the check was cancelled",
             Self::TooLarge => "the formula or its numbers are too large",
-            Self::Because(reason) => reason,
+            Self::Limit(reason) | Self::Because(reason) => reason,
         })
     }
 }
@@ -132,6 +134,17 @@ impl Solver {
         self.ground = Ground::default();
     }
 
+    /// Lets work that builds many terms between questions stop in time.
+    pub fn check_size(&self) -> Result<(), Undecided> {
+        if self.setup.cancel.is_cancelled() {
+            return Err(Undecided::Cancelled);
+        }
+        if self.terms.count() > limits::TERMS {
+            return Err(Undecided::Limit(format!("it takes more than {} terms", limits::TERMS)));
+        }
+        Ok(())
+    }
+
     /// Whether the facts and `given` imply `goal`.
     pub fn proves(&mut self, given: Term, goal: Term) -> Result<bool, Undecided> {
         Ok(self.find(&[given, !goal])?.is_none())
@@ -143,14 +156,9 @@ impl Solver {
 
     /// A model of the facts and `claims`, if there is one. Which model it is depends on the engine.
     pub fn find(&mut self, claims: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
-        if self.setup.cancel.is_cancelled() {
-            return Err(Undecided::Cancelled);
-        }
+        self.check_size()?;
         if claims.contains(&Term::FALSE) {
             return Ok(None);
-        }
-        if self.terms.count() > limits::TERMS {
-            return Err(Undecided::TooLarge);
         }
         if let Some((model, satisfied)) = &mut self.latest
             && model.satisfies(&self.terms, &self.facts[*satisfied..])

@@ -190,7 +190,11 @@ impl Sat {
                     None => return Outcome::Satisfied,
                 },
             };
-            self.levels.push(Level { trail: self.trail.len(), order: self.order.mark(), equality: self.equality.mark() });
+            self.levels.push(Level {
+                trail: self.trail.len(),
+                order: self.order.mark(),
+                equality: self.equality.mark(),
+            });
             if !self.holds(decision) {
                 self.assign(decision, Reason::Decision);
             }
@@ -235,9 +239,8 @@ impl Sat {
             self.propagated += 1;
             let mut watches = std::mem::take(&mut self.watches[(!literal).0 as usize]);
             let mut outcome = Ok(());
-            watches.retain(|watch| {
-                outcome.is_err() || self.holds(watch.1) || self.visit(watch, !literal, &mut outcome)
-            });
+            watches
+                .retain(|watch| outcome.is_err() || self.holds(watch.1) || self.visit(watch, !literal, &mut outcome));
             self.watches[(!literal).0 as usize] = watches;
             outcome?;
             self.tell_theory(literal)?;
