@@ -1,0 +1,210 @@
+//! Generators, node invariants and relies, with the rules on what each may read.
+
+use super::resolver::{Context, Resolved, Resolver};
+use super::{Expr, ExprKind, Generator, Invariant, Operator, Rely, Role, StructId, Subject, Type};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::Tree;
+use crate::syntax::ast::{self, DefKind, ItemKind};
+
+const NODE: usize = 0;
+const ARGUMENT: usize = 1;
+
+impl Resolver<'_> {
+    pub fn define(&mut self, tree: &Tree) {
+        let mut failed = false;
+        for item in &tree.items {
+            let ItemKind::Def(def) = &item.kind else { continue };
+            self.start(item);
+            let result = match def.kind {
+                DefKind::Flow => Ok(()),
+                DefKind::Edge | DefKind::Outflow => self.generator(def),
+                DefKind::Invariant => self.invariant(def),
+                DefKind::Rely => self.rely(def),
+                DefKind::Contains => self.contains(def),
+            };
+            failed |= result.is_err() || self.failed;
+        }
+        self.declarations.broken |= failed;
+    }
+
+    /// Checks the shape of a definition against `form`, and declares its node.
+    fn header(&mut self, def: &ast::Def, selectors: &[usize], parameters: usize, form: &str) -> Resolved<StructId> {
+        if !selectors.contains(&def.selectors.len()) || def.parameters.len() != parameters {
+            return Err(self.mistyped(def.keyword, format!("this is declared as `def {form} {{ … }}`")));
+        }
+        let node = &def.parameters[NODE];
+        let Type::Pointer(owner) = self.ty(&node.ty)? else {
+            return Err(self.mistyped(node.ty.name, "the first parameter is the node, so it must be a pointer"));
+        };
+        self.bind(node.name, Ok(Type::Pointer(owner)), Role::Parameter)?;
+        Ok(owner)
+    }
+
+    fn second_parameter(&mut self, def: &ast::Def, spelt: &str, ty: Type) -> Resolved<()> {
+        let parameter = &def.parameters[ARGUMENT];
+        if self.text(parameter.ty.name) != spelt || parameter.ty.pointer {
+            return Err(self.mistyped(parameter.ty.name, format!("the second parameter must be a `{spelt}`")));
+        }
+        self.bind(parameter.name, Ok(ty), Role::Parameter).map(drop)
+    }
+
+    fn generator(&mut self, def: &ast::Def) -> Resolved<()> {
+        let filter = def.kind == DefKind::Outflow;
+        let form = if filter { "@outflow[field](Node* n, data_t k)" } else { "@edge[field](Node* n, flow_t m)" };
+        let owner = self.header(def, &[1, 2], 2, form)?;
+        let (field, field_type) = self.field(owner, def.selectors[0])?;
+        let field_name = self.text(def.selectors[0]);
+        if !field_type.is_pointer() {
+            return Err(
+                self.mistyped(def.selectors[0], format!("`{field_name}` is no pointer, so no flow leaves over it"))
+            );
+        }
+        let flow =
+            self.select_flow(def.selectors.get(1).copied(), def.keyword, |flow| format!("[{field_name}, {flow}]"))?;
+        let ty = self.declarations.flows[flow].ty();
+        if filter && ty != Type::Keys {
+            let diagnostic = Diagnostic::new(Code::Generator, def.keyword, "`@outflow` is for the keyset flow only");
+            return Err(self.report(diagnostic.help("write `def @edge[…](…, flow_t m)`")));
+        }
+        let first =
+            self.declarations.generators_of(owner, flow).find(|(_, it)| it.field == field).map(|(_, it)| it.span);
+        if let Some(first) = first {
+            let diagnostic =
+                Diagnostic::new(Code::Name, def.selectors[0], format!("`{field_name}` has a generator already"));
+            return Err(self.report(diagnostic.related(first, "this one")));
+        }
+        self.second_parameter(def, if filter { "data_t" } else { "flow_t" }, if filter { Type::Data } else { ty })?;
+        (self.context, self.flow) = (Context::Generator, Some(flow));
+        let body = self.typed(&def.body, if filter { Type::Bool } else { ty })?;
+        self.reads_own_node(&body, Code::Generator, "a generator")?;
+        let name = &self.variables[ARGUMENT].name;
+        let fault = if filter {
+            misplaced_key(&body)
+                .map(|at| (at, format!("the key `{name}` may only be compared or tested with `in`"), None))
+        } else {
+            let help = format!(
+                "`{name}` may stand only under `+ & min max && ||`, left of `\\`, and in the branches of `? :`"
+            );
+            misplaced_flow(&body).map(|at| (at, format!("more flow in `{name}` could mean less flow out"), Some(help)))
+        };
+        if let Some((at, message, help)) = fault {
+            let diagnostic = Diagnostic::new(Code::Generator, at.span, message);
+            return Err(self.report(help.into_iter().fold(diagnostic, Diagnostic::help)));
+        }
+        let variables = std::mem::take(&mut self.variables);
+        self.declarations.generators.push(Generator { span: def.keyword, owner, field, flow, filter, variables, body });
+        Ok(())
+    }
+
+    fn reads_own_node(&mut self, body: &Expr, code: Code, what: &str) -> Resolved<()> {
+        let foreign = body.find(&|part| part.base().is_some_and(|base| !matches!(base.kind, ExprKind::Variable(NODE))));
+        let Some(read) = foreign else { return Ok(()) };
+        let message = format!("{what} reads only its own node, `{}`", self.variables[NODE].name);
+        Err(self.report(Diagnostic::new(code, read.span, message)))
+    }
+
+    fn invariant(&mut self, def: &ast::Def) -> Resolved<()> {
+        let owner = self.header(def, &[1], 1, "@invariant[shared](Node* x)")?;
+        let shared = match self.text(def.selectors[0]) {
+            "shared" => true,
+            "local" => false,
+            other => {
+                let message = format!("an invariant is `shared` or `local`, not `{other}`");
+                return Err(self.unknown(def.selectors[0], message, vec!["shared".into(), "local".into()]));
+            }
+        };
+        self.context = Context::NodeInvariant;
+        for body in self.conjuncts(&def.body)? {
+            if let Some(this) = body.find(&|part| shared && matches!(part.kind, ExprKind::ThisThread)) {
+                self.mistyped(this.span, "the shared invariant holds for all threads alike, so it may not use `SELF`");
+            } else if let Ok(subject) = self.subject(&body, owner, shared) {
+                self.declarations.invariants.push(Invariant {
+                    shared,
+                    subject,
+                    variables: self.variables.clone(),
+                    body,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn subject(&mut self, conjunct: &Expr, owner: StructId, shared: bool) -> Resolved<Subject> {
+        let mut subject = if conjunct.mentions(NODE) || !shared { Subject::Every(owner) } else { Subject::Nothing };
+        let mut stray = None;
+        conjunct.walk(&mut |part| match (part.base().map(|base| &base.kind), subject) {
+            (None | Some(ExprKind::Variable(NODE)), _) => {}
+            (Some(&ExprKind::Global(id)), Subject::Nothing) => subject = Subject::Global(id),
+            (Some(&ExprKind::Global(id)), Subject::Global(known)) if id == known => {}
+            _ => stray = stray.or(Some(part.span)),
+        });
+        let Some(stray) = stray else { return Ok(subject) };
+        let diagnostic = Diagnostic::new(Code::Type, stray, "a conjunct of an invariant reads one node only");
+        Err(self.report(diagnostic.help("let the flow carry what one node must know of another")))
+    }
+
+    fn rely(&mut self, def: &ast::Def) -> Resolved<()> {
+        let owner = self.header(def, &[0], 1, "@rely(Node* x)")?;
+        self.context = Context::Rely;
+        for body in self.conjuncts(&def.body)? {
+            if self.reads_own_node(&body, Code::Rely, "a rely").is_ok() {
+                self.declarations.rely.push(Rely {
+                    keyword: def.keyword,
+                    owner,
+                    variables: self.variables.clone(),
+                    body,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The conjuncts of an invariant or a rely. The globals that they name are fixed from here on.
+    fn conjuncts(&mut self, body: &ast::Expr) -> Resolved<Vec<Expr>> {
+        let mut conjuncts = Vec::new();
+        self.typed(body, Type::Bool)?.into_conjuncts(&mut conjuncts);
+        for conjunct in &conjuncts {
+            conjunct.walk(&mut |part| {
+                if let ExprKind::Global(id) = part.kind {
+                    self.declarations.globals[id].fixed_by.get_or_insert(conjunct.span);
+                }
+            });
+        }
+        Ok(conjuncts)
+    }
+
+    /// Only linearizability would need what a node contains, so the definition is checked and not kept.
+    fn contains(&mut self, def: &ast::Def) -> Resolved<()> {
+        self.declarations.search_structure = true;
+        self.header(def, &[0], 2, "@contains(Node* n, data_t k)")?;
+        self.second_parameter(def, "data_t", Type::Data)?;
+        if !self.declarations.flows.iter().any(|flow| flow.ty() == Type::Keys) {
+            return Err(self.mistyped(def.keyword, "a search structure needs the keyset flow"));
+        }
+        self.context = Context::NodeInvariant;
+        self.typed(&def.body, Type::Bool).map(drop)
+    }
+}
+
+/// The part of an `@edge` in which the flow stands under an operator that is not monotone in it.
+fn misplaced_flow(expr: &Expr) -> Option<&Expr> {
+    use Operator::{Add, And, Max, Meet, Min, Or, Union, Without};
+    let (monotone, others): (&[Expr], &[Expr]) = match &expr.kind {
+        ExprKind::Binary(Add | Union | Meet | Min | Max | And | Or, parts) => (&parts[..], &[]),
+        ExprKind::Binary(Without, parts) => parts.split_at(1),
+        ExprKind::Conditional(parts) => (&parts[1..], &parts[..1]),
+        _ => (&[], expr.children()),
+    };
+    let is_argument = |part: &Expr| matches!(part.kind, ExprKind::Variable(ARGUMENT));
+    others.iter().find_map(|part| part.find(&is_argument)).or_else(|| monotone.iter().find_map(misplaced_flow))
+}
+
+/// The part of an `@outflow` in which the key is used for more than a test. The solver knows sets only by their bounds.
+fn misplaced_key(expr: &Expr) -> Option<&Expr> {
+    let is_key = |part: &Expr| matches!(part.kind, ExprKind::Variable(ARGUMENT));
+    expr.children().iter().find_map(|part| match part.ty {
+        Type::Bool if expr.ty == Type::Bool => misplaced_key(part),
+        _ if is_key(part) && expr.ty == Type::Bool => None,
+        _ => part.find(&is_key),
+    })
+}

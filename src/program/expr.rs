@@ -1,0 +1,213 @@
+//! Typed expressions and assertions. Expressions have no effects.
+
+use super::{FieldId, FlowId, GlobalId, StructId, VariableId};
+use crate::diagnostic::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Bool,
+    Nat,
+    Int,
+    /// The integers with `MIN` and `MAX`.
+    Data,
+    Thread,
+    Pointer(StructId),
+    /// A pointer to no struct in particular.
+    Null,
+    /// A value of the keyset flow.
+    Keys,
+    /// A value of a numeric flow: a natural or `INF`.
+    Amount,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub span: Span,
+    pub ty: Type,
+    pub kind: ExprKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Truth(bool),
+    /// `i64::MIN` is `MIN`, and `i64::MAX` is `MAX` or `INF`.
+    Number(i64),
+    /// `NULL` or `UNLOCKED`.
+    Null,
+    NoKeys,
+    ThisThread,
+    Variable(VariableId),
+    Global(GlobalId),
+    Field(Box<Expr>, FieldId),
+    Flow(Box<Expr>, FlowId),
+    Inflow(Box<Expr>, FlowId),
+    Old(Box<Expr>),
+    Not(Box<Expr>),
+    /// Stands only where it is claimed, never where it is denied.
+    Shared(Box<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+    Conditional(Box<[Expr; 3]>),
+    /// The flags say which bounds are included.
+    Interval(Box<[Expr; 2]>, [bool; 2]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    And,
+    Or,
+    Implies,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Member,
+    Subset,
+    Add,
+    Min,
+    Max,
+    Union,
+    Meet,
+    Without,
+}
+
+/// A separating conjunction, ordered so that a conjunct comes after those that own or bind what it reads.
+#[derive(Clone, Debug, Default)]
+pub struct Assertion {
+    pub conjuncts: Vec<Conjunct>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Conjunct {
+    pub span: Span,
+    /// The conjunct says nothing where this is false.
+    pub guard: Option<Expr>,
+    pub claim: Claim,
+}
+
+#[derive(Clone, Debug)]
+pub enum Claim {
+    /// `Obj(..)`
+    Rest,
+    Obj(Expr),
+    Fresh(Expr),
+    /// A name that a points-to predicate binds, with its value.
+    Bind(VariableId, Expr),
+    Fact(Expr),
+}
+
+impl Type {
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Nat | Self::Int | Self::Data | Self::Amount)
+    }
+
+    pub fn is_pointer(self) -> bool {
+        matches!(self, Self::Pointer(_) | Self::Null)
+    }
+
+    /// Whether every value of the type is one of `wanted`.
+    pub fn fits(self, wanted: Self) -> bool {
+        use Type::{Amount, Data, Int, Nat, Null, Pointer};
+        self == wanted || matches!((self, wanted), (Nat, Int | Data | Amount) | (Int, Data) | (Null, Pointer(_)))
+    }
+
+    pub fn join(self, other: Self) -> Option<Self> {
+        [self, other].into_iter().find(|&wide| self.fits(wide) && other.fits(wide))
+    }
+}
+
+impl Expr {
+    pub fn new(span: Span, ty: Type, kind: ExprKind) -> Self {
+        Self { span, ty, kind }
+    }
+
+    /// The truth value `self operator right`.
+    pub fn test(self, operator: Operator, right: Expr) -> Self {
+        Self::new(self.span, Type::Bool, ExprKind::Binary(operator, Box::new([self, right])))
+    }
+
+    pub fn negated(self) -> Self {
+        Self::new(self.span, Type::Bool, ExprKind::Not(Box::new(self)))
+    }
+
+    pub fn old(self) -> Self {
+        Self::new(self.span, self.ty, ExprKind::Old(Box::new(self)))
+    }
+
+    /// An expression of the same type and span.
+    pub fn like(&self, kind: ExprKind) -> Self {
+        Self::new(self.span, self.ty, kind)
+    }
+
+    pub fn children(&self) -> &[Expr] {
+        use ExprKind as K;
+        match &self.kind {
+            K::Field(inner, _) | K::Flow(inner, _) | K::Inflow(inner, _) => std::slice::from_ref(inner),
+            K::Old(inner) | K::Not(inner) | K::Shared(inner) => std::slice::from_ref(inner),
+            K::Binary(_, parts) | K::Interval(parts, _) => &parts[..],
+            K::Conditional(parts) => &parts[..],
+            _ => &[],
+        }
+    }
+
+    /// Visits the expression and all inside it, outer ones first.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        visit(self);
+        self.children().iter().for_each(|child| child.walk(visit));
+    }
+
+    /// The first part of the expression that passes `test`.
+    pub fn find(&self, test: &dyn Fn(&Expr) -> bool) -> Option<&Expr> {
+        if test(self) { Some(self) } else { self.children().iter().find_map(|child| child.find(test)) }
+    }
+
+    /// The pointer, if the expression reads a field or a flow of a node.
+    pub fn base(&self) -> Option<&Expr> {
+        match &self.kind {
+            ExprKind::Field(base, _) | ExprKind::Flow(base, _) | ExprKind::Inflow(base, _) => Some(base),
+            _ => None,
+        }
+    }
+
+    pub fn reads_heap(&self) -> bool {
+        self.find(&|part| part.base().is_some()).is_some()
+    }
+
+    pub fn mentions(&self, variable: VariableId) -> bool {
+        self.find(&|part| matches!(part.kind, ExprKind::Variable(id) if id == variable)).is_some()
+    }
+
+    /// Splits at each outermost `&&`.
+    pub fn into_conjuncts(self, conjuncts: &mut Vec<Expr>) {
+        match self.kind {
+            ExprKind::Binary(Operator::And, parts) => parts.into_iter().for_each(|part| part.into_conjuncts(conjuncts)),
+            _ => conjuncts.push(self),
+        }
+    }
+}
+
+impl Assertion {
+    pub fn owns_rest(&self) -> bool {
+        self.conjuncts.iter().any(|conjunct| matches!(conjunct.claim, Claim::Rest))
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.conjuncts.iter().flat_map(|conjunct| conjunct.guard.iter().chain(conjunct.claim.expression()))
+    }
+}
+
+impl Conjunct {
+    pub fn new(span: Span, claim: Claim) -> Self {
+        Self { span, guard: None, claim }
+    }
+}
+
+impl Claim {
+    pub fn expression(&self) -> Option<&Expr> {
+        match self {
+            Self::Rest => None,
+            Self::Obj(expr) | Self::Fresh(expr) | Self::Bind(_, expr) | Self::Fact(expr) => Some(expr),
+        }
+    }
+}

@@ -1,0 +1,334 @@
+//! Names and types in expressions.
+
+use super::resolver::{Context, Resolved, Resolver};
+use super::{Expr, ExprKind, FlowId, Operator, Role, Type};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::flow::Carrier;
+use crate::logic::Term;
+use crate::syntax::Constant;
+use crate::syntax::ast::{self, ExprKind as Syntax, Operator as Sign};
+
+impl Resolver<'_> {
+    /// Resolves an expression whose value must be one of `wanted`.
+    pub fn typed(&mut self, expr: &ast::Expr, wanted: Type) -> Resolved<Expr> {
+        let resolved = self.infer(expr, Some(wanted))?;
+        self.require(resolved, wanted)
+    }
+
+    pub fn require(&mut self, expr: Expr, wanted: Type) -> Resolved<Expr> {
+        if expr.ty.fits(wanted) {
+            return Ok(expr);
+        }
+        let [wanted, found] = [wanted, expr.ty].map(|ty| self.declarations.type_name(ty));
+        Err(self.mistyped(expr.span, format!("expected `{wanted}`, found `{found}`")))
+    }
+
+    /// Resolves an expression. The `hint` gives `0`, `ZERO` and new symbols their type, and is not enforced.
+    pub fn infer(&mut self, expr: &ast::Expr, hint: Option<Type>) -> Resolved<Expr> {
+        let span = expr.span;
+        let (ty, kind) = match &expr.kind {
+            Syntax::Name => return self.name(span, hint),
+            Syntax::Paren(inner) => return self.infer(inner, hint),
+            Syntax::Number(0) if hint == Some(Type::Keys) => (Type::Keys, ExprKind::NoKeys),
+            Syntax::Number(value) => (if *value < 0 { Type::Int } else { Type::Nat }, ExprKind::Number(*value)),
+            Syntax::Constant(constant) => self.constant(*constant, span, hint)?,
+            Syntax::Field(access) => self.access(&access.0, access.1, None)?,
+            Syntax::Component(selection) => match &selection.0.kind {
+                Syntax::Field(access) if matches!(self.text(access.1), "_flow" | "_inflow") => {
+                    self.access(&access.0, access.1, Some(selection.1))?
+                }
+                _ => {
+                    return Err(self.mistyped(span, "`.` selects a flow, as in `x->_flow.main`; read a field with `->`"));
+                }
+            },
+            Syntax::Not(inner) => (Type::Bool, ExprKind::Not(Box::new(self.typed(inner, Type::Bool)?))),
+            Syntax::Binary(binary) => return self.binary(span, binary, hint),
+            Syntax::Conditional(parts) => {
+                let condition = self.typed(&parts[0], Type::Bool);
+                let branches = self.without_effects(|this| this.operands(&parts[1], &parts[2], hint))?;
+                let ty = self.common(span, &branches, "the branches have different types")?;
+                let [then, otherwise] = branches;
+                (ty, ExprKind::Conditional(Box::new([condition?, then, otherwise])))
+            }
+            Syntax::Interval(interval) => self.interval(&interval.bounds, interval.closed)?,
+            Syntax::Group(bounds) if bounds.len() == 2 => self.interval(bounds, [false; 2])?,
+            Syntax::Group(_) => {
+                return Err(self.mistyped(span, "a list in parentheses stands only to the right of `|->`"));
+            }
+            Syntax::Tuple(_) => {
+                return Err(self.mistyped(span, "a tuple can only be assigned, returned or given to `CAS`"));
+            }
+            Syntax::Rest => return Err(self.mistyped(span, "`..` stands only in `Obj(..)`")),
+            Syntax::Malloc => return Err(self.mistyped(span, "the new node must be assigned to a pointer")),
+            Syntax::Call(call) => return self.application(span, call, hint),
+            Syntax::Cas(parts) => return self.cas(span, parts),
+            Syntax::Error => return Err(self.echo()),
+        };
+        Ok(Expr { span, ty, kind })
+    }
+
+    fn in_graph(&self) -> bool {
+        matches!(self.context, Context::GraphValue | Context::GraphConstraint | Context::GraphAssertion)
+    }
+
+    fn name(&mut self, span: Span, hint: Option<Type>) -> Resolved<Expr> {
+        let name = self.text(span);
+        let variable = match self.names.get(name) {
+            Some(None) => return Err(self.echo()),
+            Some(&Some(variable)) => Some(variable),
+            None if self.in_graph() => Some(self.bind(span, Ok(hint.unwrap_or(Type::Data)), Role::Symbol)?),
+            None if self.context == Context::Ensures => {
+                self.variables.iter().position(|it| it.role == Role::Result && it.name == name)
+            }
+            None => None,
+        };
+        if let Some(id) = variable {
+            let (definition, ty, role) = (self.variables[id].span, self.variables[id].ty, self.variables[id].role);
+            if role != Role::Result {
+                self.refer(span, definition);
+            }
+            if role == Role::Ghost && self.context == Context::Code {
+                return Err(
+                    self.mistyped(span, format!("`{name}` is bound by an assertion, so only assertions may use it"))
+                );
+            }
+            return Ok(Expr::new(span, ty, ExprKind::Variable(id)));
+        }
+        if let Some(&id) = self.globals.get(name) {
+            self.refer(span, self.declarations.globals[id].span);
+            self.allow(span, "a global", self.context != Context::Generator)?;
+            return Ok(Expr::new(span, self.declarations.globals[id].ty, ExprKind::Global(id)));
+        }
+        if name == "result" {
+            let message = match self.results.len() {
+                _ if self.context != Context::Ensures => "`result` stands only in `@ensures`",
+                0 => "this function has no `result`",
+                _ => "this function has several results: write `result1`, `result2` and so on",
+            };
+            return Err(self.report(Diagnostic::new(Code::Name, span, message)));
+        }
+        let known = self.names.keys().chain(self.globals.keys()).chain(&["NULL", "result", "true", "false"]);
+        let known = known.map(|&name| name.to_owned()).collect();
+        Err(self.undeclared(span, format!("there is no variable `{name}`"), known))
+    }
+
+    /// Reports `what` unless it is `allowed` in the context.
+    pub fn allow(&mut self, span: Span, what: &str, allowed: bool) -> Resolved<()> {
+        let (code, place) = match self.context {
+            _ if allowed => return Ok(()),
+            Context::Code => (Code::Type, "program code"),
+            Context::Requires => (Code::Type, "`@requires`"),
+            Context::Ensures | Context::Annotation => (Code::Type, "an assertion"),
+            Context::Generator => (Code::Generator, "a generator, which reads its own node's fields only,"),
+            Context::NodeInvariant => (Code::Type, "a node invariant"),
+            Context::Rely => (Code::Rely, "a rely"),
+            Context::GraphValue => (Code::Type, "a field value or an inflow"),
+            Context::GraphConstraint => (Code::Type, "a `@constraint`"),
+            Context::GraphAssertion => (Code::Type, "a graph"),
+        };
+        Err(self.report(Diagnostic::new(code, span, format!("{place} may not use {what}"))))
+    }
+
+    pub fn in_contract(&self) -> bool {
+        matches!(self.context, Context::Requires | Context::Ensures | Context::Annotation)
+    }
+
+    fn constant(&mut self, constant: Constant, span: Span, hint: Option<Type>) -> Resolved<(Type, ExprKind)> {
+        Ok(match constant {
+            Constant::True | Constant::False => (Type::Bool, ExprKind::Truth(constant == Constant::True)),
+            Constant::Null => (Type::Null, ExprKind::Null),
+            Constant::Unlocked => (Type::Thread, ExprKind::Null),
+            Constant::Min => (Type::Data, ExprKind::Number(i64::MIN)),
+            Constant::Max => (Type::Data, ExprKind::Number(i64::MAX)),
+            // Papers write `∞` for the greatest key too.
+            Constant::Inf if hint == Some(Type::Data) => (Type::Data, ExprKind::Number(i64::MAX)),
+            Constant::Inf => (Type::Amount, ExprKind::Number(i64::MAX)),
+            Constant::ThisThread => {
+                self.allow(span, "`SELF`", self.context != Context::Generator)?;
+                (Type::Thread, ExprKind::ThisThread)
+            }
+            Constant::Zero if hint == Some(Type::Keys) => (Type::Keys, ExprKind::NoKeys),
+            Constant::Zero => {
+                let Some(flow) = self.flow.or((self.declarations.flows.len() == 1).then_some(0)) else {
+                    return Err(self.mistyped(span, "it is unclear which flow's `ZERO` this is: write its value"));
+                };
+                let monoid = self.declarations.flows[flow].monoid;
+                match monoid.carrier() {
+                    Carrier::Keys => (Type::Keys, ExprKind::NoKeys),
+                    Carrier::Truth => (Type::Bool, ExprKind::Truth(monoid.zero() == Term::TRUE)),
+                    Carrier::Amount => {
+                        (Type::Amount, ExprKind::Number(if monoid.zero() == Term::MAX { i64::MAX } else { 0 }))
+                    }
+                }
+            }
+        })
+    }
+
+    fn access(&mut self, base: &ast::Expr, name: Span, flow: Option<Span>) -> Resolved<(Type, ExprKind)> {
+        let base = Box::new(self.infer(base, Some(Type::Null))?);
+        self.allow(name, "`->`", self.context != Context::GraphValue)?;
+        let Type::Pointer(owner) = base.ty else {
+            let found = self.declarations.type_name(base.ty);
+            return Err(self.mistyped(base.span, format!("`->` needs a pointer to a node, found `{found}`")));
+        };
+        let text = self.text(name);
+        let allowed = match text {
+            "_flow" => !matches!(self.context, Context::Code | Context::Generator),
+            "_inflow" => self.in_contract() || self.in_graph(),
+            _ => return self.field(owner, name).map(|(field, ty)| (ty, ExprKind::Field(base, field))),
+        };
+        self.allow(name, &format!("`{text}`"), allowed)?;
+        let flow = self.select_flow(flow, name, |flow| format!("{text}.{flow}"))?;
+        let kind = if text == "_flow" { ExprKind::Flow(base, flow) } else { ExprKind::Inflow(base, flow) };
+        Ok((self.declarations.flows[flow].ty(), kind))
+    }
+
+    fn interval(&mut self, bounds: &[ast::Expr], closed: [bool; 2]) -> Resolved<(Type, ExprKind)> {
+        let (low, high) = (self.typed(&bounds[0], Type::Data), self.typed(&bounds[1], Type::Data));
+        Ok((Type::Keys, ExprKind::Interval(Box::new([low?, high?]), closed)))
+    }
+
+    /// Whether the expression takes its type from its surroundings.
+    pub fn is_open(&self, expr: &ast::Expr) -> bool {
+        match &expr.without_parens().kind {
+            Syntax::Number(0) | Syntax::Constant(Constant::Zero | Constant::Inf) => true,
+            Syntax::Name => self.in_graph() && !self.names.contains_key(self.text(expr.without_parens().span)),
+            _ => false,
+        }
+    }
+
+    /// Resolves two operands that should have one type, each with the other's type as its hint.
+    fn operands(&mut self, left: &ast::Expr, right: &ast::Expr, hint: Option<Type>) -> Resolved<[Expr; 2]> {
+        let swap = self.is_open(left) && (!self.is_open(right) || matches!(right.kind, Syntax::Constant(_)));
+        let (first, second) = if swap { (right, left) } else { (left, right) };
+        let first = self.infer(first, hint)?;
+        let outer = self.flow;
+        if self.declarations.flows.len() > 1 {
+            self.flow = flow_of(&first).or(outer);
+        }
+        // A symbol that is compared with `3` need not be a natural.
+        let open =
+            if matches!(first.ty, Type::Nat | Type::Int) { hint.filter(|it| it.is_number()) } else { Some(first.ty) };
+        let second = self.infer(second, open);
+        self.flow = outer;
+        Ok(if swap { [second?, first] } else { [first, second?] })
+    }
+
+    fn common(&mut self, span: Span, [left, right]: &[Expr; 2], problem: &str) -> Resolved<Type> {
+        left.ty.join(right.ty).ok_or_else(|| {
+            let [left, right] = [left.ty, right.ty].map(|ty| self.declarations.type_name(ty));
+            self.mistyped(span, format!("{problem}: `{left}` and `{right}`"))
+        })
+    }
+
+    fn binary(&mut self, span: Span, binary: &ast::Binary, hint: Option<Type>) -> Resolved<Expr> {
+        let ast::Binary { operator, at, left, right } = binary;
+        let (ty, operator, parts) = match operator {
+            Sign::Star if self.context == Context::Code || self.context == Context::Generator => {
+                return Err(self.mistyped(*at, "`*` joins assertions; there is no multiplication"));
+            }
+            Sign::Star | Sign::And => return self.connective(span, Operator::And, left, right),
+            Sign::Or => return self.connective(span, Operator::Or, left, right),
+            Sign::Implies => return self.connective(span, Operator::Implies, left, right),
+            Sign::PointsTo => return Err(self.misplaced_ownership(span, "`|->`")),
+            Sign::Equal | Sign::Unequal => {
+                let parts = self.operands(left, right, None)?;
+                self.common(span, &parts, "these cannot be compared")?;
+                (Type::Bool, if *operator == Sign::Equal { Operator::Equal } else { Operator::Unequal }, parts)
+            }
+            Sign::Less => self.arithmetic(span, Operator::Less, [left, right], None)?,
+            Sign::AtMost => self.arithmetic(span, Operator::AtMost, [left, right], None)?,
+            Sign::Greater => self.arithmetic(span, Operator::Greater, [left, right], None)?,
+            Sign::AtLeast => self.arithmetic(span, Operator::AtLeast, [left, right], None)?,
+            Sign::Plus => self.arithmetic(span, Operator::Add, [left, right], hint)?,
+            Sign::In => {
+                let zero = matches!(left.without_parens().kind, Syntax::Constant(Constant::Zero));
+                let (element, set) =
+                    (self.infer(left, Some(if zero { Type::Keys } else { Type::Data })), self.typed(right, Type::Keys));
+                match element? {
+                    subset if subset.ty == Type::Keys => (Type::Bool, Operator::Subset, [subset, set?]),
+                    key => (Type::Bool, Operator::Member, [self.require(key, Type::Data)?, set?]),
+                }
+            }
+            Sign::Meet | Sign::Without => {
+                let (left, right) = (self.typed(left, Type::Keys), self.typed(right, Type::Keys));
+                (Type::Keys, if *operator == Sign::Meet { Operator::Meet } else { Operator::Without }, [left?, right?])
+            }
+        };
+        Ok(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts))))
+    }
+
+    /// An order comparison, `+`, `min` or `max`.
+    fn arithmetic(
+        &mut self,
+        span: Span,
+        operator: Operator,
+        [left, right]: [&ast::Expr; 2],
+        hint: Option<Type>,
+    ) -> Resolved<(Type, Operator, [Expr; 2])> {
+        let parts = self.operands(left, right, hint)?;
+        let ty = self.common(span, &parts, "the operands have different types")?;
+        match operator {
+            Operator::Add if ty == Type::Keys => Ok((ty, Operator::Union, parts)),
+            _ if ty == Type::Keys => Err(self.mistyped(span, "sets have no numeric order: write `in` for a subset")),
+            _ if !ty.is_number() => {
+                Err(self.mistyped(span, format!("expected numbers, found `{}`", self.declarations.type_name(ty))))
+            }
+            Operator::Add | Operator::Min | Operator::Max => Ok((ty, operator, parts)),
+            _ => Ok((Type::Bool, operator, parts)),
+        }
+    }
+
+    fn application(&mut self, span: Span, call: &ast::Call, hint: Option<Type>) -> Resolved<Expr> {
+        let name = self.text(call.name);
+        match (name, &call.arguments[..]) {
+            ("min" | "max", [left, right]) if !(self.context == Context::Code && self.functions.contains_key(name)) => {
+                let operator = if name == "min" { Operator::Min } else { Operator::Max };
+                let (ty, operator, parts) = self.arithmetic(span, operator, [left, right], hint)?;
+                Ok(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts))))
+            }
+            ("old", [inner]) => {
+                use Context::{Annotation, Ensures, GraphAssertion, Rely};
+                self.allow(call.name, "`old`", matches!(self.context, Ensures | Annotation | Rely | GraphAssertion))?;
+                Ok(Expr { span, ..self.infer(inner, hint)?.old() })
+            }
+            ("Shared", [inner]) => {
+                self.allow(call.name, "`Shared`", self.in_contract())?;
+                Ok(Expr::new(span, Type::Bool, ExprKind::Shared(Box::new(self.pointer(inner)?))))
+            }
+            ("Obj" | "Fresh", [_]) => Err(self.misplaced_ownership(span, &format!("`{name}`"))),
+            ("old" | "Shared" | "Obj" | "Fresh", _) => Err(self.mistyped(span, format!("`{name}` takes one argument"))),
+            ("min" | "max", _) if !self.functions.contains_key(name) => {
+                Err(self.mistyped(span, format!("`{name}` takes two arguments")))
+            }
+            _ => self.call_for_value(span, call),
+        }
+    }
+
+    pub fn pointer(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
+        let pointer = self.infer(expr, None)?;
+        if pointer.ty.is_pointer() {
+            return Ok(pointer);
+        }
+        Err(self
+            .mistyped(expr.span, format!("expected a pointer, found `{}`", self.declarations.type_name(pointer.ty))))
+    }
+
+    fn misplaced_ownership(&mut self, span: Span, what: &str) -> super::resolver::Reported {
+        match self.allow(span, what, self.in_contract()) {
+            Ok(()) => self.mistyped(
+                span,
+                format!("{what} stands only under `*` and `&&`, after `==>` or `||`, or in a branch of `? :`"),
+            ),
+            Err(reported) => reported,
+        }
+    }
+}
+
+fn flow_of(expr: &Expr) -> Option<FlowId> {
+    match expr.kind {
+        ExprKind::Flow(_, flow) | ExprKind::Inflow(_, flow) => Some(flow),
+        ExprKind::Conditional(_) => expr.children()[1..].iter().find_map(flow_of),
+        _ => expr.children().iter().find_map(flow_of),
+    }
+}

@@ -1,0 +1,192 @@
+//! Typed functions. Calls, `CAS` and `malloc` are statements of their own.
+
+use super::{Assertion, Expr, FunctionId, StructId, Type, VariableId};
+use crate::diagnostic::Span;
+
+pub use crate::syntax::ast::LoopKind;
+
+pub struct Function {
+    /// Its place in the tree's items.
+    pub item: usize,
+    pub name: String,
+    /// Where its name stands.
+    pub span: Span,
+    pub inline: bool,
+    /// The parameters, the results, and then all others.
+    pub variables: Vec<Variable>,
+    pub parameters: usize,
+    pub results: usize,
+    /// `None` if the signature or a clause has an error.
+    pub contract: Option<Contract>,
+    /// `None` if the function has an error.
+    pub body: Option<Block>,
+}
+
+#[derive(Default)]
+pub struct Contract {
+    pub requires: Assertion,
+    pub ensures: Assertion,
+    /// The first `@requires`.
+    pub keyword: Option<Span>,
+    /// Whether the function has a clause. One that has none may get its contract from `def @contains`.
+    pub written: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// For a temporary, the text whose value it holds.
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Parameter,
+    Result,
+    Local,
+    /// Bound by a points-to predicate; only assertions see it.
+    Ghost,
+    Temporary,
+    /// A node of a `@graph`.
+    Node,
+    /// An unknown of a `@graph`.
+    Symbol,
+}
+
+#[derive(Default)]
+pub struct Block {
+    pub span: Span,
+    pub statements: Vec<Statement>,
+    /// The variables whose scope ends with the block.
+    pub declared: Vec<VariableId>,
+}
+
+pub struct Statement {
+    pub span: Span,
+    pub kind: StatementKind,
+}
+
+/// A *place* is a variable, a global or a field.
+pub enum StatementKind {
+    /// Gives the variable any value.
+    Declare(VariableId),
+    /// One step, in which all places and values are evaluated first.
+    Assign {
+        places: Vec<Expr>,
+        values: Vec<Expr>,
+    },
+    /// The `name` is the user's text for where the node goes.
+    Malloc {
+        variable: VariableId,
+        ty: StructId,
+        name: String,
+    },
+    Cas {
+        result: VariableId,
+        places: Vec<Expr>,
+        expected: Vec<Expr>,
+        values: Vec<Expr>,
+    },
+    Call {
+        function: FunctionId,
+        arguments: Vec<Expr>,
+        results: Vec<VariableId>,
+    },
+    If {
+        condition: Expr,
+        then: Block,
+        otherwise: Block,
+    },
+    Loop(Box<Loop>),
+    Choose(Vec<Block>),
+    Atomic(Block),
+    Break,
+    Return(Vec<Expr>),
+    Assume(Expr),
+    Assert(Assertion),
+    Lock(Expr),
+    Unlock(Expr),
+}
+
+pub struct Loop {
+    pub kind: LoopKind,
+    /// From the keyword to where an `@invariant` goes.
+    pub head: Span,
+    /// Holds before the condition of a `while`, and before the body of the others.
+    pub invariant: Option<Assertion>,
+    /// The calls and `CAS`es of the condition, which run before it.
+    pub prelude: Block,
+    pub condition: Option<Expr>,
+    pub body: Block,
+}
+
+impl Function {
+    pub fn is_init(&self) -> bool {
+        self.name == "__init__"
+    }
+
+    pub fn result_variables(&self) -> std::ops::Range<VariableId> {
+        self.parameters..self.parameters + self.results
+    }
+
+    /// The functions that it calls, each once.
+    pub fn callees(&self) -> Vec<FunctionId> {
+        let mut callees = Vec::new();
+        for body in self.body.iter() {
+            body.walk(&mut |statement| match statement.kind {
+                StatementKind::Call { function, .. } if !callees.contains(&function) => callees.push(function),
+                _ => {}
+            });
+        }
+        callees
+    }
+}
+
+impl Block {
+    /// Visits every statement at any depth, outer ones first.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Statement)) {
+        for statement in &self.statements {
+            visit(statement);
+            match &statement.kind {
+                StatementKind::If { then, otherwise, .. } => [then, otherwise].iter().for_each(|it| it.walk(visit)),
+                StatementKind::Loop(it) => it.walk(visit),
+                StatementKind::Choose(blocks) => blocks.iter().for_each(|block| block.walk(visit)),
+                StatementKind::Atomic(block) => block.walk(visit),
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Loop {
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Statement)) {
+        self.prelude.walk(visit);
+        self.body.walk(visit);
+    }
+}
+
+impl StatementKind {
+    /// The expressions directly inside the statement.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Assign { places, values } => places.iter().chain(values).collect(),
+            Self::Cas { places, expected, values, .. } => places.iter().chain(expected).chain(values).collect(),
+            Self::Call { arguments: all, .. } | Self::Return(all) => all.iter().collect(),
+            Self::If { condition: one, .. } | Self::Assume(one) | Self::Lock(one) | Self::Unlock(one) => vec![one],
+            Self::Loop(it) => it.condition.iter().chain(it.invariant.iter().flat_map(Assertion::expressions)).collect(),
+            Self::Assert(assertion) => assertion.expressions().collect(),
+            Self::Declare(_) | Self::Malloc { .. } | Self::Choose(_) | Self::Atomic(_) | Self::Break => Vec::new(),
+        }
+    }
+
+    /// The places that the statement itself assigns.
+    pub fn places(&self) -> &[Expr] {
+        match self {
+            Self::Assign { places, .. } | Self::Cas { places, .. } => places,
+            Self::Lock(place) | Self::Unlock(place) => std::slice::from_ref(place),
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! A file with its names and types resolved. Knows nothing of the solver.
+
+mod assertions;
+mod declarations;
+mod definitions;
+mod effects;
+mod expr;
+mod expressions;
+mod function;
+mod graphs;
+mod index;
+mod print;
+mod resolver;
+mod statements;
+#[cfg(test)]
+mod tests;
+
+pub use expr::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Type};
+pub use function::{Block, Contract, Function, Loop, LoopKind, Role, Statement, StatementKind, Variable};
+pub use index::{Index, Symbol, SymbolKind};
+pub use print::Printer;
+
+use crate::diagnostic::{Diagnostic, Span};
+use crate::flow::{Carrier, Monoid};
+use crate::syntax::Tree;
+use crate::syntax::ast::{Intent, ItemKind};
+use resolver::Resolver;
+
+pub type StructId = usize;
+/// A position in [`Struct::fields`].
+pub type FieldId = usize;
+pub type GlobalId = usize;
+pub type FlowId = usize;
+pub type FunctionId = usize;
+/// A position in the variables of one function, graph or definition.
+pub type VariableId = usize;
+
+pub struct Program {
+    pub declarations: Declarations,
+    pub functions: Vec<Function>,
+    pub graphs: Vec<Graph>,
+    pub compositions: Vec<Composition>,
+    /// The `name`, `type` and `generator` errors.
+    pub diagnostics: Vec<Diagnostic>,
+    pub index: Index,
+}
+
+/// What all proofs of a file share.
+#[derive(Default)]
+pub struct Declarations {
+    pub structs: Vec<Struct>,
+    pub globals: Vec<Global>,
+    pub flows: Vec<Flow>,
+    pub generators: Vec<Generator>,
+    pub invariants: Vec<Invariant>,
+    /// The conjuncts of the `def @rely`s.
+    pub rely: Vec<Rely>,
+    /// Whether there is a `def @contains`.
+    pub search_structure: bool,
+    /// Whether one of them has an error, so that no proof has a clear meaning.
+    pub broken: bool,
+}
+
+pub struct Struct {
+    pub name: String,
+    pub span: Span,
+    pub fields: Vec<Field>,
+}
+
+pub struct Field {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+}
+
+pub struct Global {
+    pub name: String,
+    pub span: Span,
+    pub ty: Type,
+    /// The invariant or rely that names it, after which only `__init__` may assign it.
+    pub fixed_by: Option<Span>,
+}
+
+pub struct Flow {
+    /// Its name in a product.
+    pub name: Option<String>,
+    pub span: Span,
+    pub monoid: &'static dyn Monoid,
+}
+
+/// A `def @edge` or `def @outflow`. Variable 0 is the node, and 1 the flow or the key.
+pub struct Generator {
+    /// The `@edge` or `@outflow`.
+    pub span: Span,
+    pub owner: StructId,
+    pub field: FieldId,
+    pub flow: FlowId,
+    /// Whether the body says which keys pass, rather than what leaves.
+    pub filter: bool,
+    pub variables: Vec<Variable>,
+    pub body: Expr,
+}
+
+/// One conjunct of a node invariant. Variable 0 is the node.
+pub struct Invariant {
+    pub shared: bool,
+    pub subject: Subject,
+    pub variables: Vec<Variable>,
+    pub body: Expr,
+}
+
+/// The one node that a conjunct of an invariant reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Every(StructId),
+    Global(GlobalId),
+    /// It is about globals alone.
+    Nothing,
+}
+
+/// One conjunct of a rely. Variable 0 is the node.
+#[derive(Clone)]
+pub struct Rely {
+    /// The `@rely`, or the struct's name if the conjunct is inferred.
+    pub keyword: Span,
+    pub owner: StructId,
+    pub variables: Vec<Variable>,
+    pub body: Expr,
+}
+
+pub struct Graph {
+    /// Its place in [`Tree::items`].
+    pub item: usize,
+    pub keyword: Span,
+    pub name: Option<(String, Span)>,
+    /// The text of its `#name`.
+    pub title: Option<String>,
+    pub broken: bool,
+    /// The nodes, in order, and then the symbols.
+    pub variables: Vec<Variable>,
+    pub nodes: Vec<GraphNode>,
+    pub constraints: Vec<Expr>,
+    pub assertions: Vec<Expr>,
+}
+
+pub struct GraphNode {
+    pub ty: StructId,
+    /// For each field that is given: its value, and its value after the update if that is spelt differently.
+    pub fields: Vec<Option<(Expr, Option<Expr>)>>,
+    /// `None` if the node may get anything.
+    pub inflows: Option<Vec<Inflow>>,
+}
+
+pub struct Inflow {
+    pub flow: FlowId,
+    pub source: Option<VariableId>,
+    pub value: Expr,
+}
+
+pub struct Composition {
+    pub item: usize,
+    pub span: Span,
+    pub broken: bool,
+    /// Positions in [`Program::graphs`].
+    pub graphs: Vec<usize>,
+}
+
+/// Resolves a parsed file. With `indexed`, it also records where each name is defined and used.
+pub fn resolve(source: &str, tree: &Tree, indexed: bool) -> Program {
+    let mut resolver = Resolver::new(source, indexed);
+    resolver.declare(tree);
+    resolver.define(tree);
+    let functions = resolver.functions(tree);
+    let mut graphs = Vec::new();
+    for (index, item) in tree.items.iter().enumerate() {
+        match &item.kind {
+            ItemKind::Graph(graph) => graphs.push(resolver.graph(index, item, graph)),
+            ItemKind::Unreadable(Intent::Graph { name }) => graphs.push(resolver.unreadable_graph(index, item, *name)),
+            _ => {}
+        }
+    }
+    let compositions = resolver.compositions(tree, &graphs);
+    let Resolver { declarations, diagnostics, index, .. } = resolver;
+    Program { declarations, functions, graphs, compositions, diagnostics, index: index.finish() }
+}
+
+impl Declarations {
+    /// Whether other threads act between any two steps.
+    pub fn is_concurrent(&self) -> bool {
+        self.search_structure || !self.rely.is_empty()
+    }
+
+    /// The generators of a struct in one flow, with their positions.
+    pub fn generators_of(&self, owner: StructId, flow: FlowId) -> impl Iterator<Item = (usize, &Generator)> {
+        self.generators.iter().enumerate().filter(move |(_, it)| it.owner == owner && it.flow == flow)
+    }
+
+    pub fn type_name(&self, ty: Type) -> String {
+        match ty {
+            Type::Pointer(target) => return format!("{}*", self.structs[target].name),
+            Type::Bool => "bool",
+            Type::Nat => "nat",
+            Type::Int => "int",
+            Type::Data => "data_t",
+            Type::Thread => "thread_t",
+            Type::Null => "NULL",
+            Type::Keys => "set of keys",
+            Type::Amount => "flow_t",
+        }
+        .to_owned()
+    }
+}
+
+impl Flow {
+    pub fn ty(&self) -> Type {
+        match self.monoid.carrier() {
+            Carrier::Keys => Type::Keys,
+            Carrier::Truth => Type::Bool,
+            Carrier::Amount => Type::Amount,
+        }
+    }
+
+    /// What follows `_flow` to select it: `.main`, or nothing.
+    pub fn selector(&self) -> String {
+        self.name.as_ref().map_or(String::new(), |name| format!(".{name}"))
+    }
+}
+
+impl GraphNode {
+    pub fn is_written(&self) -> bool {
+        self.fields.iter().flatten().any(|(_, after)| after.is_some())
+    }
+}

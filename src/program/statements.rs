@@ -1,0 +1,216 @@
+//! Functions and their statements.
+
+use super::resolver::{Context, Resolved, Resolver, Signature, each};
+use super::{Assertion, Block, Claim, Conjunct, Contract, Expr, ExprKind, Function, Loop, Operator, Printer, Role};
+use super::{StatementKind, SymbolKind, Type};
+use crate::diagnostic::{Span, counted};
+use crate::syntax::Tree;
+use crate::syntax::ast::{self, ClauseKind, Intent, ItemKind, StatementKind as Syntax};
+
+impl Resolver<'_> {
+    pub fn functions(&mut self, tree: &Tree) -> Vec<Function> {
+        let mut found = Vec::new();
+        for (index, item) in tree.items.iter().enumerate() {
+            let (name, function) = match &item.kind {
+                ItemKind::Function(function) => (function.name, Some(&**function)),
+                ItemKind::Unreadable(Intent::Function { name }) => (*name, None),
+                _ => continue,
+            };
+            self.start(item);
+            match self.functions.get(self.text(name)) {
+                Some(&(_, first)) => drop(self.twice(name, first)),
+                None => drop(self.functions.insert(self.text(name), (found.len(), name))),
+            }
+            self.symbol(name, SymbolKind::Function, None, None);
+            let signature = function.and_then(|function| self.signature(function).ok());
+            self.signatures.push(signature);
+            found.push((index, name, function, self.failed));
+        }
+        let functions = found.into_iter().enumerate().map(|(id, (item, span, syntax, failed))| {
+            self.start(&tree.items[item]);
+            self.failed = failed;
+            let name = self.text(span).to_owned();
+            let inline = syntax.is_some_and(|syntax| syntax.inline);
+            let (contract, body) = syntax.and_then(|syntax| self.function(id, syntax)).unwrap_or_default();
+            let (parameters, results) =
+                self.signatures[id].as_ref().map_or((0, 0), |it| (it.parameters.len(), it.results.len()));
+            let variables = std::mem::take(&mut self.variables);
+            Function { item, name, span, inline, variables, parameters, results, contract, body }
+        });
+        functions.collect()
+    }
+
+    fn signature(&mut self, function: &ast::Function) -> Resolved<Signature> {
+        let results = each(function.results.iter().map(|ty| self.ty(ty)));
+        let parameters = each(function.parameters.iter().map(|parameter| self.ty(&parameter.ty)));
+        let plain = !function.inline && function.parameters.is_empty() && function.results.is_empty();
+        let requires = function.clauses.iter().any(|clause| clause.kind == ClauseKind::Requires);
+        if self.text(function.name) == "__init__" && (!plain || requires) {
+            return Err(self.mistyped(
+                function.name,
+                "this starts with nothing: declare it as `void __init__()`, without `@requires`",
+            ));
+        }
+        Ok(Signature { parameters: parameters?, results: results? })
+    }
+
+    fn function(&mut self, id: usize, function: &ast::Function) -> Option<(Option<Contract>, Option<Block>)> {
+        let signature = self.signatures[id].as_ref()?;
+        let parameters = signature.parameters.clone();
+        (self.results, self.context, self.loops) = (signature.results.clone(), Context::Code, 0);
+        each(function.parameters.iter().zip(parameters).map(|(it, ty)| self.bind(it.name, Ok(ty), Role::Parameter)))
+            .ok()?;
+        for index in 0..self.results.len() {
+            let name = if self.results.len() == 1 { "result".to_owned() } else { format!("result{}", index + 1) };
+            self.add_variable(name, function.name, self.results[index], Role::Result);
+        }
+        let contract = self.contract(function);
+        let body = self.block(&function.body);
+        // The grammar recovers only inside bodies, so the contract of a function that has a tree is whole.
+        Some((contract.ok(), (!self.failed).then_some(body)))
+    }
+
+    fn contract(&mut self, function: &ast::Function) -> Resolved<Contract> {
+        let of = |kind| function.clauses.iter().filter(move |clause| clause.kind == kind);
+        let requires = self.assertion(Context::Requires, of(ClauseKind::Requires).map(|clause| &clause.assertion));
+        let (ensures, _) = self.scoped(function.body.span.start, |this| {
+            this.assertion(Context::Ensures, of(ClauseKind::Ensures).map(|clause| &clause.assertion))
+        });
+        let keyword = of(ClauseKind::Requires).next().map(|clause| clause.keyword);
+        let written = !function.clauses.is_empty();
+        if !written && self.declarations.search_structure && self.text(function.name) != "__init__" {
+            return Ok(self.search_contract(function));
+        }
+        Ok(Contract { requires: requires?, ensures: ensures?, keyword, written })
+    }
+
+    /// An operation of a search structure owns all shared nodes, and its keys lie strictly between `MIN` and `MAX`.
+    fn search_contract(&self, function: &ast::Function) -> Contract {
+        let ensures = Assertion { conjuncts: vec![Conjunct::new(function.name, Claim::Rest)] };
+        let mut requires = ensures.clone();
+        for (id, parameter) in self.variables.iter().enumerate().take(function.parameters.len()) {
+            let key = Expr::new(parameter.span, parameter.ty, ExprKind::Variable(id));
+            let [min, max] = [i64::MIN, i64::MAX].map(|bound| key.like(ExprKind::Number(bound)));
+            let bounds = [min.test(Operator::Less, key.clone()), key.test(Operator::Less, max)];
+            let bounds = bounds.into_iter().filter(|_| parameter.ty == Type::Data);
+            requires.conjuncts.extend(bounds.map(|bound| Conjunct::new(parameter.span, Claim::Fact(bound))));
+        }
+        Contract { requires, ensures, keyword: None, written: false }
+    }
+
+    fn block(&mut self, block: &ast::Block) -> Block {
+        let (((), statements), declared) = self.scoped(block.span.end, |this| {
+            this.with_effects(|this| {
+                for statement in &block.statements {
+                    if let Ok(Some(kind)) = this.statement(statement) {
+                        this.emit(statement.span, kind);
+                    }
+                }
+            })
+        });
+        Block { span: block.span, statements, declared }
+    }
+
+    /// Emits what must run first, and gives what is left of the statement.
+    fn statement(&mut self, statement: &ast::Statement) -> Resolved<Option<StatementKind>> {
+        let span = statement.span;
+        Ok(Some(match &*statement.kind {
+            Syntax::Declare(declaration) => return self.declare_locals(span, declaration).map(|()| None),
+            Syntax::Assign { target, value } => {
+                let places = self.places(target)?;
+                self.assignment(span, places, value)?
+            }
+            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), .. }) => {
+                return self.call(span, call).map(|_| None);
+            }
+            Syntax::Evaluate(cas) => return self.infer(cas, None).map(|_| None),
+            Syntax::If { condition, then, otherwise } => {
+                let (condition, then) = (self.typed(condition, Type::Bool), self.block(then));
+                let otherwise = otherwise.as_ref().map(|block| self.block(block)).unwrap_or_default();
+                StatementKind::If { condition: condition?, then, otherwise }
+            }
+            Syntax::Loop(it) => StatementKind::Loop(Box::new(self.scoped(span.end, |this| this.repetition(it)).0?)),
+            Syntax::Choose(branches) => {
+                let mut blocks: Vec<Block> = branches.iter().map(|block| self.block(block)).collect();
+                // A single branch is a choice between it and nothing.
+                blocks.resize_with(blocks.len().max(2), Block::default);
+                StatementKind::Choose(blocks)
+            }
+            Syntax::Atomic(body) => StatementKind::Atomic(self.block(body)),
+            Syntax::Break if self.loops == 0 => return Err(self.mistyped(span, "`break` stands outside any loop")),
+            Syntax::Break => StatementKind::Break,
+            Syntax::Return(None) if self.results.is_empty() => StatementKind::Return(Vec::new()),
+            Syntax::Return(None) => {
+                return Err(
+                    self.mistyped(span, format!("this function returns {}", counted(self.results.len(), "value")))
+                );
+            }
+            Syntax::Return(Some(value)) => StatementKind::Return(self.values(value, &self.results.clone())?),
+            Syntax::Skip => return Ok(None),
+            Syntax::Assume(fact) => StatementKind::Assume(self.typed(fact, Type::Bool)?),
+            Syntax::Assert(assertion) => StatementKind::Assert(self.assertion(Context::Annotation, [assertion])?),
+            Syntax::Lock(lock) => StatementKind::Lock(self.lock(lock)?),
+            Syntax::Unlock(lock) => StatementKind::Unlock(self.lock(lock)?),
+            Syntax::Error => return Err(self.echo()),
+        }))
+    }
+
+    fn declare_locals(&mut self, span: Span, declaration: &ast::Declaration) -> Resolved<()> {
+        let ty = self.ty(&declaration.ty).ok();
+        let declared = declaration.names.iter().map(|(name, value)| {
+            let known = ty.ok_or_else(|| self.echo());
+            let id = self.bind(*name, known, Role::Local)?;
+            self.emit(span, StatementKind::Declare(id));
+            if let Some(value) = value {
+                let place = Expr::new(*name, self.variables[id].ty, ExprKind::Variable(id));
+                let assignment = self.assignment(span, vec![place], value)?;
+                self.emit(span, assignment);
+            }
+            Ok(())
+        });
+        each(declared).map(drop)
+    }
+
+    fn assignment(&mut self, span: Span, places: Vec<Expr>, value: &ast::Expr) -> Resolved<StatementKind> {
+        if let (ast::ExprKind::Malloc, [place]) = (&value.kind, &places[..])
+            && let Type::Pointer(ty) = place.ty
+        {
+            let name = Printer { declarations: &self.declarations, variables: &self.variables }.expr(place);
+            if let ExprKind::Variable(variable) = place.kind {
+                return Ok(StatementKind::Malloc { variable, ty, name });
+            }
+            let (variable, node) = self.temporary(value.span, "malloc".to_owned(), place.ty);
+            self.emit(span, StatementKind::Malloc { variable, ty, name });
+            return Ok(StatementKind::Assign { places, values: vec![node] });
+        }
+        let types: Vec<Type> = places.iter().map(|place| place.ty).collect();
+        Ok(StatementKind::Assign { values: self.values(value, &types)?, places })
+    }
+
+    fn repetition(&mut self, it: &ast::Loop) -> Resolved<Loop> {
+        let clauses = it.invariants.iter().map(|clause| &clause.assertion);
+        let invariant = (!it.invariants.is_empty()).then(|| self.assertion(Context::Annotation, clauses));
+        let (condition, statements) =
+            self.with_effects(|this| it.condition.as_ref().map(|test| this.typed(test, Type::Bool)));
+        self.loops += 1;
+        let body = self.block(&it.body);
+        self.loops -= 1;
+        let prelude = Block { span: Span::default(), statements, declared: Vec::new() };
+        Ok(Loop {
+            kind: it.kind,
+            head: it.head,
+            invariant: invariant.transpose()?,
+            prelude,
+            condition: condition.transpose()?,
+            body,
+        })
+    }
+
+    fn lock(&mut self, lock: &ast::Expr) -> Resolved<Expr> {
+        let lock = self.typed(lock, Type::Thread)?;
+        if matches!(lock.kind, ExprKind::Field(..) | ExprKind::Global(_)) {
+            return Ok(lock);
+        }
+        Err(self.mistyped(lock.span, "a lock is a field or a global of type `thread_t`"))
+    }
+}
