@@ -3,3 +3,7 @@ mod limits;
 mod spelling;
 mod syntax;
 mod logic;
+mod flow;
+mod program;
+mod proof;
+mod ide;

@@ -1,0 +1,174 @@
+//! The verdicts on one document.
+
+use super::{Cache, Document, Item, Status, Subject};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::flow::Method;
+use crate::logic::{Cancel, Engine, Setup};
+use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update};
+use rayon::prelude::*;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Cheap to clone. Only [`Self::run`] asks questions that may take long.
+#[derive(Clone)]
+pub struct Analysis {
+    pub document: Arc<Document>,
+    pub settings: Settings,
+    pub items: Vec<Item>,
+    /// `None` until the run has worked it out.
+    pub theory: Option<Arc<Theory>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub method: Method,
+    pub engine: Engine,
+    pub unfold_depth: usize,
+    /// Z3's resource units for one question.
+    pub budget: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { method: Method::Auto, engine: Engine::Auto, unfold_depth: 3, budget: 10_000_000 }
+    }
+}
+
+impl Analysis {
+    /// The verdicts that need no solver: those that `cache` still has. The other items are [`Status::Checking`].
+    pub fn start(document: Arc<Document>, settings: Settings, cache: &Cache) -> Self {
+        let mut analysis = Self { items: Item::all(&document), document, settings, theory: None };
+        cache.restore(&mut analysis);
+        analysis
+    }
+
+    /// Checks `source`, for a caller that wants only the verdicts.
+    pub fn of(source: String, settings: Settings, cache: &Cache, cancel: &Cancel) -> Self {
+        let mut analysis = Self::start(Arc::new(Document::new(source, false)), settings, cache);
+        analysis.run(cancel, &|_, _| {});
+        analysis
+    }
+
+    /// Checks the open items on the current rayon pool, whose threads need [`crate::limits::STACK_BYTES`] of stack.
+    /// `progress` hears how many of how many are done. After a cancellation, items may be left open.
+    pub fn run(&mut self, cancel: &Cancel, progress: &(dyn Fn(usize, usize) + Sync)) {
+        let Settings { method, engine, unfold_depth, budget } = self.settings;
+        let solver = Setup { engine, budget, cancel: cancel.clone() };
+        let options = Options { method, unfold_depth, solver, trace: self.document.interactive };
+        let program = &self.document.program;
+        let theory = self.theory.clone().ok_or(()).or_else(|()| contain(|| Arc::new(Theory::new(program, &options))));
+        if cancel.is_cancelled() {
+            return;
+        }
+        self.theory = theory.as_ref().ok().cloned();
+        let open: Vec<&mut Item> = self.items.iter_mut().filter(|item| item.outcome.is_none()).collect();
+        let (total, done) = (open.len(), AtomicUsize::new(0));
+        open.into_par_iter().with_max_len(1).for_each(|item| {
+            let check = |theory: &Arc<Theory>| match item.subject {
+                _ if item.broken || cancel.is_cancelled() => Outcome::default(),
+                Subject::Function(id) => theory.check_function(program, id, &options),
+                Subject::Graph(id) => theory.check_graph(program, &program.graphs[id], &options),
+                Subject::Composition(id) => theory.check_composition(program, &program.compositions[id], &options),
+            };
+            let outcome = theory.as_ref().map_err(String::clone).and_then(|theory| contain(|| check(theory)));
+            let outcome = outcome.unwrap_or_else(|cause| {
+                let diagnostic = Diagnostic::new(Code::Undecided, item.head, format!("flowls failed on this: {cause}"));
+                Outcome::of(diagnostic.help("this is a fault in flowls; please report it with the file"))
+            });
+            if !cancel.is_cancelled() {
+                item.outcome = Some(Arc::new(outcome));
+                progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            }
+        });
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.items.iter().all(|item| item.outcome.is_some()) && (self.theory.is_some() || !self.items.is_empty())
+    }
+
+    fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
+        self.items.iter().filter_map(|item| item.outcome.as_deref())
+    }
+
+    /// All diagnostics so far, in source order. A fault in an `inline` function counts once, whoever calls it.
+    pub fn diagnostics(&self) -> Vec<&Diagnostic> {
+        let Document { tree, program, .. } = &*self.document;
+        let outcomes = self.theory.iter().map(|theory| &theory.outcome).chain(self.outcomes());
+        let found = outcomes.flat_map(|outcome| &outcome.diagnostics);
+        let mut all: Vec<&Diagnostic> = tree.diagnostics.iter().chain(&program.diagnostics).chain(found).collect();
+        all.sort_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
+        all.dedup_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
+        all
+    }
+
+    /// One update for each `@graph` and each statement that writes a field, in source order.
+    pub fn updates(&self) -> Vec<Update> {
+        let mut all: Vec<&Update> = self.outcomes().flat_map(|outcome| &outcome.updates).collect();
+        all.sort_by_key(|update| update.span);
+        let mut merged: Vec<Update> = Vec::with_capacity(all.len());
+        for update in all.into_iter().cloned() {
+            match merged.last_mut() {
+                Some(last) if last.span == update.span => last.merge(update),
+                _ => merged.push(update),
+            }
+        }
+        merged
+    }
+
+    /// The frames of the calls and loops. One in an `inline` function comes once for each expansion.
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        self.outcomes().flat_map(|outcome| &outcome.frames)
+    }
+
+    /// The inferred loop invariants. One in an `inline` function comes once for each expansion.
+    pub fn guesses(&self) -> impl Iterator<Item = &Guess> {
+        self.outcomes().flat_map(|outcome| &outcome.guesses)
+    }
+
+    pub fn item_at(&self, offset: u32) -> Option<&Item> {
+        self.items.iter().rev().find(|item| item.span.touches(offset))
+    }
+
+    /// The outcome that knows the proof state at `offset`. In an `inline` function that is a caller's, and
+    /// one that fails there if there is one.
+    fn outcome_at(&self, offset: u32) -> Option<&Outcome> {
+        let reaching = || self.outcomes().filter(|outcome| outcome.reaches(offset));
+        let fails = |outcome: &&Outcome| outcome.diagnostics.iter().any(|it| it.is_error() && it.span.touches(offset));
+        reaching().find(fails).or_else(|| reaching().next())
+    }
+
+    /// The nodes at a statement, a contract, a loop head, a `@graph` or a `@compose`. Takes milliseconds, never Z3.
+    pub fn scene(&self, offset: u32) -> Option<Scene> {
+        self.outcome_at(offset)?.scene(&self.document.program, offset)
+    }
+
+    /// The proof state before the statement at `offset`, or between two, as conjuncts that an `@assert` there
+    /// would pass. Takes milliseconds, never Z3.
+    pub fn state(&self, offset: u32) -> Option<Vec<String>> {
+        self.outcome_at(offset)?.state(&self.document.program, offset)
+    }
+
+    /// The conjuncts of an `@ensures` that the function of `item` would pass.
+    pub fn postcondition(&self, item: &Item) -> Option<Vec<String>> {
+        item.outcome.as_ref()?.postcondition(&self.document.program)
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.items.iter().filter(|item| item.status() == status).count()
+    }
+
+    /// What "proved" covers, if that is less than a reader might think.
+    pub fn scope(&self) -> Option<&'static str> {
+        let text = "memory safety, assertions, invariants and frames are checked; linearizability is not";
+        self.document.program.declarations.is_concurrent().then_some(text)
+    }
+}
+
+/// Turns a panic into its message, so that it fails one item and no more.
+fn contain<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+        text.unwrap_or("an internal error").to_owned()
+    })
+}

@@ -1,0 +1,165 @@
+//! Results kept by meaning: by the tokens that they depend on, wherever those stand and whatever lies between them.
+//!
+//! Keys are the tokens themselves, not a hash of them, so no collision can hand one proof another's verdict.
+
+use super::{Analysis, Document, Item, Settings, Subject};
+use crate::diagnostic::Span;
+use crate::program::{FunctionId, Program};
+use crate::proof::{Outcome, Theory};
+use crate::syntax::ast::{Intent, ItemKind};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The results of the latest analysis of one file, and no others.
+#[derive(Clone, Default)]
+pub struct Cache {
+    /// What every result depends on.
+    basis: Option<(Settings, String)>,
+    theory: Option<Kept<Theory>>,
+    outcomes: FxHashMap<String, Kept<Outcome>>,
+}
+
+/// A result, with the spans of the tokens that it depends on.
+#[derive(Clone)]
+struct Kept<T> {
+    value: Arc<T>,
+    tokens: Arc<Layout>,
+}
+
+/// The tokens of the shared items and of the result's own.
+#[derive(PartialEq, Eq)]
+struct Layout([Arc<[Span]>; 2]);
+
+/// The tokens of some items: their text, and their spans in source order.
+struct Tokens {
+    text: String,
+    spans: Arc<[Span]>,
+}
+
+impl Cache {
+    /// Keeps what `analysis` has, even if it was cancelled, and forgets all else.
+    pub fn of(analysis: &Analysis) -> Self {
+        let (document, shared) = (&analysis.document, shared(&analysis.document));
+        let outcomes = analysis.items.iter().filter_map(|item| {
+            let (value, own) = (item.outcome.clone()?, own(document, item));
+            Some((own.text, Kept { value, tokens: Arc::new(Layout([shared.spans.clone(), own.spans])) }))
+        });
+        let outcomes = outcomes.collect();
+        let theory = analysis
+            .theory
+            .clone()
+            .map(|value| Kept { value, tokens: Arc::new(Layout([shared.spans, Arc::default()])) });
+        Self { basis: Some((analysis.settings, shared.text)), theory, outcomes }
+    }
+
+    /// Fills in the results that are still good.
+    pub(super) fn restore(&self, analysis: &mut Analysis) {
+        let Some((settings, text)) = &self.basis else { return };
+        let (document, shared) = (&analysis.document, shared(&analysis.document));
+        if (*settings, text) != (analysis.settings, &shared.text) {
+            return;
+        }
+        if let Some(Kept { value, tokens }) = &self.theory {
+            let now = Layout([shared.spans.clone(), Arc::default()]);
+            let mut theory = Theory::clone(value);
+            theory.outcome = value.outcome.moved(|span| tokens.shift(&now, span));
+            analysis.theory = Some(Arc::new(theory));
+        }
+        for item in &mut analysis.items {
+            let own = own(document, item);
+            if let Some(Kept { value, tokens }) = self.outcomes.get(&own.text) {
+                let now = Layout([shared.spans.clone(), own.spans]);
+                let moved = || Arc::new(value.moved(|span| tokens.shift(&now, span)));
+                item.outcome = Some(if **tokens == now { value.clone() } else { moved() });
+            }
+        }
+    }
+}
+
+impl Layout {
+    /// Where `span`, which starts and ends at tokens, stands in the layout `now`.
+    fn shift(&self, now: &Self, span: Span) -> Span {
+        let moved = self.0.iter().zip(&now.0).find_map(|(old, new)| {
+            let first = old.binary_search_by_key(&span.start, |token| token.start).ok()?;
+            let last = old.partition_point(|token| token.end < span.end).clamp(first, old.len() - 1);
+            let start = new[first].start;
+            Some(Span { start, end: if span.start == span.end { start } else { new[last].end } })
+        });
+        moved.unwrap_or_default()
+    }
+}
+
+/// The declarations. An inferred rely depends on every function as well.
+fn shared(document: &Document) -> Tokens {
+    let declarations = &document.program.declarations;
+    let inferred = declarations.search_structure && declarations.rely.is_empty();
+    let places = document.tree.items.iter().enumerate().filter(|(_, item)| match item.kind {
+        ItemKind::Struct(_) | ItemKind::Globals(_) | ItemKind::Def(_) | ItemKind::Unreadable(Intent::Declaration) => {
+            true
+        }
+        ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
+        _ => false,
+    });
+    tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), String::new())
+}
+
+/// The item itself, the `inline` functions and graphs that it uses, and the contracts of the other callees.
+fn own(document: &Document, item: &Item) -> Tokens {
+    let program = &document.program;
+    let mut parts = vec![(item.place, u32::MAX)];
+    let mut prefix = format!("{} {} ", item.name, item.broken);
+    match item.subject {
+        Subject::Function(id) => {
+            for callee in
+                reached(program, id).into_iter().filter(|&callee| callee != id).map(|id| &program.functions[id])
+            {
+                let end = match &document.tree.items[callee.item].kind {
+                    ItemKind::Function(syntax) if !callee.inline => syntax.body.span.start,
+                    _ => u32::MAX,
+                };
+                prefix.push(if callee.contract.is_none() || callee.inline && callee.body.is_none() {
+                    '-'
+                } else {
+                    '+'
+                });
+                parts.push((callee.item, end));
+            }
+        }
+        Subject::Composition(id) => {
+            parts.extend(program.compositions[id].graphs.iter().map(|&id| (program.graphs[id].item, u32::MAX)))
+        }
+        Subject::Graph(_) => {}
+    }
+    parts.sort_unstable();
+    parts.dedup();
+    tokens(document, parts, prefix)
+}
+
+/// The tokens of each item, up to an offset.
+fn tokens(document: &Document, parts: Vec<(usize, u32)>, mut text: String) -> Tokens {
+    let mut spans = Vec::new();
+    for (place, end) in parts {
+        let all = &document.tree.tokens[document.tree.items[place].tokens.clone()];
+        for token in all.iter().take_while(|token| token.span.start < end) {
+            text.extend([token.span.text(&document.source), "\n"]);
+            spans.push(token.span);
+        }
+        text.push('\n');
+    }
+    Tokens { text, spans: spans.into() }
+}
+
+/// The functions that `function` calls, itself or through `inline` functions.
+pub(super) fn reached(program: &Program, function: FunctionId) -> Vec<FunctionId> {
+    let mut reached = program.functions[function].callees();
+    let mut next = 0;
+    while let Some(callee) = reached.get(next).map(|&id| &program.functions[id]) {
+        next += 1;
+        for id in if callee.inline { callee.callees() } else { Vec::new() } {
+            if !reached.contains(&id) {
+                reached.push(id);
+            }
+        }
+    }
+    reached
+}
