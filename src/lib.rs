@@ -1,9 +1,14 @@
+//! flowls checks separation-logic proofs that use flows. The library exists for the `flowls` binary.
+
+mod cli;
 mod diagnostic;
-mod limits;
-mod spelling;
-mod syntax;
-mod logic;
 mod flow;
+mod ide;
+mod limits;
+mod logic;
 mod program;
 mod proof;
-mod ide;
+mod spelling;
+mod syntax;
+
+pub use cli::run;

@@ -1,0 +1,158 @@
+//! Finds, reads and replaces the files that a command is given.
+
+use super::encoding::{self, Charset, Encoding};
+use super::output::{Console, printable, reason};
+use crate::diagnostic::{Code, Diagnostic, Note};
+use crate::limits;
+use rustc_hash::FxHashSet;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use walkdir::WalkDir;
+
+/// The path that stands for standard input.
+pub const STDIN: &str = "-";
+
+/// A file's text.
+pub struct Source {
+    pub text: String,
+    pub encoding: Encoding,
+}
+
+impl Source {
+    /// Text in a legacy encoding is a guess. A syntax error on a character that the guess made says so.
+    pub fn explain_encoding(&self, diagnostic: &mut Diagnostic) {
+        if self.encoding.charset == Charset::Windows1252
+            && diagnostic.code == Code::Syntax
+            && !diagnostic.span.text(&self.text).is_ascii()
+        {
+            let text = "this file is not valid UTF-8, so it was read as Windows-1252".to_owned();
+            diagnostic.notes.push(Note { topic: "note", text });
+        }
+    }
+}
+
+pub enum Unread {
+    /// The file is past [`limits::FILE_BYTES`].
+    TooLarge,
+    Because(String),
+}
+
+/// The files named, and the `.flow` files below the folders named, each once and in a fixed order.
+pub fn find(paths: &[PathBuf], console: &Console) -> Vec<PathBuf> {
+    let mut seen = FxHashSet::default();
+    let mut files = Vec::new();
+    for path in paths {
+        let found = if path != Path::new(STDIN) && path.is_dir() { search(path, console) } else { vec![path.clone()] };
+        files.extend(found.into_iter().filter(|file| seen.insert(identity(file))));
+    }
+    files
+}
+
+fn search(folder: &Path, console: &Console) -> Vec<PathBuf> {
+    let mut entered = FxHashSet::default();
+    let mut files = Vec::new();
+    let mut complete = true;
+    let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+    for entry in walk.filter_entry(|entry| !entry.file_type().is_dir() || entered.insert(identity(entry.path()))) {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_proof(entry.path()) => files.push(entry.into_path()),
+            Ok(_) => {}
+            Err(error) if error.loop_ancestor().is_some() => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(folder);
+                // A broken link hides no proofs, unless it is named like one.
+                if is_proof(path) || !path.is_symlink() || path.is_dir() {
+                    let cause = error.io_error().map_or_else(|| error.to_string(), reason);
+                    console.error(format_args!("cannot read {}: {cause}", name(path)));
+                    complete = false;
+                }
+            }
+        }
+    }
+    if files.is_empty() && complete {
+        console.error(format_args!("no .flow files in {}; a file with another ending must be named", name(folder)));
+    }
+    files
+}
+
+/// Emacs's locks (`.#a.flow`) and macOS's metadata (`._a.flow`) only look like proofs.
+fn is_proof(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("flow"))
+        && !name.starts_with(b".#")
+        && !name.starts_with(b"._")
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// A path as messages show it.
+pub fn name(path: &Path) -> String {
+    if path == Path::new(STDIN) { "<stdin>".to_owned() } else { printable(&path.to_string_lossy()).into_owned() }
+}
+
+pub fn read(path: &Path) -> Result<Source, Unread> {
+    let bytes = bytes(path).map_err(|error| Unread::Because(reason(&error)))?.ok_or(Unread::TooLarge)?;
+    let (text, encoding) = encoding::decode(bytes).map_err(Unread::Because)?;
+    if text.len() > limits::FILE_BYTES { Err(Unread::TooLarge) } else { Ok(Source { text, encoding }) }
+}
+
+/// Reads a file, or says on the console why it cannot be read.
+pub fn read_or_report(path: &Path, console: &Console) -> Option<Source> {
+    read(path).map_err(|unread| unread.report(path, console)).ok()
+}
+
+impl Unread {
+    pub fn report(self, path: &Path, console: &Console) {
+        let cause = match self {
+            Self::TooLarge => format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20),
+            Self::Because(cause) => cause,
+        };
+        console.error(format_args!("cannot read {}: {cause}", name(path)));
+    }
+}
+
+/// The content, unless it is too large. A pipe has no size to ask for, so it is read up to the limit.
+fn bytes(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    let limit = limits::FILE_BYTES as u64;
+    let (input, size): (Box<dyn Read>, u64) = if path == Path::new(STDIN) {
+        (Box::new(io::stdin()), 0)
+    } else {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        (Box::new(file), size)
+    };
+    if size > limit {
+        return Ok(None);
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    input.take(limit + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() <= limits::FILE_BYTES).then_some(bytes))
+}
+
+/// Gives a file new content, all at once or not at all. Links to it by name, its permissions and its owner stay.
+pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+    let metadata = fs::metadata(path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    if metadata.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let target = path.canonicalize()?;
+    let folder = target.parent().unwrap_or(Path::new("."));
+    let mut draft = tempfile::Builder::new().prefix(".flowls-").tempfile_in(folder)?;
+    draft.write_all(content)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away. Others keep what they can, as an editor does.
+        let _ = fchown(draft.as_file(), Some(metadata.uid()), Some(metadata.gid()))
+            .or_else(|_| fchown(draft.as_file(), None, Some(metadata.gid())));
+    }
+    draft.as_file().set_permissions(metadata.permissions())?;
+    draft.as_file().sync_all()?;
+    draft.persist(target).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,47 @@
+//! The command line: arguments, files, and reports for a terminal or a script.
+
+mod arguments;
+mod encoding;
+mod explain;
+mod files;
+mod fmt;
+mod output;
+mod positions;
+mod snippet;
+
+use crate::limits;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use output::{Console, reason};
+use std::process::ExitCode;
+use std::{panic, thread};
+
+/// Runs the `flowls` command with the arguments of this process.
+pub fn run() -> ExitCode {
+    match Arguments::parse().command {
+        Command::Fmt(arguments) => guarded(|console| fmt::run(&arguments, console)),
+        Command::Explain { code } => guarded(|console| explain::run(code.as_deref(), console)),
+        Command::Completions { shell } => guarded(|console| {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "flowls", &mut script);
+            console.print(script);
+        }),
+    }
+}
+
+/// Runs a command on a stack that fits the deepest input allowed, and turns a panic into an error.
+fn guarded(command: impl FnOnce(&Console) + Send) -> ExitCode {
+    panic::set_hook(Box::new(|panic| {
+        Console::default().remark(format_args!("flowls has a bug: {}", panic.to_string().replace('\n', " ")));
+    }));
+    let console = Console::default();
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, || command(&console));
+        match worker.map(|worker| worker.join()) {
+            Ok(Ok(())) => {}
+            Ok(Err(_)) => console.error("the command was not finished"),
+            Err(error) => console.error(format_args!("cannot start a thread: {}", reason(&error))),
+        }
+    });
+    console.status()
+}

@@ -1,0 +1,80 @@
+//! Standard output and error, and the exit status that follows from what went over them.
+
+use anstream::{AutoStream, ColorChoice};
+use clap::builder::styling::{AnsiColor, Style};
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+
+pub const BAD: Style = AnsiColor::BrightRed.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const GOOD: Style = AnsiColor::BrightGreen.on_default().bold();
+pub const STRONG: Style = Style::new().bold();
+
+#[derive(Default)]
+pub struct Console {
+    status: AtomicU8,
+    closed: AtomicBool,
+}
+
+impl Console {
+    /// Writes to standard output. Once nobody reads it, the command goes on in silence to its true exit status.
+    pub fn print(&self, bytes: impl AsRef<[u8]>) {
+        if self.closed.load(Relaxed) {
+            return;
+        }
+        let mut stdout = io::stdout().lock();
+        if let Err(error) = stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
+            self.closed.store(true, Relaxed);
+            if error.kind() != io::ErrorKind::BrokenPipe {
+                self.error(format_args!("cannot write the output: {}", reason(&error)));
+            }
+        }
+    }
+
+    /// Writes to standard error, without the colours unless it is a terminal.
+    pub fn remark(&self, text: impl Display) {
+        // There is nowhere left to report a failure.
+        let _ = writeln!(anstream::stderr().lock(), "{text}");
+    }
+
+    /// Reports that the command could not do what it was asked: exit status 2.
+    pub fn error(&self, message: impl Display) {
+        self.remark(format_args!("{BAD}error{BAD:#}: {message}"));
+        self.status.fetch_max(2, Relaxed);
+    }
+
+    /// Records that the command found a fault: exit status 1.
+    pub fn fail(&self) {
+        self.status.fetch_max(1, Relaxed);
+    }
+
+    /// Whether everything so far could be read and written.
+    pub fn is_untroubled(&self) -> bool {
+        self.status.load(Relaxed) < 2
+    }
+
+    pub fn status(&self) -> ExitCode {
+        ExitCode::from(self.status.load(Relaxed))
+    }
+}
+
+/// Whether standard output takes colours.
+pub fn in_colour() -> bool {
+    AutoStream::choice(&io::stdout()) != ColorChoice::Never
+}
+
+/// An error's cause, without the system's number for it.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    let mut letters = text.split(" (os error").next().unwrap_or_default().chars();
+    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}
+
+/// A user's text without the characters that would steer a terminal.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let steers = |character: char| character.is_control() && !matches!(character, '\n' | '\t');
+    if text.contains(steers) { text.replace(steers, "\u{FFFD}").into() } else { text.into() }
+}

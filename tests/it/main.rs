@@ -1,0 +1,5 @@
+//! Tests that drive the `flowls` binary.
+#![allow(clippy::unwrap_used)]
+
+mod cli_fmt;
+mod sandbox;
