@@ -3,6 +3,8 @@
 mod cli;
 mod diagnostic;
 mod flow;
+#[doc(hidden)]
+pub mod fuzzing;
 mod ide;
 mod limits;
 mod logic;

@@ -1,8 +1,11 @@
 //! The command line's grammar. The comments on its items are the text of `--help`.
 
 use super::explain;
-use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser, Subcommand, ValueHint};
+use crate::flow::Method;
+use crate::ide::Settings;
+use crate::logic::Engine;
+use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use std::path::PathBuf;
 
@@ -23,8 +26,13 @@ fn version() -> String {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Check proofs and graphs
+    #[command(after_help = EXIT_STATUS)]
+    Check(Check),
     /// Format files in place
     Fmt(Fmt),
+    /// Time each method on the updates of each file, and count the footprints by size
+    Bench(Bench),
     /// Explain a diagnostic's code with an example, or list the codes
     Explain {
         #[arg(value_parser = PossibleValuesParser::new(explain::codes()))]
@@ -35,6 +43,45 @@ pub enum Command {
 }
 
 #[derive(Args)]
+pub struct Check {
+    /// Write a report for people, or for scripts
+    #[arg(long, value_enum, default_value_t = Report::Text)]
+    pub format: Report,
+    /// List the footprint and the frame of each update
+    #[arg(long)]
+    pub footprints: bool,
+    /// Check on N threads [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = range(1, 1024))]
+    pub jobs: Option<usize>,
+    #[command(flatten)]
+    pub search: Search,
+    /// Files, or folders to search for .flow files; `-` is standard input
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Report {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    /// Run each method N times, and report the median
+    #[arg(short, long, value_name = "N", default_value_t = 3, value_parser = range(1, 1_000_000))]
+    pub repeat: usize,
+    /// Write the table as CSV
+    #[arg(long)]
+    pub csv: bool,
+    #[command(flatten)]
+    pub effort: Effort,
+    /// Files, or folders to search for .flow files
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
 pub struct Fmt {
     /// Change nothing, and exit 1 if a file is not formatted
     #[arg(long)]
@@ -42,4 +89,74 @@ pub struct Fmt {
     /// Files, or folders to search for .flow files; `-` formats standard input to standard output
     #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// How transfer functions are compared; only `auto` applies to every flow and graph
+    #[arg(long, value_enum, default_value_t = Settings::default().method)]
+    method: Method,
+    #[command(flatten)]
+    effort: Effort,
+}
+
+#[derive(Args)]
+pub struct Effort {
+    /// `auto` tries the built-in procedure before Z3
+    #[arg(long, value_enum, default_value_t = Settings::default().engine)]
+    solver: Engine,
+    /// How many edges deep a footprint may grow into `Obj(..)`
+    #[arg(long, value_name = "N", default_value_t = Settings::default().unfold_depth, value_parser = range(0, 64))]
+    unfold_depth: usize,
+    /// Millions of Z3 resource units for one query, past which it is undecided
+    #[arg(long, value_name = "M", default_value_t = f64::from(Settings::default().budget) / MILLION, value_parser = budget)]
+    budget: f64,
+}
+
+const MILLION: f64 = 1e6;
+
+impl Search {
+    pub fn settings(&self) -> Settings {
+        self.effort.settings(self.method)
+    }
+}
+
+impl Effort {
+    pub fn settings(&self, method: Method) -> Settings {
+        let budget = (self.budget * MILLION).ceil() as u32;
+        Settings { method, engine: self.solver, unfold_depth: self.unfold_depth, budget }
+    }
+}
+
+fn range(least: u64, most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=most)
+}
+
+fn budget(text: &str) -> Result<f64, &'static str> {
+    let millions = text.parse().ok().filter(|&millions| 0.0 < millions && millions <= 4000.0);
+    millions.ok_or("expected a number of millions, above 0 and at most 4000")
+}
+
+impl ValueEnum for Method {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(self.name().into())
+    }
+}
+
+impl ValueEnum for Engine {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Auto, Self::Z3]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Auto => Some("auto".into()),
+            Self::Z3 => Some("z3".into()),
+            Self::Quick => None,
+        }
+    }
 }

@@ -1,18 +1,19 @@
 //! Bytes to text and back, for files as people save them.
 
+use crate::diagnostic::{Code, Diagnostic, Note};
 use crate::syntax::LineIndex;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How a file's text was saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
-    pub charset: Charset,
+    charset: Charset,
     /// Whether the file starts with a byte-order mark. The decoded text never does.
     marked: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Charset {
+enum Charset {
     Utf8,
     Utf16Le,
     Utf16Be,
@@ -60,6 +61,17 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
 const BINARY: &str = "it is a binary file, not text";
 
 impl Encoding {
+    /// Windows-1252 is a guess. A syntax error on a character that the guess made gets a note that says so.
+    pub fn own_up(self, text: &str, diagnostic: &mut Diagnostic) {
+        if self.charset == Charset::Windows1252
+            && diagnostic.code == Code::Syntax
+            && !diagnostic.span.text(text).is_ascii()
+        {
+            let text = "this file is not valid UTF-8, so it was read as Windows-1252".to_owned();
+            diagnostic.notes.push(Note { topic: "note", text });
+        }
+    }
+
     /// The bytes of a text whose characters all came from a file in this encoding, or are ASCII.
     pub fn encode(self, text: &str) -> Vec<u8> {
         let mark = if self.marked { "\u{FEFF}" } else { "" };

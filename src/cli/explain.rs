@@ -1,15 +1,17 @@
 //! `flowls explain`: the sections of `docs/diagnostics.md`, one for each code.
 
-use super::output::{Console, STRONG, in_colour};
+use super::output::{Colours, Console, STRONG};
 
 const MANUAL: &str = include_str!("../../docs/diagnostics.md");
 
 pub fn run(code: Option<&str>, console: &Console) {
-    let strong = if in_colour() { STRONG } else { Default::default() };
+    let strong = |name: &str| Colours::detect().paint(STRONG, name);
     for (name, body) in sections() {
         match code {
-            None => console.print(format!("{strong}{name:16}{strong:#}{}\n", body.lines().next().unwrap_or_default())),
-            Some(code) if code == name => console.print(format!("{strong}{name}{strong:#}\n\n{}", unfenced(body))),
+            None => {
+                console.print(format!("{}{}\n", strong(&format!("{name:16}")), body.lines().next().unwrap_or_default()))
+            }
+            Some(code) if code == name => console.print(format!("{}\n\n{}", strong(name), unfenced(body))),
             Some(_) => {}
         }
     }

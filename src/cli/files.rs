@@ -1,8 +1,7 @@
 //! Finds, reads and replaces the files that a command is given.
 
-use super::encoding::{self, Charset, Encoding};
+use super::encoding::{self, Encoding};
 use super::output::{Console, printable, reason};
-use crate::diagnostic::{Code, Diagnostic, Note};
 use crate::limits;
 use rustc_hash::FxHashSet;
 use std::fs::{self, File};
@@ -17,19 +16,6 @@ pub const STDIN: &str = "-";
 pub struct Source {
     pub text: String,
     pub encoding: Encoding,
-}
-
-impl Source {
-    /// Text in a legacy encoding is a guess. A syntax error on a character that the guess made says so.
-    pub fn explain_encoding(&self, diagnostic: &mut Diagnostic) {
-        if self.encoding.charset == Charset::Windows1252
-            && diagnostic.code == Code::Syntax
-            && !diagnostic.span.text(&self.text).is_ascii()
-        {
-            let text = "this file is not valid UTF-8, so it was read as Windows-1252".to_owned();
-            diagnostic.notes.push(Note { topic: "note", text });
-        }
-    }
 }
 
 pub enum Unread {

@@ -2,7 +2,7 @@
 
 use super::arguments::Fmt;
 use super::files::{self, Source};
-use super::output::{BAD, Console, reason};
+use super::output::{Colours, Console, reason};
 use super::positions::Positions;
 use super::snippet;
 use crate::syntax;
@@ -35,12 +35,11 @@ fn refuse(name: &str, source: &Source, console: &Console) {
     let mut errors = syntax::parse(&source.text).diagnostics;
     errors.retain(|diagnostic| diagnostic.is_error());
     for error in &mut errors {
-        source.explain_encoding(error);
-        console.remark(snippet::render(&snippet::renderer(true), name, &positions, error) + "\n");
+        source.encoding.own_up(&source.text, error);
+        console.remark(snippet::render(Colours(true), name, &positions, error) + "\n");
     }
     let cause = if errors.is_empty() { "it would grow past the limit on file size" } else { "it has errors" };
-    console.remark(format_args!("{BAD}error{BAD:#}: {name} is left as it is, because {cause}"));
-    console.fail();
+    console.refuse(format_args!("{name} is left as it is, because {cause}"));
 }
 
 /// The first line, counted from 1, on which the texts differ.

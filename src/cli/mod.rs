@@ -1,13 +1,19 @@
 //! The command line: arguments, files, and reports for a terminal or a script.
 
 mod arguments;
+mod bench;
+mod check;
 mod encoding;
 mod explain;
 mod files;
 mod fmt;
+mod json;
 mod output;
 mod positions;
+mod progress;
 mod snippet;
+mod tally;
+mod text;
 
 use crate::limits;
 use arguments::{Arguments, Command};
@@ -19,6 +25,8 @@ use std::{panic, thread};
 /// Runs the `flowls` command with the arguments of this process.
 pub fn run() -> ExitCode {
     match Arguments::parse().command {
+        Command::Check(arguments) => guarded(|console| check::run(&arguments, console)),
+        Command::Bench(arguments) => guarded(|console| bench::run(&arguments, console)),
         Command::Fmt(arguments) => guarded(|console| fmt::run(&arguments, console)),
         Command::Explain { code } => guarded(|console| explain::run(code.as_deref(), console)),
         Command::Completions { shell } => guarded(|console| {
@@ -44,4 +52,10 @@ fn guarded(command: impl FnOnce(&Console) + Send) -> ExitCode {
         }
     });
     console.status()
+}
+
+/// Starts the threads that check: `jobs` of them, or one for each core. They last as long as the process.
+fn start_checkers(jobs: Option<usize>, console: &Console) -> bool {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).stack_size(limits::STACK_BYTES);
+    pool.build_global().map_err(|error| console.error(format_args!("cannot start the threads: {error}"))).is_ok()
 }

@@ -42,18 +42,19 @@ impl Console {
 
     /// Reports that the command could not do what it was asked: exit status 2.
     pub fn error(&self, message: impl Display) {
-        self.remark(format_args!("{BAD}error{BAD:#}: {message}"));
+        self.refuse(message);
         self.status.fetch_max(2, Relaxed);
+    }
+
+    /// Reports that a file is not fit for the command: exit status 1.
+    pub fn refuse(&self, message: impl Display) {
+        self.remark(format_args!("{BAD}error{BAD:#}: {message}"));
+        self.fail();
     }
 
     /// Records that the command found a fault: exit status 1.
     pub fn fail(&self) {
         self.status.fetch_max(1, Relaxed);
-    }
-
-    /// Whether everything so far could be read and written.
-    pub fn is_untroubled(&self) -> bool {
-        self.status.load(Relaxed) < 2
     }
 
     pub fn status(&self) -> ExitCode {
@@ -62,8 +63,17 @@ impl Console {
 }
 
 /// Whether standard output takes colours.
-pub fn in_colour() -> bool {
-    AutoStream::choice(&io::stdout()) != ColorChoice::Never
+#[derive(Clone, Copy)]
+pub struct Colours(pub bool);
+
+impl Colours {
+    pub fn detect() -> Self {
+        Self(AutoStream::choice(&io::stdout()) != ColorChoice::Never)
+    }
+
+    pub fn paint(self, style: Style, text: impl Display) -> String {
+        if self.0 { format!("{style}{text}{style:#}") } else { text.to_string() }
+    }
 }
 
 /// An error's cause, without the system's number for it.

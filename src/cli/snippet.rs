@@ -2,7 +2,7 @@
 //!
 //! The renderer is handed only the few lines that it shows, so the cost does not depend on the size of the file.
 
-use super::output::printable;
+use super::output::{Colours, printable};
 use super::positions::Positions;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
@@ -17,10 +17,6 @@ const LONGEST_EXCERPT: usize = 100;
 /// Related locations this close to the diagnostic share its snippet.
 const NEARBY_LINES: usize = 40;
 
-pub fn renderer(colour: bool) -> Renderer {
-    if colour { Renderer::styled() } else { Renderer::plain() }
-}
-
 /// A piece of source with something to say about it.
 struct Mark<'a> {
     kind: AnnotationKind,
@@ -30,7 +26,7 @@ struct Mark<'a> {
     label: Option<&'a str>,
 }
 
-pub fn render(renderer: &Renderer, path: &str, positions: &Positions<'_>, diagnostic: &Diagnostic) -> String {
+pub fn render(colours: Colours, path: &str, positions: &Positions<'_>, diagnostic: &Diagnostic) -> String {
     let level = match diagnostic.severity() {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
@@ -59,6 +55,7 @@ pub fn render(renderer: &Renderer, path: &str, positions: &Positions<'_>, diagno
         };
     }
     let notes = diagnostic.notes.iter().map(|note| Level::NOTE.with_name(note.topic).message(printable(&note.text)));
+    let renderer = if colours.0 { Renderer::styled() } else { Renderer::plain() };
     renderer.render(&[group.elements(notes)])
 }
 

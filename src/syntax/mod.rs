@@ -47,14 +47,18 @@ impl Tree {
 /// Parses each top-level item on its own, so that a fault in one cannot spill into the next.
 pub fn parse(source: &str) -> Tree {
     if source.len() > limits::FILE_BYTES {
-        let message = format!("this file is larger than {} MiB", limits::FILE_BYTES >> 20);
-        let diagnostic = Diagnostic::new(Code::Limit, Span::default(), message).help("split it into several files");
-        return Tree { diagnostics: vec![diagnostic], ..Tree::default() };
+        return Tree { diagnostics: vec![too_large()], ..Tree::default() };
     }
     let (tokens, comments) = lexer::lex(source);
     let mut diagnostics = Vec::new();
     let items = items::split(source, &tokens).map(|range| item(source, &tokens, range, &mut diagnostics)).collect();
     Tree { tokens, comments, items, diagnostics }
+}
+
+/// The error for a file past [`limits::FILE_BYTES`].
+pub fn too_large() -> Diagnostic {
+    let message = format!("this file is larger than {} MiB", limits::FILE_BYTES >> 20);
+    Diagnostic::new(Code::Limit, Span::default(), message).help("split it into several files")
 }
 
 fn item(source: &str, all: &[Token], range: Range<usize>, diagnostics: &mut Vec<Diagnostic>) -> Item {

@@ -1,0 +1,101 @@
+//! `flowls check`: files are checked side by side, and reported in order.
+
+use super::arguments::{Check, Report};
+use super::files::{self, Source, Unread};
+use super::output::{Colours, Console};
+use super::positions::Positions;
+use super::progress::{self, Progress};
+use super::tally::Tally;
+use super::{json, text};
+use crate::diagnostic::Diagnostic;
+use crate::ide::{Analysis, Cache, Document};
+use crate::logic::Cancel;
+use crate::proof::Update;
+use crate::syntax;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// What there is to say about one file.
+pub struct Findings<'a> {
+    pub path: &'a Path,
+    pub positions: Positions<'a>,
+    pub analysis: &'a Analysis,
+    pub diagnostics: Vec<Diagnostic>,
+    pub updates: Vec<Update>,
+    pub tally: Tally,
+}
+
+pub fn run(arguments: &Check, console: &Console) {
+    let paths = files::find(&arguments.paths, console);
+    if !super::start_checkers(arguments.jobs, console) {
+        return;
+    }
+    let colours = Colours::detect();
+    let mut total = Tally::default();
+    let mut entries = Vec::new();
+    progress::show(|progress| {
+        let deliver = |index: usize, checked: Result<(String, Tally), Unread>| match checked {
+            Ok((report, tally)) => {
+                total.add(&tally);
+                match arguments.format {
+                    Report::Text => progress.aside(|| console.print(report)),
+                    Report::Json => entries.push(report),
+                }
+            }
+            Err(unread) => progress.aside(|| unread.report(&paths[index], console)),
+        };
+        in_order(&paths, |path| file(path, arguments, colours, progress), deliver);
+    });
+    match arguments.format {
+        Report::Text if total.files > 1 => console.print(text::total(&total, colours)),
+        Report::Text => {}
+        Report::Json => console.print(json::report(&entries, &total)),
+    }
+    if total.is_failure() {
+        console.fail();
+    }
+}
+
+/// Works on the inputs in parallel, and delivers each result as soon as all before it are delivered.
+fn in_order<I: Sync, R: Send>(inputs: &[I], work: impl Fn(&I) -> R + Sync, deliver: impl FnMut(usize, R) + Send) {
+    let queue = Mutex::new((0, BTreeMap::new(), deliver));
+    inputs.iter().enumerate().par_bridge().for_each(|(index, input)| {
+        let result = work(input);
+        let (next, waiting, deliver) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+        waiting.insert(index, result);
+        while let Some(result) = waiting.remove(next) {
+            deliver(*next, result);
+            *next += 1;
+        }
+    });
+}
+
+fn file(path: &Path, arguments: &Check, colours: Colours, progress: &Progress) -> Result<(String, Tally), Unread> {
+    let (source, encoding) = match files::read(path) {
+        Ok(Source { text, encoding }) => (text, Some(encoding)),
+        Err(Unread::TooLarge) => (String::new(), None),
+        Err(unread) => return Err(unread),
+    };
+    let document = Arc::new(Document::new(source, false));
+    let mut analysis = Analysis::start(document, arguments.search.settings(), &Cache::default());
+    progress.expect(analysis.items.len(), files::name(path));
+    analysis.run(&Cancel::default(), &|_, _| progress.advance());
+
+    let source = &analysis.document.source;
+    let mut diagnostics: Vec<Diagnostic> = analysis.diagnostics().into_iter().cloned().collect();
+    match encoding {
+        Some(encoding) => diagnostics.iter_mut().for_each(|diagnostic| encoding.own_up(source, diagnostic)),
+        None => diagnostics.push(syntax::too_large()),
+    }
+    let updates = analysis.updates();
+    let tally = Tally::of(&analysis, &diagnostics, &updates);
+    let findings =
+        Findings { path, positions: Positions::new(source), analysis: &analysis, diagnostics, updates, tally };
+    let report = match arguments.format {
+        Report::Text => text::file(&findings, arguments.footprints, colours),
+        Report::Json => json::file(&findings),
+    };
+    Ok((report, tally))
+}

@@ -1,0 +1,123 @@
+//! The report for scripts. `docs/cli.md` describes its keys.
+
+use super::check::Findings;
+use super::positions::Positions;
+use super::tally::Tally;
+use crate::diagnostic::Span;
+use crate::ide::Subject;
+use serde::Serialize;
+use std::borrow::Cow;
+
+/// The whole report, from the entries that [`file`] made.
+pub fn report(files: &[String], total: &Tally) -> String {
+    format!("{{\"version\":1,\"files\":[{}],\"summary\":{}}}\n", files.join(","), encode(total))
+}
+
+pub fn file(findings: &Findings<'_>) -> String {
+    let Findings { path, positions, analysis, diagnostics, updates, tally } = findings;
+    let place = |span| Place::of(span, positions);
+    let diagnostics = diagnostics.iter().map(|diagnostic| Diagnostic {
+        code: diagnostic.code.name(),
+        severity: diagnostic.severity().name(),
+        place: place(diagnostic.span),
+        message: diagnostic.full_text(),
+        related: diagnostic.related.iter().map(|(span, message)| Related { place: place(*span), message }).collect(),
+    });
+    let updates = updates.iter().map(|update| Update {
+        place: place(update.span),
+        status: update.status.name(),
+        footprint: update.footprint.as_deref(),
+        frame: &update.frame,
+        frames_rest: update.frames_rest,
+        forward: update.forward.as_deref(),
+        steps: update.steps.iter().map(|step| &step.nodes[..]).collect(),
+        method: analysis.settings.method.name(),
+    });
+    let items = analysis.items.iter().map(|item| Item {
+        kind: match item.subject {
+            Subject::Function(_) => "function",
+            Subject::Graph(_) => "graph",
+            Subject::Composition(_) => "composition",
+        },
+        name: &item.name,
+        place: place(item.span),
+        status: item.status().name(),
+    });
+    encode(&File {
+        path: path.to_string_lossy(),
+        diagnostics: diagnostics.collect(),
+        updates: updates.collect(),
+        items: items.collect(),
+        scope: analysis.scope(),
+        summary: tally,
+    })
+}
+
+/// These types have only strings as keys, which leaves the encoder no way to fail.
+fn encode(value: &impl Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: Cow<'a, str>,
+    diagnostics: Vec<Diagnostic<'a>>,
+    updates: Vec<Update<'a>>,
+    items: Vec<Item<'a>>,
+    scope: Option<&'a str>,
+    summary: &'a Tally,
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    code: &'a str,
+    severity: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    message: String,
+    related: Vec<Related<'a>>,
+}
+
+#[derive(Serialize)]
+struct Related<'a> {
+    #[serde(flatten)]
+    place: Place,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Update<'a> {
+    #[serde(flatten)]
+    place: Place,
+    status: &'a str,
+    footprint: Option<&'a [String]>,
+    frame: &'a [String],
+    frames_rest: bool,
+    forward: Option<&'a [String]>,
+    steps: Vec<&'a [String]>,
+    method: &'a str,
+}
+
+#[derive(Serialize)]
+struct Item<'a> {
+    kind: &'a str,
+    name: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    status: &'a str,
+}
+
+#[derive(Serialize)]
+struct Place {
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+}
+
+impl Place {
+    fn of(span: Span, positions: &Positions<'_>) -> Self {
+        let (start, end) = (positions.at(span.start), positions.at(span.end));
+        Self { line: start.line, column: start.column, end_line: end.line, end_column: end.column }
+    }
+}

@@ -1,0 +1,71 @@
+//! The counts in a summary, for one file or several.
+
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::ide::{Analysis, Status};
+use crate::proof::{Finding, Update};
+use serde::Serialize;
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Tally {
+    pub files: usize,
+    // Functions, graphs and compositions, by status.
+    pub proved: usize,
+    pub failed: usize,
+    pub undecided: usize,
+    pub unchecked: usize,
+    pub vacuous: usize,
+    // Diagnostics.
+    pub errors: usize,
+    pub warnings: usize,
+    /// The `undecided` diagnostics, some of which belong to no item.
+    #[serde(skip)]
+    doubts: usize,
+    pub updates: usize,
+    pub footprints: usize,
+    #[serde(skip)]
+    pub concurrent_files: usize,
+}
+
+impl Tally {
+    pub fn of(analysis: &Analysis, diagnostics: &[Diagnostic], updates: &[Update]) -> Self {
+        let severe = |severity| diagnostics.iter().filter(|diagnostic| diagnostic.severity() == severity).count();
+        Self {
+            files: 1,
+            proved: analysis.count(Status::Proved),
+            failed: analysis.count(Status::Failed),
+            undecided: analysis.count(Status::Undecided) + analysis.count(Status::Checking),
+            unchecked: analysis.count(Status::Unchecked),
+            vacuous: analysis.count(Status::Vacuous),
+            errors: severe(Severity::Error),
+            warnings: severe(Severity::Warning),
+            doubts: diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::Undecided).count(),
+            updates: updates.len(),
+            footprints: updates.iter().filter(|update| update.status == Finding::Found).count(),
+            concurrent_files: usize::from(analysis.scope().is_some()),
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.files += other.files;
+        self.proved += other.proved;
+        self.failed += other.failed;
+        self.undecided += other.undecided;
+        self.unchecked += other.unchecked;
+        self.vacuous += other.vacuous;
+        self.errors += other.errors;
+        self.warnings += other.warnings;
+        self.doubts += other.doubts;
+        self.updates += other.updates;
+        self.footprints += other.footprints;
+        self.concurrent_files += other.concurrent_files;
+    }
+
+    pub fn items(&self) -> usize {
+        self.proved + self.failed + self.undecided + self.unchecked + self.vacuous
+    }
+
+    /// Whether the exit status is 1.
+    pub fn is_failure(&self) -> bool {
+        self.errors + self.doubts + self.undecided > 0
+    }
+}
