@@ -17,7 +17,7 @@ pub use lines::LineIndex;
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
-use ast::Item;
+use ast::{Intent, Item, ItemKind};
 use builder::Builder;
 use std::ops::Range;
 
@@ -51,7 +51,17 @@ pub fn parse(source: &str) -> Tree {
     }
     let (tokens, comments) = lexer::lex(source);
     let mut diagnostics = Vec::new();
-    let items = items::split(source, &tokens).map(|range| item(source, &tokens, range, &mut diagnostics)).collect();
+    let mut items: Vec<Item> = Vec::new();
+    let mut broken = 0;
+    for range in items::split(source, &tokens) {
+        if broken == limits::BROKEN_ITEMS {
+            items.push(give_up(&tokens, range.start, &mut diagnostics));
+            break;
+        }
+        let item = item(source, &tokens, range, &mut diagnostics);
+        broken += usize::from(item.broken);
+        items.push(item);
+    }
     Tree { tokens, comments, items, diagnostics }
 }
 
@@ -77,4 +87,12 @@ fn item(source: &str, all: &[Token], range: Range<usize>, diagnostics: &mut Vec<
     diagnostics.extend(if broken { faults } else { hints });
     let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
     Item { span, tokens: range, broken, kind: kind.unwrap_or_else(|| items::guess(tokens)) }
+}
+
+/// The rest of a file that is mostly errors, as one item. It may hide any declaration.
+fn give_up(tokens: &[Token], first: usize, diagnostics: &mut Vec<Diagnostic>) -> Item {
+    let message = format!("{} items have syntax errors, so the file is not read from here on", limits::BROKEN_ITEMS);
+    diagnostics.push(Diagnostic::new(Code::Limit, tokens[first].span, message).help("is this a flowls file?"));
+    let span = tokens[first].span.to(tokens[tokens.len() - 1].span);
+    Item { span, tokens: first..tokens.len(), broken: true, kind: ItemKind::Unreadable(Intent::Declaration) }
 }
