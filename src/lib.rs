@@ -8,6 +8,7 @@ pub mod fuzzing;
 mod ide;
 mod limits;
 mod logic;
+mod lsp;
 mod program;
 mod proof;
 mod spelling;

@@ -29,6 +29,12 @@ pub enum Command {
     /// Check proofs and graphs
     #[command(after_help = EXIT_STATUS)]
     Check(Check),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Format files in place
     Fmt(Fmt),
     /// Time each method on the updates of each file, and count the footprints by size

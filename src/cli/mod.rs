@@ -26,6 +26,7 @@ use std::{panic, thread};
 pub fn run() -> ExitCode {
     match Arguments::parse().command {
         Command::Check(arguments) => guarded(|console| check::run(&arguments, console)),
+        Command::Lsp { .. } => crate::lsp::serve(),
         Command::Bench(arguments) => guarded(|console| bench::run(&arguments, console)),
         Command::Fmt(arguments) => guarded(|console| fmt::run(&arguments, console)),
         Command::Explain { code } => guarded(|console| explain::run(code.as_deref(), console)),

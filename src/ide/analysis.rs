@@ -29,6 +29,13 @@ pub struct Settings {
     pub budget: u32,
 }
 
+/// A result of a run that is still going.
+pub enum Step {
+    Theory(Arc<Theory>),
+    /// With the item's position in [`Analysis::items`].
+    Item(usize, Arc<Outcome>),
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self { method: Method::Auto, engine: Engine::Auto, unfold_depth: 3, budget: 10_000_000 }
@@ -53,6 +60,16 @@ impl Analysis {
     /// Checks the open items on the current rayon pool, whose threads need [`crate::limits::STACK_BYTES`] of stack.
     /// `progress` hears how many of how many are done. After a cancellation, items may be left open.
     pub fn run(&mut self, cancel: &Cancel, progress: &(dyn Fn(usize, usize) + Sync)) {
+        let (total, done) = (self.open_items(), AtomicUsize::new(0));
+        self.run_in_steps(cancel, &|step| {
+            if let Step::Item(..) = step {
+                progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            }
+        });
+    }
+
+    /// Like [`Self::run`], for a caller that shows each result as it comes.
+    pub fn run_in_steps(&mut self, cancel: &Cancel, hear: &(dyn Fn(Step) + Sync)) {
         let Settings { method, engine, unfold_depth, budget } = self.settings;
         let solver = Setup { engine, budget, cancel: cancel.clone() };
         let options = Options { method, unfold_depth, solver, trace: self.document.interactive };
@@ -62,9 +79,9 @@ impl Analysis {
             return;
         }
         self.theory = theory.as_ref().ok().cloned();
-        let open: Vec<&mut Item> = self.items.iter_mut().filter(|item| item.outcome.is_none()).collect();
-        let (total, done) = (open.len(), AtomicUsize::new(0));
-        open.into_par_iter().with_max_len(1).for_each(|item| {
+        self.theory.iter().for_each(|theory| hear(Step::Theory(theory.clone())));
+        let open: Vec<_> = self.items.iter_mut().enumerate().filter(|(_, item)| item.outcome.is_none()).collect();
+        open.into_par_iter().with_max_len(1).for_each(|(index, item)| {
             let check = |theory: &Arc<Theory>| match item.subject {
                 _ if item.broken || cancel.is_cancelled() => Outcome::default(),
                 Subject::Function(id) => theory.check_function(program, id, &options),
@@ -77,10 +94,21 @@ impl Analysis {
                 Outcome::of(diagnostic.help("this is a fault in flowls; please report it with the file"))
             });
             if !cancel.is_cancelled() {
-                item.outcome = Some(Arc::new(outcome));
-                progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+                hear(Step::Item(index, item.outcome.insert(Arc::new(outcome)).clone()));
             }
         });
+    }
+
+    /// Takes in a result of a run on a clone of this analysis.
+    pub fn take(&mut self, step: Step) {
+        match step {
+            Step::Theory(theory) => self.theory = Some(theory),
+            Step::Item(index, outcome) => self.items[index].outcome = Some(outcome),
+        }
+    }
+
+    pub fn open_items(&self) -> usize {
+        self.items.iter().filter(|item| item.outcome.is_none()).count()
     }
 
     pub fn is_done(&self) -> bool {
@@ -166,7 +194,7 @@ impl Analysis {
 }
 
 /// Turns a panic into its message, so that it fails one item and no more.
-fn contain<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub fn contain<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
         text.unwrap_or("an internal error").to_owned()

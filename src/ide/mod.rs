@@ -2,10 +2,32 @@
 
 mod analysis;
 mod cache;
+mod classes;
+mod completion;
+mod cursor;
 mod document;
+mod folding;
+mod hints;
 mod item;
+mod lenses;
+mod navigation;
+mod outline;
+mod reformat;
+mod rename;
+mod signature;
+mod vocabulary;
 
-pub use analysis::{Analysis, Settings};
+pub use analysis::{Analysis, Settings, contain};
 pub use cache::Cache;
+pub use classes::{Class, classify};
+pub use completion::{CompletionKind, complete};
 pub use document::Document;
+pub use folding::folds;
+pub use hints::hints;
 pub use item::{Item, Status, Subject};
+pub use lenses::lenses;
+pub use navigation::{Access, definition, occurrences};
+pub use outline::{Entry, EntryKind, outline};
+pub use reformat::reformat;
+pub use rename::{prepare_rename, rename};
+pub use signature::signature;

@@ -1,0 +1,230 @@
+//! Completion: the words that may stand at a cursor, the likeliest first.
+
+mod place;
+mod templates;
+
+use super::Document;
+use super::cursor::Cursor;
+use super::vocabulary::{TYPES, built_in};
+use crate::diagnostic::Span;
+use crate::flow::MONOIDS;
+use crate::program::{Declarations, Field, StructId};
+use crate::syntax::ast::ItemKind;
+use CompletionKind as Kind;
+use place::{Place, Setting};
+use templates::Template;
+
+pub struct Completions {
+    /// What an item replaces: the word at the cursor, up to the cursor.
+    pub span: Span,
+    /// Whether the cursor follows a `->` or a `.` that selects something.
+    pub selects: bool,
+    pub items: Vec<Completion>,
+}
+
+pub struct Completion {
+    pub label: String,
+    pub kind: CompletionKind,
+    pub detail: String,
+    /// What to insert in place of the label, with tab stops as in TextMate.
+    pub snippet: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompletionKind {
+    Field,
+    Flow,
+    Variable,
+    Function,
+    Graph,
+    Type,
+    Constant,
+    Keyword,
+    Snippet,
+}
+
+pub fn complete(document: &Document, offset: u32) -> Completions {
+    let Some(cursor) = Cursor::new(document, offset) else {
+        return Completions { span: Span::empty(offset), selects: false, items: Vec::new() };
+    };
+    let (place, span) = (place::place(&cursor), Span { start: cursor.word.start, end: offset });
+    let mut list = List { cursor: &cursor, declarations: &document.program.declarations, items: Vec::new() };
+    list.fill(place);
+    // A word that starts with `@` can only become an annotation.
+    list.items.retain(|item| item.label.starts_with('@') || !span.text(&document.source).starts_with('@'));
+    Completions { span, selects: matches!(place, Place::Member(..) | Place::Flow), items: list.items }
+}
+
+struct List<'a> {
+    cursor: &'a Cursor<'a>,
+    declarations: &'a Declarations,
+    items: Vec<Completion>,
+}
+
+impl List<'_> {
+    fn fill(&mut self, place: Place) {
+        match place {
+            Place::Nothing => {}
+            Place::Item => {
+                self.templates(templates::ITEMS);
+                self.types();
+            }
+            Place::Definition => self.templates(templates::DEFINITIONS),
+            Place::Type => self.types(),
+            Place::Member(owner, setting) => self.members(owner, setting),
+            Place::Pointer => self.fields(None, |field| field.ty.is_pointer()),
+            Place::GivenField(owner) => self.given_fields(owner),
+            Place::Flow => {
+                for flow in &self.declarations.flows {
+                    flow.name.iter().for_each(|name| self.add(name, Kind::Flow, flow.monoid.name()));
+                }
+            }
+            Place::Monoid => MONOIDS.iter().for_each(|monoid| self.add(monoid.name(), Kind::Type, "")),
+            Place::Sharing => self.words(&["shared", "local"], Kind::Keyword),
+            Place::Graph => {
+                for graph in &self.cursor.document.program.graphs {
+                    graph.name.iter().for_each(|(name, _)| self.add(name, Kind::Graph, ""));
+                }
+            }
+            Place::Clause => self.templates(templates::CLAUSES),
+            Place::LoopClause => self.templates(templates::LOOP_CLAUSES),
+            Place::Statement => {
+                self.variables(Setting::Code);
+                self.functions();
+                self.templates(templates::STATEMENTS);
+                self.built_ins(&["assume", "assert", "CAS", "__lock__", "__unlock__"]);
+                self.types();
+            }
+            Place::GraphPart => self.templates(templates::GRAPH_PARTS),
+            Place::NodePart => self.templates(templates::NODE_PARTS),
+            Place::Value(setting) => self.values(setting),
+        }
+    }
+
+    fn values(&mut self, setting: Setting) {
+        use Setting::{Annotation, Code, Ensures, Generator, GraphAssertion, GraphValue, Rely, Requires};
+        self.variables(setting);
+        let results = if setting == Ensures { self.cursor.results(self.cursor.item) } else { Vec::new() };
+        for (place, &ty) in results.iter().enumerate() {
+            let name = if results.len() == 1 { "result".to_owned() } else { format!("result{}", place + 1) };
+            self.add(&name, Kind::Variable, &self.declarations.type_name(ty));
+        }
+        if matches!(setting, Requires | Ensures | Annotation) {
+            self.built_ins(&["Obj", "Fresh", "Shared"]);
+            self.add("Obj(..)", Kind::Function, "Owns all other shared nodes.");
+        }
+        if matches!(setting, Ensures | Annotation | Rely | GraphAssertion) {
+            self.built_ins(&["old"]);
+        }
+        if setting == Code {
+            self.functions();
+            self.built_ins(&["CAS"]);
+            self.words(&["malloc"], Kind::Keyword);
+        }
+        self.built_ins(&["min", "max"]);
+        self.words(&["NULL", "true", "false", "MIN", "MAX", "UNLOCKED"], Kind::Constant);
+        if setting != Code {
+            self.words(&["INF", "ZERO"], Kind::Constant);
+        }
+        if !matches!(setting, Generator | GraphValue | GraphAssertion) {
+            self.words(&["SELF"], Kind::Constant);
+        }
+    }
+
+    fn variables(&mut self, setting: Setting) {
+        let is_global = |name: &str| self.declarations.globals.iter().any(|global| global.name == name);
+        for variable in self.cursor.variables() {
+            if !(variable.ghost && setting == Setting::Code
+                || setting == Setting::Generator && is_global(variable.name))
+            {
+                self.add(variable.name, Kind::Variable, &self.declarations.type_name(variable.ty));
+            }
+        }
+    }
+
+    fn members(&mut self, owner: Option<StructId>, setting: Setting) {
+        self.fields(owner, |_| true);
+        let names: &[&str] = match setting {
+            Setting::Code | Setting::Generator | Setting::GraphValue => &[],
+            Setting::NodeInvariant | Setting::Rely => &["_flow"],
+            _ => &["_flow", "_inflow"],
+        };
+        let flows = &self.declarations.flows;
+        for (name, flow) in names.iter().flat_map(|name| flows.iter().map(move |flow| (name, flow))) {
+            let selector = if flows.len() > 1 { flow.selector() } else { String::new() };
+            self.add(&format!("{name}{selector}"), Kind::Flow, flow.monoid.name());
+        }
+    }
+
+    /// The fields of `owner`, or of every struct if it is unknown.
+    fn fields(&mut self, owner: Option<StructId>, wanted: fn(&Field) -> bool) {
+        let structs = self.declarations.structs.iter().enumerate().filter(|(id, _)| owner.is_none_or(|it| it == *id));
+        let mut seen = rustc_hash::FxHashSet::default();
+        for field in structs.flat_map(|(_, it)| &it.fields).filter(|it| wanted(it) && seen.insert(&it.name)) {
+            self.add(&field.name, Kind::Field, &self.declarations.type_name(field.ty));
+        }
+    }
+
+    fn given_fields(&mut self, owner: Option<StructId>) {
+        self.fields(owner, |_| true);
+        if !self.is_followed_by(':') {
+            self.items.iter_mut().for_each(|it| it.snippet = Some(format!("{} : {} = $0;", it.label, it.detail)));
+        }
+    }
+
+    fn functions(&mut self) {
+        let Document { program, tree, source, .. } = self.cursor.document;
+        for function in program.functions.iter().filter(|function| !function.is_init()) {
+            let ItemKind::Function(syntax) = &tree.items[function.item].kind else { continue };
+            let parameters: Vec<&str> = syntax.parameters.iter().map(|it| it.name.text(source)).collect();
+            self.call(&function.name, &parameters, &super::outline::header(source, syntax));
+        }
+    }
+
+    fn built_ins(&mut self, names: &[&str]) {
+        names.iter().filter_map(|name| built_in(name)).for_each(|it| self.call(it.name, it.parameters, it.meaning));
+    }
+
+    fn call(&mut self, name: &str, parameters: &[&str], detail: &str) {
+        let stops: Vec<String> = parameters.iter().zip(1..).map(|(name, stop)| format!("${{{stop}:{name}}}")).collect();
+        let snippet = (!self.is_followed_by('(')).then(|| format!("{name}({})", stops.join(", ")));
+        self.items.push(Completion {
+            label: name.to_owned(),
+            kind: Kind::Function,
+            detail: detail.to_owned(),
+            snippet,
+        });
+    }
+
+    fn types(&mut self) {
+        self.declarations.structs.iter().for_each(|it| self.add(&it.name, Kind::Type, "struct"));
+        self.words(&TYPES, Kind::Type);
+        if self.cursor.before.get(1).is_some_and(|token| self.cursor.text(token) == "@edge") {
+            self.words(&["flow_t"], Kind::Type);
+        }
+    }
+
+    fn templates(&mut self, templates: &[Template]) {
+        let node = self.declarations.structs.first().map_or("Node", |it| &it.name);
+        for &(keyword, detail, snippet) in templates {
+            self.add(keyword, Kind::Keyword, "");
+            if !snippet.is_empty() {
+                let (label, snippet) = (format!("{keyword} …"), Some(snippet.replace("NODE", node)));
+                self.items.push(Completion { label, kind: Kind::Snippet, detail: detail.to_owned(), snippet });
+            }
+        }
+    }
+
+    fn words(&mut self, words: &[&str], kind: Kind) {
+        words.iter().for_each(|word| self.add(word, kind, ""));
+    }
+
+    fn add(&mut self, label: &str, kind: Kind, detail: &str) {
+        self.items.push(Completion { label: label.to_owned(), kind, detail: detail.to_owned(), snippet: None });
+    }
+
+    fn is_followed_by(&self, next: char) -> bool {
+        let rest = self.cursor.document.source.get(self.cursor.word.end as usize..).unwrap_or_default();
+        rest.trim_start_matches([' ', '\t']).starts_with(next)
+    }
+}

@@ -1,0 +1,153 @@
+//! What kind of word may come next at a cursor.
+
+use crate::ide::cursor::{Cursor, last_statement, open_braces, opening};
+use crate::program::{StructId, Type};
+use crate::syntax::{Token, TokenKind as K};
+
+#[derive(Clone, Copy)]
+pub enum Place {
+    /// A new name, or punctuation.
+    Nothing,
+    Item,
+    /// After `def`.
+    Definition,
+    Type,
+    /// After `->`, with the struct if it is known.
+    Member(Option<StructId>, Setting),
+    /// The field of a generator.
+    Pointer,
+    /// After `@field`.
+    GivenField(Option<StructId>),
+    Flow,
+    Monoid,
+    /// In `@invariant[…]`.
+    Sharing,
+    Graph,
+    /// Where a `@requires` or `@ensures` may start.
+    Clause,
+    /// Where an `@invariant` may start.
+    LoopClause,
+    Statement,
+    GraphPart,
+    NodePart,
+    Value(Setting),
+}
+
+/// Where an expression stands, which decides what it may use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Setting {
+    Code,
+    Requires,
+    Ensures,
+    /// An `@assert` or a loop invariant.
+    Annotation,
+    Generator,
+    NodeInvariant,
+    Rely,
+    GraphValue,
+    GraphAssertion,
+}
+
+pub fn place(cursor: &Cursor<'_>) -> Place {
+    let Some((last, rest)) = cursor.before.split_last() else { return Place::Item };
+    let selects_flow = |token: &Token| matches!(cursor.text(token), "_flow" | "_inflow" | "@inflow" | "]");
+    let place = match cursor.before[0].kind {
+        _ if last.kind == K::Dot => {
+            return if rest.last().is_some_and(selects_flow) { Place::Flow } else { Place::Nothing };
+        }
+        K::Def => in_definition(cursor, last),
+        K::AtGraph => in_graph(cursor, last),
+        K::AtCompose if last.kind != K::Ident => Place::Graph,
+        K::Struct if matches!(last.kind, K::OpenBrace | K::Semicolon) => Place::Type,
+        K::AtCompose | K::Struct | K::Hash => Place::Nothing,
+        _ => in_function(cursor, last),
+    };
+    match place {
+        Place::Value(setting) if last.kind == K::Arrow => Place::Member(cursor.pointee(rest), setting),
+        // The value of an `@inflow` follows its source or flow directly.
+        Place::Value(setting) if ends_value(last) && setting != Setting::GraphValue => Place::Nothing,
+        place => place,
+    }
+}
+
+fn in_definition(cursor: &Cursor<'_>, last: &Token) -> Place {
+    let Some(kind) = cursor.before.get(1).map(|token| token.kind) else { return Place::Definition };
+    if !open_braces(cursor.before).is_empty() {
+        return match kind {
+            K::AtFlow if last.kind == K::OpenBrace => Place::Monoid,
+            K::AtFlow => Place::Nothing,
+            K::AtInvariant => Place::Value(Setting::NodeInvariant),
+            K::AtRely => Place::Value(Setting::Rely),
+            _ => Place::Value(Setting::Generator),
+        };
+    }
+    match (kind, opening(cursor.before).map(|open| cursor.before[open].kind), last.kind) {
+        (_, Some(K::OpenParen), K::OpenParen | K::Comma) => Place::Type,
+        (K::AtEdge | K::AtOutflow, _, K::OpenBracket) => Place::Pointer,
+        (K::AtEdge | K::AtOutflow, _, K::Comma) => Place::Flow,
+        (K::AtInvariant, _, K::OpenBracket) => Place::Sharing,
+        _ => Place::Nothing,
+    }
+}
+
+fn in_graph(cursor: &Cursor<'_>, last: &Token) -> Place {
+    let (open, statement) = (open_braces(cursor.before), last_statement(cursor.before));
+    match (open.len(), statement.first().map(|token| token.kind)) {
+        (0, _) => Place::Nothing,
+        (1, None) => Place::GraphPart,
+        (1, Some(K::Hash)) if last.kind == K::Text => Place::GraphPart,
+        (_, None) => Place::NodePart,
+        _ if has(statement, K::AtAssert) => Place::Value(Setting::GraphAssertion),
+        _ if has(statement, K::AtNode) || has(statement, K::AtField) && !has(statement, K::Assign) => match last.kind {
+            K::AtField => {
+                let head = cursor.before[..open[open.len() - 1]].iter().rev().take(3);
+                let owner = head.filter_map(|token| cursor.named_type(token)).next();
+                Place::GivenField(owner.and_then(|ty| if let Type::Pointer(id) = ty { Some(id) } else { None }))
+            }
+            K::Colon => Place::Type,
+            _ => Place::Nothing,
+        },
+        _ => Place::Value(Setting::GraphValue),
+    }
+}
+
+fn in_function(cursor: &Cursor<'_>, last: &Token) -> Place {
+    let statement = last_statement(cursor.before);
+    let clause = statement.iter().rev().find_map(|token| match token.kind {
+        K::AtRequires => Some(Setting::Requires),
+        K::AtEnsures => Some(Setting::Ensures),
+        K::AtAssert | K::AtInvariant | K::Assert => Some(Setting::Annotation),
+        _ => None,
+    });
+    let complete = opening(statement).is_none() && ends_value(last);
+    if open_braces(cursor.before).is_empty() {
+        return match (clause, last.kind) {
+            _ if complete && has(statement, K::CloseParen) => Place::Clause,
+            (Some(setting), _) => Place::Value(setting),
+            (None, K::OpenParen | K::Less | K::Inline) => Place::Type,
+            (None, K::Comma) if has(statement, K::OpenParen) || has(statement, K::Less) => Place::Type,
+            _ => Place::Nothing,
+        };
+    }
+    let declares = statement.first().is_some_and(|first| cursor.named_type(first).is_some());
+    let invariant = has(statement, K::AtInvariant) || has(statement, K::While);
+    match last.kind {
+        _ if statement.is_empty() => Place::Statement,
+        K::Else | K::Atomic => Place::Statement,
+        K::Do | K::Loop => Place::LoopClause,
+        _ if complete && invariant => Place::LoopClause,
+        K::CloseParen if complete && has(statement, K::If) => Place::Statement,
+        _ if declares && (!has(statement, K::Assign) || last.kind == K::Comma && opening(statement).is_none()) => {
+            Place::Nothing
+        }
+        _ => Place::Value(clause.unwrap_or(Setting::Code)),
+    }
+}
+
+fn has(tokens: &[Token], kind: K) -> bool {
+    tokens.iter().any(|token| token.kind == kind)
+}
+
+fn ends_value(token: &Token) -> bool {
+    matches!(token.kind, K::Ident | K::Number | K::Constant(_) | K::CloseParen | K::CloseBracket | K::DotDot)
+}

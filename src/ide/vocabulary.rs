@@ -1,0 +1,37 @@
+//! The names that have a meaning without being declared.
+
+pub const TYPES: [&str; 5] = ["bool", "int", "nat", "data_t", "thread_t"];
+
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub parameters: &'static [&'static str],
+    pub meaning: &'static str,
+}
+
+/// What is written like a call.
+pub const BUILT_INS: [BuiltIn; 11] = [
+    BuiltIn { name: "Obj", parameters: &["node"], meaning: "Owns a shared node. Obj(..) owns all the others." },
+    BuiltIn { name: "Fresh", parameters: &["node"], meaning: "Owns a node to which no shared node points." },
+    BuiltIn { name: "Shared", parameters: &["pointer"], meaning: "The pointer is NULL or leads to a shared node." },
+    BuiltIn { name: "old", parameters: &["value"], meaning: "The value before the function, update or step." },
+    BuiltIn { name: "min", parameters: &["first", "second"], meaning: "The smaller of two numbers." },
+    BuiltIn { name: "max", parameters: &["first", "second"], meaning: "The larger of two numbers." },
+    BuiltIn {
+        name: "CAS",
+        parameters: &["place", "expected", "replacement"],
+        meaning: "In one step, writes the place if it holds the expected value. It may fail even then.",
+    },
+    BuiltIn { name: "assume", parameters: &["condition"], meaning: "Goes on only where the condition holds." },
+    BuiltIn { name: "assert", parameters: &["condition"], meaning: "Checks that the condition holds." },
+    BuiltIn { name: "__lock__", parameters: &["lock"], meaning: "Waits until the lock is free, and takes it." },
+    BuiltIn { name: "__unlock__", parameters: &["lock"], meaning: "Frees a lock that this thread holds." },
+];
+
+pub fn built_in(name: &str) -> Option<&'static BuiltIn> {
+    BUILT_INS.iter().find(|it| it.name == name)
+}
+
+/// Whether the name is `result`, or one of `result1`, `result2` and so on.
+pub fn is_result(name: &str) -> bool {
+    name.strip_prefix("result").is_some_and(|number| number.bytes().all(|it| it.is_ascii_digit()))
+}

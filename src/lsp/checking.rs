@@ -1,0 +1,125 @@
+//! The life of one check, and what the client hears of it when.
+//!
+//! A quick check publishes its diagnostics once, at its end, so an error that stays does not blink. A long one also
+//! publishes what it has so far, so an error that may be gone does not linger.
+
+use super::notices::{self, StatusNotice};
+use super::revision::Revision;
+use super::session::Session;
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::sync::watch;
+use tokio::time::sleep;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::notification::{Progress, PublishDiagnostics};
+use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
+use tower_lsp::lsp_types::{
+    ProgressParams, ProgressParamsValue, ProgressToken, WorkDoneProgress, WorkDoneProgressBegin,
+    WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport,
+};
+
+/// After this long a check counts as long. It is also the time between its reports.
+pub const PATIENCE: Duration = Duration::from_millis(400);
+
+/// Checks `revision` after `delay`. Once it is superseded, the client hears no more of it.
+pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration) {
+    let checked = async {
+        if !delay.is_zero() {
+            sleep(delay).await;
+        }
+        if let Err(error) = check(&session, &revision).await {
+            let (diagnostics, status) = notices::failure(&revision, session.abilities(), &error.message);
+            session.outbox.notify::<PublishDiagnostics>(diagnostics);
+            session.outbox.notify::<StatusNotice>(status);
+        }
+        revision.finish();
+    };
+    tokio::select! {
+        biased;
+        () = revision.superseded() => {}
+        () = checked => {}
+    }
+}
+
+async fn check(session: &Arc<Session>, revision: &Arc<Revision>) -> Result<()> {
+    let (parsed, checked) = (revision.clone(), revision.clone());
+    let start = session.workers.quick(move || parsed.analysis()).await?;
+    if !start.is_done() {
+        let total = start.open_items();
+        tokio::select! {
+            biased;
+            finished = session.workers.solve(move || checked.check()) => finished?,
+            failed = accompany(session, revision, total) => failed?,
+        }
+    }
+    publish(session, revision, true).await
+}
+
+/// Reports on a running check of `total` items until it is dropped.
+async fn accompany(session: &Arc<Session>, revision: &Arc<Revision>, total: usize) -> Result<()> {
+    let subject = revision.clone();
+    let status = session.workers.quick(move || notices::status(&subject, &subject.analysis(), false)).await?;
+    session.outbox.notify::<StatusNotice>(status);
+    sleep(PATIENCE).await;
+    let (progress, done) = watch::channel(0);
+    if session.abilities().progress {
+        let name = revision.uri.path().rsplit('/').next().unwrap_or_default().replace("%20", " ");
+        tokio::spawn(show_progress(session.clone(), format!("Checking {name}"), total, done));
+    }
+    let mut published = None;
+    loop {
+        let open = revision.analysis().open_items();
+        if published.replace(open) != Some(open) {
+            progress.send_replace(total - open);
+            publish(session, revision, false).await?;
+        }
+        sleep(PATIENCE).await;
+    }
+}
+
+/// The diagnostics go first, so a client that has the status of a version has its diagnostics.
+async fn publish(session: &Session, revision: &Arc<Revision>, done: bool) -> Result<()> {
+    let (revision, abilities) = (revision.clone(), session.abilities().clone());
+    let notices = session.workers.quick(move || {
+        let analysis = revision.analysis();
+        (notices::diagnostics(&revision, &abilities, &analysis), notices::status(&revision, &analysis, done))
+    });
+    let (diagnostics, status) = notices.await?;
+    session.outbox.notify::<PublishDiagnostics>(diagnostics);
+    session.outbox.notify::<StatusNotice>(status);
+    session.outdated.notify_one();
+    Ok(())
+}
+
+/// Ends when the sender of `done` goes. It is a task of its own, as a request to the client must not be dropped.
+async fn show_progress(session: Arc<Session>, title: String, total: usize, mut done: watch::Receiver<usize>) {
+    let token = ProgressToken::String(format!("flowls/{}", session.client.next_request_id()));
+    let create = WorkDoneProgressCreateParams { token: token.clone() };
+    if session.client.send_request::<WorkDoneProgressCreate>(create).await.is_err() {
+        return;
+    }
+    let send = |progress| {
+        let value = ProgressParamsValue::WorkDone(progress);
+        session.outbox.notify::<Progress>(ProgressParams { token: token.clone(), value });
+    };
+    send(WorkDoneProgress::Begin(WorkDoneProgressBegin { title, percentage: Some(0), ..Default::default() }));
+    while done.changed().await.is_ok() {
+        let done = *done.borrow_and_update();
+        let (message, percentage) = (Some(format!("{done} of {total}")), Some((done * 100 / total.max(1)) as u32));
+        send(WorkDoneProgress::Report(WorkDoneProgressReport { message, percentage, cancellable: None }));
+    }
+    send(WorkDoneProgress::End(WorkDoneProgressEnd::default()));
+}
+
+/// Has the client ask again for hints and lenses, one round at a time.
+pub async fn refresh(session: Arc<Session>) {
+    loop {
+        session.outdated.notified().await;
+        if session.abilities().refreshes_hints {
+            session.client.inlay_hint_refresh().await.ok();
+        }
+        if session.abilities().refreshes_lenses {
+            session.client.code_lens_refresh().await.ok();
+        }
+    }
+}

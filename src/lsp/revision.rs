@@ -1,0 +1,102 @@
+//! One version of an open document under one choice of settings, and what is known of it so far.
+
+use super::text::Text;
+use crate::ide::{Analysis, Cache, Document, Settings};
+use crate::logic::Cancel;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use tokio::sync::watch;
+use tower_lsp::lsp_types::Url;
+
+pub struct Revision {
+    pub uri: Url,
+    pub version: i32,
+    pub text: Text,
+    settings: Settings,
+    cancel: Cancel,
+    /// Also changes, to the same value, whenever an item gets its verdict.
+    phase: watch::Sender<Phase>,
+    results: OnceLock<Results>,
+    /// The results of the document's newest parsed revision. The next one starts from these, finished or not.
+    heritage: Arc<Mutex<Option<Results>>>,
+}
+
+/// An analysis that grows while the check runs.
+type Results = Arc<Mutex<Arc<Analysis>>>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Checking,
+    Done,
+    /// The document has changed or closed.
+    Superseded,
+}
+
+impl Revision {
+    /// Supersedes `previous`. Parses nothing yet.
+    pub fn new(uri: Url, version: i32, text: Text, settings: Settings, previous: Option<&Self>) -> Self {
+        previous.into_iter().for_each(Self::supersede);
+        let heritage = previous.map(|previous| previous.heritage.clone()).unwrap_or_default();
+        let (cancel, phase) = (Cancel::default(), watch::Sender::new(Phase::Checking));
+        Self { uri, version, text, settings, cancel, phase, results: OnceLock::new(), heritage }
+    }
+
+    /// What is known now. The first call parses, so this is for a worker thread. It never waits for the solver.
+    pub fn analysis(&self) -> Arc<Analysis> {
+        lock(self.results()).clone()
+    }
+
+    fn results(&self) -> &Results {
+        self.results.get_or_init(|| {
+            let document = Arc::new(Document::new(self.text.source(), true));
+            let earlier = lock(&self.heritage).as_ref().map(|results| lock(results).clone());
+            let cache = earlier.map(|analysis| Cache::of(&analysis)).unwrap_or_default();
+            let results = Arc::new(Mutex::new(Arc::new(Analysis::start(document, self.settings, &cache))));
+            if !self.cancel.is_cancelled() {
+                *lock(&self.heritage) = Some(results.clone());
+            }
+            results
+        })
+    }
+
+    /// Checks the open items, on a solver thread.
+    pub fn check(&self) {
+        Analysis::clone(&self.analysis()).run_in_steps(&self.cancel, &|step| {
+            Arc::make_mut(&mut lock(self.results())).take(step);
+            self.phase.send_modify(|_| {});
+        });
+    }
+
+    pub fn finish(&self) {
+        self.phase.send_modify(|phase| {
+            if *phase == Phase::Checking {
+                *phase = Phase::Done;
+            }
+        });
+    }
+
+    pub fn supersede(&self) {
+        self.cancel.cancel();
+        self.phase.send_replace(Phase::Superseded);
+    }
+
+    pub async fn superseded(&self) {
+        self.phase.subscribe().wait_for(|phase| *phase == Phase::Superseded).await.ok();
+    }
+
+    /// Waits until the check is over, or has come far enough. Tells whether the revision is still the current one.
+    pub async fn reach(&self, enough: impl Fn(&Analysis) -> bool) -> bool {
+        let mut phases = self.phase.subscribe();
+        loop {
+            let phase = *phases.borrow_and_update();
+            if phase != Phase::Checking || self.results.get().is_some_and(|results| enough(&lock(results))) {
+                return phase != Phase::Superseded;
+            }
+            phases.changed().await.ok();
+        }
+    }
+}
+
+/// No update under these locks can be left half done, so a panic elsewhere does not spoil the value.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

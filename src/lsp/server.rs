@@ -1,0 +1,201 @@
+//! The handlers: which revision a message is about, what it waits for, and on which thread it is answered.
+
+use super::abilities::Abilities;
+use super::answers::{APPLY_COMMAND, Asked};
+use super::checking::PATIENCE;
+use super::revision::Revision;
+use super::session::Session;
+use crate::logic::Cancel;
+use serde_json::Value;
+use std::sync::Arc;
+use tower_lsp::LanguageServer;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+
+pub struct Server(pub Arc<Session>);
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Server {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        self.0.start(Abilities::of(&params));
+        self.0.configure(&params.initialization_options.unwrap_or_default());
+        let info = ServerInfo { name: "flowls".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) };
+        Ok(InitializeResult { capabilities: self.0.abilities().offer(), server_info: Some(info) })
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.0.open(params.text_document);
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.0.change(params);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.0.close(params.text_document.uri);
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        if !params.settings.is_null() || !self.0.abilities().gives_configuration {
+            return self.0.configure(&params.settings);
+        }
+        let session = self.0.clone();
+        tokio::spawn(async move {
+            let section = ConfigurationItem { scope_uri: None, section: Some("flowls".to_owned()) };
+            let given = session.client.configuration(vec![section]).await.unwrap_or_default();
+            given.iter().for_each(|settings| session.configure(settings));
+        });
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        self.at(params.text_document_position_params, Asked::hover).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let trigger = params.context.and_then(|context| context.trigger_character);
+        self.at(params.text_document_position, move |asked, offset| asked.completion(offset, trigger.as_deref())).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.at(params.text_document_position_params, Asked::signature_help).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, Asked::definition).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let all = params.context.include_declaration;
+        self.at(params.text_document_position, move |asked, offset| Some(asked.references(offset, all))).await
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.at(params.text_document_position_params, |asked, offset| Some(asked.highlights(offset))).await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.at(params, |asked, offset| Some(asked.prepare_rename(offset))).await?.transpose()
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let name = params.new_name;
+        self.at(params.text_document_position, move |asked, at| Some(asked.rename(at, &name))).await?.transpose()
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.ask(self.0.revision(&params.text_document.uri), |asked| Some(asked.symbols())).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.ask(self.0.revision(&params.text_document.uri), |asked| Some(asked.folds())).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.ask(self.0.revision(&params.text_document.uri), |asked| Some(asked.tokens(None).into())).await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let revision = self.0.revision(&params.text_document.uri);
+        self.ask(revision, move |asked| Some(asked.tokens(Some(params.range)).into())).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.ask(self.0.revision(&params.text_document.uri), Asked::formatting).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        let revision = self.checked(&params.text_document.uri, self.0.abilities().refreshes_hints).await?;
+        self.ask(revision, move |asked| Some(asked.hints(params.range))).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        let revision = self.checked(&params.text_document.uri, self.0.abilities().refreshes_lenses).await?;
+        self.ask(revision, |asked| Some(asked.lenses())).await
+    }
+
+    /// Repairs are checked before they are offered, so this waits for the verdict at the cursor and uses the solver.
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let Some(revision) = self.0.revision(&params.text_document.uri) else { return Ok(None) };
+        let span = revision.text.span(params.range);
+        if !revision.reach(|analysis| analysis.item_at(span.start).is_some_and(|item| item.outcome.is_some())).await {
+            return Err(Error::content_modified());
+        }
+        let guard = CancelOnDrop::default();
+        let (cancel, subject, abilities) = (guard.0.clone(), revision.clone(), self.0.abilities().clone());
+        let only = params.context.only;
+        let actions = self.0.workers.solve(move || Asked::new(subject, abilities).actions(span, only, &cancel));
+        tokio::select! {
+            biased;
+            () = revision.superseded() => Err(Error::content_modified()),
+            actions = actions => actions.map(Some),
+        }
+    }
+
+    /// Applies a code action for a client that takes only commands.
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        if params.command != APPLY_COMMAND {
+            return Err(Error::invalid_params(format!("there is no command `{}`", params.command)));
+        }
+        let (uri, version, edit): (Url, i32, WorkspaceEdit) = serde_json::from_value(params.arguments.into())
+            .map_err(|error| Error::invalid_params(format!("these are not the arguments of an action: {error}")))?;
+        if self.0.revision(&uri).is_none_or(|revision| revision.version != version) {
+            return Err(Error::content_modified());
+        }
+        let client = self.0.client.clone();
+        tokio::spawn(async move { client.apply_edit(edit).await });
+        Ok(None)
+    }
+}
+
+impl Server {
+    pub async fn view(&self, params: TextDocumentPositionParams) -> Result<Option<Value>> {
+        self.at(params, Asked::view).await
+    }
+
+    /// Answers from what is known now, without waiting for the solver. A document that is not open gives `null`.
+    async fn ask<T: Send + 'static>(
+        &self,
+        revision: Option<Arc<Revision>>,
+        answer: impl FnOnce(&Asked) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let (Some(revision), abilities) = (revision, self.0.abilities().clone()) else { return Ok(None) };
+        self.0.workers.quick(move || answer(&Asked::new(revision, abilities))).await
+    }
+
+    async fn at<T: Send + 'static>(
+        &self,
+        place: TextDocumentPositionParams,
+        answer: impl FnOnce(&Asked, u32) -> Option<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let revision = self.0.revision(&place.text_document.uri);
+        self.ask(revision, move |asked| answer(asked, asked.text().offset(place.position))).await
+    }
+
+    /// The revision once it is checked, so that hints and lenses do not blink with each edit.
+    /// A client that can be told to ask again does not wait out a long check.
+    async fn checked(&self, uri: &Url, asks_again: bool) -> Result<Option<Arc<Revision>>> {
+        let Some(revision) = self.0.revision(uri) else { return Ok(None) };
+        let current = tokio::select! {
+            current = revision.reach(|_| false) => current,
+            () = tokio::time::sleep(PATIENCE), if asks_again => true,
+        };
+        if current { Ok(Some(revision)) } else { Err(Error::content_modified()) }
+    }
+}
+
+/// Stops the solver when a request is cancelled, which drops its future.
+#[derive(Default)]
+struct CancelOnDrop(Cancel);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}

@@ -1,0 +1,51 @@
+//! The threads that parse, answer and solve. All have deep stacks, and a panic fails only the work at hand.
+
+use crate::ide::contain;
+use crate::limits;
+use std::io;
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+
+/// The threads for work that asks no solver. They are apart from those that do, so it never queues behind a check.
+pub const QUICK_THREADS: usize = 2;
+
+pub struct Workers {
+    solvers: rayon::ThreadPool,
+}
+
+impl Workers {
+    pub fn new() -> io::Result<Self> {
+        // With one thread, a long check in one file would hold up every other.
+        let threads = std::thread::available_parallelism().map_or(2, usize::from).clamp(2, 8);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(limits::STACK_BYTES);
+        Ok(Self { solvers: pool.thread_name(|_| "solver".into()).build().map_err(io::Error::other)? })
+    }
+
+    pub async fn quick<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (job, result) = job(work);
+        tokio::task::spawn_blocking(job);
+        result.await
+    }
+
+    pub async fn solve<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (job, result) = job(work);
+        self.solvers.spawn(job);
+        result.await
+    }
+}
+
+/// Work that is skipped if nobody waits for it any more, and its result.
+fn job<T: Send>(work: impl FnOnce() -> T + Send) -> (impl FnOnce() + Send, impl Future<Output = Result<T>>) {
+    let (sender, receiver) = oneshot::channel();
+    let job = move || {
+        if !sender.is_closed() {
+            sender.send(contain(work)).ok();
+        }
+    };
+    (job, async { receiver.await.unwrap_or_else(|_| Err("its thread ended".into())).map_err(|cause| fault(&cause)) })
+}
+
+pub fn fault(cause: &str) -> Error {
+    let message = format!("flowls failed on this: {cause}. This is a fault in flowls; please report it with the file");
+    Error { code: ErrorCode::InternalError, message: message.into(), data: None }
+}
