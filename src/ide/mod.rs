@@ -1,5 +1,6 @@
 //! What an editor shows and does, as plain data. Knows nothing of LSP, and does no I/O.
 
+mod actions;
 mod analysis;
 mod cache;
 mod classes;
@@ -8,7 +9,11 @@ mod cursor;
 mod document;
 mod folding;
 mod hints;
+mod hover;
 mod item;
+mod picture;
+mod text;
+mod view;
 mod lenses;
 mod navigation;
 mod outline;
@@ -17,6 +22,7 @@ mod rename;
 mod signature;
 mod vocabulary;
 
+pub use actions::{Action, ActionKind, actions};
 pub use analysis::{Analysis, Settings, contain};
 pub use cache::Cache;
 pub use classes::{Class, classify};
@@ -24,7 +30,10 @@ pub use completion::{CompletionKind, complete};
 pub use document::Document;
 pub use folding::folds;
 pub use hints::hints;
+pub use hover::{Hover, hover};
 pub use item::{Item, Status, Subject};
+pub use picture::{Picture, picture};
+pub use view::{UpdateView, View, view};
 pub use lenses::lenses;
 pub use navigation::{Access, definition, occurrences};
 pub use outline::{Entry, EntryKind, outline};

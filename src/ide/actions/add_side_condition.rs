@@ -1,0 +1,153 @@
+//! Adds a condition under which an update has a footprint, such as `key < curr->val` or `t->mark`.
+//!
+//! The conditions are guesses from what the generators read. Those that survive a trial are offered.
+
+use super::clauses::Site;
+use super::edit::{Edit, insert};
+use super::trial::Depth;
+use super::{Action, Context, earlier};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::program::{Declarations, ExprKind, Type};
+use crate::proof::{NodeView, Scene};
+use crate::syntax::TokenKind;
+use crate::syntax::ast::{Function, ItemKind};
+use std::time::{Duration, Instant};
+
+const GUESSES: usize = 120;
+const OFFERS: usize = 5;
+/// No guess starts after this, however few have been tried: somebody is waiting for the menu.
+const PATIENCE: Duration = Duration::from_secs(4);
+
+/// The values that a condition may speak of, those nearest to the update first.
+#[derive(Default)]
+struct Vocabulary {
+    marks: Vec<String>,
+    keys: Vec<String>,
+    pointers: Vec<String>,
+}
+
+pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
+    let offset = diagnostic.span.start;
+    let scene = (diagnostic.code == Code::FrameFailure).then(|| context.analysis.scene(offset)).flatten();
+    let (Some(scene), Some((_, item))) = (scene, context.document.tree.item_at(offset)) else { return Vec::new() };
+    if let ItemKind::Graph(_) = item.kind {
+        let words = vocabulary(context, &scene, offset, &|_, _, value| Some(value.to_owned()), &str::to_owned);
+        return search(context, diagnostic, &words, &|condition| {
+            Action::new(format!("Add the constraint {condition}"), vec![constrain(context, item.span, condition)])
+        });
+    }
+    // A first clause would replace the contract that `def @contains` implies.
+    let function = context.proof_of(diagnostic).filter(|function| !function.clauses.is_empty());
+    let Some(function) = function else { return Vec::new() };
+    let site = context.invariants_at(offset).first().copied().unwrap_or(Site::Requires(function));
+    let in_site = |site: Site| {
+        let words = in_function(context, function, site, &scene, offset);
+        search(context, diagnostic, &words, &|condition| {
+            let edit = site.add(context.document, &[condition.to_owned()]);
+            Action::new(format!("Add {condition} to {}", site.name()), vec![edit])
+        })
+    };
+    match in_site(site) {
+        none if none.is_empty() && matches!(site, Site::Invariant(_)) => in_site(Site::Requires(function)),
+        actions => actions,
+    }
+}
+
+fn search(context: &Context, diagnostic: &Diagnostic, words: &Vocabulary, add: &dyn Fn(&str) -> Action) -> Vec<Action> {
+    let start = Instant::now();
+    let mut found: Vec<(String, Action)> = Vec::new();
+    for (condition, weaker) in guesses(words).into_iter().take(GUESSES) {
+        if found.len() == OFFERS || start.elapsed() > PATIENCE {
+            break;
+        }
+        if found.iter().any(|(known, _)| weaker.contains(known)) {
+            continue;
+        }
+        let action = add(&condition);
+        if context.trial(&action.edits, Depth::Guess).is_some_and(|trial| context.repairs(&trial, diagnostic)) {
+            found.push((condition, action));
+        }
+    }
+    found.into_iter().map(|(_, action)| action).collect()
+}
+
+/// Each condition, with the earlier ones that make it pointless.
+fn guesses(Vocabulary { marks, keys, pointers }: &Vocabulary) -> Vec<(String, Vec<String>)> {
+    let pairs = || keys.iter().enumerate().flat_map(|(index, b)| keys[..index].iter().map(move |a| (a, b)));
+    let both = |sign: &str, a: &str, b: &str| [format!("{a} {sign} {b}"), format!("{b} {sign} {a}")];
+    let plain = (marks.iter().flat_map(|mark| [mark.clone(), format!("!{mark}")]))
+        .chain(pairs().flat_map(|(a, b)| both("<", a, b)))
+        .chain(pairs().flat_map(|(a, b)| both("<=", a, b)))
+        .chain(pointers.iter().map(|pointer| format!("{pointer} == NULL")));
+    let equalities = pairs().map(|(a, b)| (format!("{a} == {b}"), both("<=", a, b).into()));
+    plain.map(|condition| (condition, Vec::new())).chain(equalities).collect()
+}
+
+fn in_function(context: &Context, function: &Function, site: Site, scene: &Scene, offset: u32) -> Vocabulary {
+    let earlier = |path: &str| earlier::spelling(context.document, function, path, offset, site.moment());
+    let field = |node: &NodeView, field: &str, _: &str| {
+        let name = if site.holds(node.origin.start) { node.name.clone() } else { earlier(&node.name) };
+        (!node.fresh).then(|| format!("{name}->{field}"))
+    };
+    let mut words = vocabulary(context, scene, offset, &field, &earlier);
+    let typed = context.document.program.functions.iter().filter(|it| it.span == function.name);
+    for parameter in typed.flat_map(|it| &it.variables[..it.parameters]).rev() {
+        match parameter.ty {
+            Type::Bool => words.marks.push(parameter.name.clone()),
+            ty if ty.is_number() => words.keys.insert(0, parameter.name.clone()),
+            _ => {}
+        }
+    }
+    words
+}
+
+/// `field` spells a node's field, given its name and value, and `pointer` a pointer that leads out of the scene.
+fn vocabulary(
+    context: &Context,
+    scene: &Scene,
+    offset: u32,
+    field: &dyn Fn(&NodeView, &str, &str) -> Option<String>,
+    pointer: &dyn Fn(&str) -> String,
+) -> Vocabulary {
+    let steps = context.analysis.update_at(offset).map(|update| update.steps).unwrap_or_default();
+    let mut nodes: Vec<&NodeView> = scene.before.iter().chain(scene.after.iter().flatten()).collect();
+    nodes.sort_by_key(|node| steps.iter().position(|step| step.nodes.contains(&node.name)).unwrap_or(usize::MAX));
+    let mut words = Vocabulary::default();
+    let add = |list: &mut Vec<String>, word: String| list.extend((!list.contains(&word)).then_some(word));
+    for node in nodes {
+        for (name, value) in &node.fields {
+            match (read_type(&context.document.program.declarations, node, name), field(node, name, value)) {
+                (Some(Type::Bool), Some(word)) => add(&mut words.marks, word),
+                (Some(ty), Some(word)) if ty.is_number() => add(&mut words.keys, word),
+                _ => {}
+            }
+        }
+        let targets = node.flows.iter().flat_map(|flow| &flow.edges).map(|edge| &edge.target);
+        for target in targets.filter(|target| scene.before.iter().all(|node| node.name != **target)) {
+            add(&mut words.pointers, pointer(target));
+        }
+    }
+    words
+}
+
+/// The type of a node's field, if a generator reads it. No other field has a say in a footprint.
+fn read_type(declarations: &Declarations, node: &NodeView, name: &str) -> Option<Type> {
+    let owner = declarations.structs.iter().position(|it| it.name == node.type_name.trim_end_matches('*'))?;
+    let field = declarations.structs[owner].fields.iter().position(|it| it.name == name)?;
+    let mut generators = declarations.generators.iter().filter(|it| it.owner == owner);
+    generators
+        .find_map(|it| it.body.find(&|part| matches!(part.kind, ExprKind::Field(_, id) if id == field)))
+        .map(|it| it.ty)
+}
+
+/// Adds a `@constraint` as the last part of the graph at `graph`.
+fn constrain(context: &Context, graph: Span, condition: &str) -> Edit {
+    let (document, text) = (context.document, format!("@constraint {condition};"));
+    let close = document.tokens_in(graph).iter().rfind(|token| token.kind == TokenKind::CloseBrace);
+    match close.map_or(graph.end, |token| token.span.start) {
+        close if document.starts_line(close) => {
+            insert(close - document.indent(close).len() as u32, format!("{}{text}\n", document.deeper(close)))
+        }
+        close => insert(close, format!("{text} ")),
+    }
+}

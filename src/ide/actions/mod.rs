@@ -1,0 +1,142 @@
+//! Code actions, one a file. Each is a plain edit, and is tried on a copy of the text before it is offered.
+
+mod add_generator;
+mod add_nodes;
+mod add_side_condition;
+mod clauses;
+mod drop_nodes;
+mod earlier;
+mod edit;
+mod expand_obj;
+mod extract_graph;
+mod fold_points_to;
+mod insert_ensures;
+mod insert_state;
+mod parenthesise;
+mod respell;
+#[cfg(test)]
+mod tests;
+mod trial;
+mod write_frame;
+mod write_invariant;
+mod write_rely;
+
+pub(super) use write_rely::rely_definition;
+
+use super::{Analysis, Cache, Document};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::logic::Cancel;
+use crate::syntax::ast::{self, ItemKind};
+use edit::Edit;
+
+#[derive(Clone, Debug)]
+pub struct Action {
+    pub title: String,
+    pub kind: ActionKind,
+    /// In source order and apart from each other. The spans are those of the text as it is now.
+    pub edits: Vec<(Span, String)>,
+    pub preferred: bool,
+    /// The diagnostic that it removes.
+    pub fixes: Option<(Span, Code)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ActionKind {
+    QuickFix,
+    Refactoring,
+}
+
+type Repair = fn(&Context, &Diagnostic) -> Vec<Action>;
+type Refactoring = fn(&Context) -> Option<Action>;
+
+const REPAIRS: [Repair; 4] = [respell::offer, parenthesise::offer, add_nodes::offer, add_side_condition::offer];
+
+const REFACTORINGS: [Refactoring; 10] = [
+    write_invariant::offer,
+    write_rely::offer,
+    insert_state::offer,
+    insert_ensures::offer,
+    write_frame::offer,
+    drop_nodes::offer,
+    expand_obj::offer,
+    fold_points_to::offer,
+    extract_graph::offer,
+    add_generator::offer,
+];
+
+/// A selection may hold a whole file's diagnostics, and each costs some checks.
+const DIAGNOSTICS: usize = 8;
+
+/// The fixes for the diagnostics that `range` touches, and the refactorings at its start.
+///
+/// This checks edited texts, so it needs what [`Analysis::run`] needs. `cache` should be that of `analysis`.
+pub fn actions(analysis: &Analysis, range: Span, cache: &Cache, cancel: &Cancel) -> Vec<Action> {
+    let context = Context { analysis, document: &analysis.document, offset: range.start, cache, cancel };
+    let touched =
+        analysis.diagnostics().into_iter().filter(|it| it.span.start <= range.end && range.start <= it.span.end);
+    let mut actions = Vec::new();
+    for diagnostic in touched.take(DIAGNOSTICS) {
+        let fixes = REPAIRS.iter().flat_map(|offer| offer(&context, diagnostic));
+        actions.extend(fixes.enumerate().map(|(rank, action)| Action {
+            kind: ActionKind::QuickFix,
+            preferred: rank == 0,
+            fixes: Some((diagnostic.span, diagnostic.code)),
+            ..action
+        }));
+    }
+    actions.extend(REFACTORINGS.iter().filter_map(|offer| offer(&context)));
+    if analysis.document.source.contains("\r\n") {
+        let texts = actions.iter_mut().flat_map(|action| &mut action.edits).map(|edit| &mut edit.1);
+        texts.for_each(|text| *text = text.replace("\r\n", "\n").replace('\n', "\r\n"));
+    }
+    actions
+}
+
+impl Action {
+    fn new(title: impl Into<String>, edits: Vec<Edit>) -> Self {
+        let edits = edit::ordered(edits);
+        Self { title: title.into(), kind: ActionKind::Refactoring, edits, preferred: false, fixes: None }
+    }
+}
+
+struct Context<'a> {
+    analysis: &'a Analysis,
+    document: &'a Document,
+    offset: u32,
+    cache: &'a Cache,
+    cancel: &'a Cancel,
+}
+
+impl<'a> Context<'a> {
+    fn text(&self, span: Span) -> &'a str {
+        span.text(&self.document.source)
+    }
+
+    /// The function around `offset`, unless it has a syntax error.
+    fn function_at(&self, offset: u32) -> Option<&'a ast::Function> {
+        match self.document.tree.item_at(offset)?.1 {
+            ast::Item { kind: ItemKind::Function(function), broken: false, .. } => Some(function),
+            _ => None,
+        }
+    }
+
+    /// The statements around `offset`, outer ones first, each with the block that it stands in.
+    fn statements_at(&self, offset: u32) -> Vec<(&'a ast::Statement, &'a ast::Block)> {
+        let mut found = Vec::new();
+        let mut blocks: Vec<&ast::Block> = self.function_at(offset).map(|it| &it.body).into_iter().collect();
+        let inside =
+            |block: &'a ast::Block| Some((block.statements.iter().rfind(|it| it.span.touches(offset))?, block));
+        while let Some((statement, block)) = blocks.iter().copied().find_map(inside) {
+            found.push((statement, block));
+            blocks = statement.kind.blocks();
+        }
+        found
+    }
+
+    /// The function whose proof gave `diagnostic`. For a fault in an `inline` function that is a caller.
+    fn proof_of(&self, diagnostic: &Diagnostic) -> Option<&'a ast::Function> {
+        let gave = |item: &&super::Item| item.outcome.as_ref().is_some_and(|it| it.diagnostics.contains(diagnostic));
+        let item = self.analysis.item_at(diagnostic.span.start).filter(gave);
+        self.function_at(item.or_else(|| self.analysis.items.iter().find(gave))?.head.start)
+    }
+}

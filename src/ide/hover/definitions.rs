@@ -1,0 +1,95 @@
+//! Generators with their laws, flows, and the inferred rely.
+
+use super::page::code;
+use super::{CHECKING, Cursor, Hover, Page};
+use crate::diagnostic::{Span, enumerate};
+use crate::flow::{Law, MONOIDS, Method, Monoid};
+use crate::program::StructId;
+use crate::proof::GeneratorLaws;
+use crate::syntax::TokenKind;
+use crate::syntax::ast::{DefKind, ItemKind};
+
+/// A definition answers from `def` to its parameters; a `@flow`, which has none, everywhere.
+pub fn hover(cursor: &Cursor) -> Option<Hover> {
+    let (_, item) = cursor.document.tree.item_at(cursor.offset())?;
+    let ItemKind::Def(def) = &item.kind else { return None };
+    let in_head = def.parameters.first().is_none_or(|first| cursor.offset() < first.ty.name.start);
+    let is_name = cursor.token.kind == TokenKind::Ident && !in_head;
+    let page = Page::of(cursor.document.one_line(item.span));
+    let page = match def.kind {
+        DefKind::Edge | DefKind::Outflow if !is_name || is_argument(cursor, def.parameters.get(1)?.name) => {
+            generator(page, cursor, def.keyword)?
+        }
+        DefKind::Flow => {
+            let name = def.body.span.text(&cursor.document.source);
+            flow(page, *MONOIDS.iter().find(|monoid| monoid.name() == name)?)
+        }
+        DefKind::Contains if in_head => {
+            let page = page.text(
+                "Marks a concurrent search structure. A function without a contract owns `Obj(..)`. Each node gets \
+                 flow over at most one edge, and no key rests at two nodes.",
+            );
+            rely(page, cursor, None)
+        }
+        DefKind::Rely if in_head => {
+            scope(Page::of("def @rely").text("What other threads may do to a shared node between two steps."), cursor)
+        }
+        _ => return None,
+    };
+    Some(Hover { span: cursor.token.span, page })
+}
+
+fn is_argument(cursor: &Cursor, argument: Span) -> bool {
+    cursor.text() == argument.text(&cursor.document.source)
+}
+
+pub fn flow(page: Page, monoid: &dyn Monoid) -> Page {
+    let sum = if monoid.is_idempotent() { "idempotent" } else { "not idempotent" };
+    page.text(format!("The `{}` flow: {}. Its sum is {sum}.", monoid.name(), monoid.meaning()))
+}
+
+fn generator(page: Page, cursor: &Cursor, keyword: Span) -> Option<Page> {
+    let declarations = &cursor.document.program.declarations;
+    let (id, generator) = declarations.generators.iter().enumerate().find(|(_, it)| it.span == keyword)?;
+    let Some(theory) = &cursor.analysis.theory else { return Some(page.text(CHECKING)) };
+    let (proved, monoid) = (theory.generators.get(id)?, declarations.flows[generator.flow].monoid);
+    let laws = Law::ALL.into_iter().zip(&proved.counterexamples).map(|(law, example)| match example {
+        _ if proved.laws.has(law) => format!("{}: proved", law.name()),
+        Some(example) => format!("{}: fails; {example}", law.name()),
+        None => format!("{}: undecided", law.name()),
+    });
+    let methods = Method::ALL.map(|method| format!("{}: {}", code(method.name()), applies(method, monoid, proved)));
+    Some(page.labelled("Laws", "").list(laws.collect()).labelled("Methods", "").list(methods.into()))
+}
+
+fn applies(method: Method, monoid: &dyn Monoid, proved: &GeneratorLaws) -> String {
+    let lacking = method.laws().iter().filter(|&&law| !proved.laws.has(law)).map(|&law| {
+        let how = if proved.counterexamples[law as usize].is_some() { "not" } else { "not proved to be" };
+        format!("the generator is {how} {}", law.name())
+    });
+    let sum = (!method.suits(monoid)).then(|| format!("the sum of `{}` is not idempotent", monoid.name()));
+    let obstacles: Vec<String> = sum.into_iter().chain(lacking).collect();
+    match (obstacles.is_empty(), method.needs_acyclic()) {
+        (true, true) => "applies where there is no cycle".to_owned(),
+        (true, false) => "applies".to_owned(),
+        (false, _) => format!("does not apply, as {}", enumerate(&obstacles, "and")),
+    }
+}
+
+/// The inferred rely of one struct or of all, and what a verdict covers.
+pub fn rely(mut page: Page, cursor: &Cursor, only: Option<StructId>) -> Page {
+    let (program, declarations) = (&cursor.document.program, &cursor.document.program.declarations);
+    if declarations.search_structure && declarations.rely.is_empty() {
+        let Some(theory) = &cursor.analysis.theory else { return scope(page.text(CHECKING), cursor) };
+        let relies = theory.inferred_rely(program).into_iter().filter(|(id, _)| only.is_none_or(|only| only == *id));
+        for (owner, conjuncts) in relies {
+            let text = crate::ide::actions::rely_definition(&declarations.structs[owner].name, &conjuncts);
+            page = page.labelled("Inferred rely", "what other threads may do to a node").code(text);
+        }
+    }
+    scope(page, cursor)
+}
+
+pub fn scope(page: Page, cursor: &Cursor) -> Page {
+    cursor.analysis.scope().into_iter().fold(page, |page, scope| page.labelled("Scope", scope))
+}
