@@ -37,6 +37,8 @@ pub enum Command {
     },
     /// Format files in place
     Fmt(Fmt),
+    /// Draw the flow graph of an update, before and after
+    Graph(Graph),
     /// Time each method on the updates of each file, and count the footprints by size
     Bench(Bench),
     /// Explain a diagnostic's code with an example, or list the codes
@@ -70,6 +72,27 @@ pub struct Check {
 pub enum Report {
     Text,
     Json,
+}
+
+#[derive(Args)]
+pub struct Graph {
+    /// The file that holds the update
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// The line of a write to a field, or any line of a @graph
+    #[arg(long, value_name = "N", value_parser = range(1, u32::MAX.into()))]
+    pub line: usize,
+    /// Write an SVG image, or input for Graphviz
+    #[arg(long, value_enum, default_value_t = Drawing::Svg)]
+    pub format: Drawing,
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Drawing {
+    Svg,
+    Dot,
 }
 
 #[derive(Args)]

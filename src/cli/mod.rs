@@ -7,6 +7,7 @@ mod encoding;
 mod explain;
 mod files;
 mod fmt;
+mod graph;
 mod json;
 mod output;
 mod positions;
@@ -27,6 +28,7 @@ pub fn run() -> ExitCode {
     match Arguments::parse().command {
         Command::Check(arguments) => guarded(|console| check::run(&arguments, console)),
         Command::Lsp { .. } => crate::lsp::serve(),
+        Command::Graph(arguments) => guarded(|console| graph::run(&arguments, console)),
         Command::Bench(arguments) => guarded(|console| bench::run(&arguments, console)),
         Command::Fmt(arguments) => guarded(|console| fmt::run(&arguments, console)),
         Command::Explain { code } => guarded(|console| explain::run(code.as_deref(), console)),
