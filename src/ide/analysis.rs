@@ -107,6 +107,14 @@ impl Analysis {
         }
     }
 
+    /// A copy for trying edits on, in which the items that are still being checked count as having found nothing.
+    /// Their statuses mean nothing, and must not be shown.
+    pub fn without_open_work(&self) -> Self {
+        let mut copy = self.clone();
+        copy.items.iter_mut().for_each(|item| item.outcome = Some(item.outcome.take().unwrap_or_default()));
+        copy
+    }
+
     pub fn open_items(&self) -> usize {
         self.items.iter().filter(|item| item.outcome.is_none()).count()
     }

@@ -129,8 +129,8 @@ impl LanguageServer for Server {
         }
         let guard = CancelOnDrop::default();
         let (cancel, subject, abilities) = (guard.0.clone(), revision.clone(), self.0.abilities().clone());
-        let only = params.context.only;
-        let actions = self.0.workers.solve(move || Asked::new(subject, abilities).actions(span, only, &cancel));
+        let context = params.context;
+        let actions = self.0.workers.solve(move || Asked::new(subject, abilities).actions(span, &context, &cancel));
         tokio::select! {
             biased;
             () = revision.superseded() => Err(Error::content_modified()),

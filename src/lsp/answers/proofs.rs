@@ -2,8 +2,9 @@
 
 use super::Asked;
 use crate::diagnostic::Span;
-use crate::ide;
+use crate::ide::{self, Action, ActionKind, Cache, UpdateView, View};
 use crate::logic::Cancel;
+use crate::lsp::notices;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
@@ -11,10 +12,17 @@ use tower_lsp::lsp_types::*;
 pub const PANEL_COMMAND: &str = "flowls.showPanel";
 /// A command of the server, which stands for a code action if the client takes only commands.
 pub const APPLY_COMMAND: &str = "flowls.applyEdit";
+/// Each costs some checks.
+const DIAGNOSTICS_BESIDE: usize = 4;
 
 impl Asked {
-    pub fn hover(&self, _: u32) -> Option<Hover> {
-        None
+    pub fn hover(&self, offset: u32) -> Option<Hover> {
+        let hover = ide::hover(&self.analysis, offset)?;
+        let contents = match self.abilities.markdown_hovers {
+            true => MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown() },
+            false => MarkupContent { kind: MarkupKind::PlainText, value: hover.plain() },
+        };
+        Some(Hover { contents: HoverContents::Markup(contents), range: Some(self.text().range(hover.span)) })
     }
 
     pub fn hints(&self, range: Range) -> Vec<InlayHint> {
@@ -43,11 +51,72 @@ impl Asked {
         lenses.collect()
     }
 
-    pub fn actions(&self, _: Span, _: Option<Vec<CodeActionKind>>, _: &Cancel) -> CodeActionResponse {
-        Vec::new()
+    /// Uses the solver.
+    pub fn actions(&self, span: Span, context: &CodeActionContext, cancel: &Cancel) -> CodeActionResponse {
+        let analysis = self.analysis.without_open_work();
+        let cache = Cache::of(&analysis);
+        let mut actions = ide::actions(&analysis, span, &cache, cancel);
+        // Some clients name the diagnostics of the cursor's whole line.
+        let named = context.diagnostics.iter().map(|diagnostic| self.text().span(diagnostic.range));
+        for beside in named.filter(|it| it.end < span.start || span.end < it.start).take(DIAGNOSTICS_BESIDE) {
+            let mut fixes = ide::actions(&analysis, beside, &cache, cancel);
+            fixes.retain(|fix| fix.fixes.is_some() && actions.iter().all(|known| known.edits != fix.edits));
+            actions.splice(0..0, fixes);
+        }
+        let wanted = |action: &Action| {
+            let covers = |asked: &CodeActionKind| asked.as_str().is_empty() || *asked == kind(action);
+            context.only.as_ref().is_none_or(|only| only.iter().any(covers))
+        };
+        actions.into_iter().filter(wanted).map(|action| self.action(action)).collect()
     }
 
-    pub fn view(&self, _: u32) -> Option<Value> {
-        None
+    fn action(&self, action: Action) -> CodeActionOrCommand {
+        let (kind, edit) = (kind(&action), self.workspace_edit(action.edits));
+        if !self.abilities.action_literals {
+            let arguments = vec![json!(self.revision.uri), json!(self.revision.version), json!(edit)];
+            return Command::new(action.title, APPLY_COMMAND.to_owned(), Some(arguments)).into();
+        }
+        let fixed = self.analysis.diagnostics().into_iter().find(|it| action.fixes == Some((it.span, it.code)));
+        CodeActionOrCommand::CodeAction(CodeAction {
+            title: action.title,
+            kind: Some(kind),
+            diagnostics: fixed.map(|it| vec![notices::diagnostic(&self.revision, &self.abilities, it)]),
+            edit: Some(edit),
+            is_preferred: (action.preferred && self.abilities.preferred_actions).then_some(true),
+            ..Default::default()
+        })
+    }
+
+    /// `editors/vscode/src/protocol.ts` has the type.
+    pub fn view(&self, offset: u32) -> Option<Value> {
+        let View { item, state, update } = ide::view(&self.analysis, offset);
+        let item = item.map(|(name, status)| json!({"name": name, "status": status.name()}));
+        let update = update.map(|update| self.update(update));
+        Some(json!({"version": self.revision.version, "item": item, "state": state, "update": update}))
+    }
+
+    fn update(&self, update: UpdateView) -> Value {
+        let steps = update.steps.iter().map(|step| json!({"nodes": step.nodes, "note": step.note}));
+        let nodes = update.nodes.iter().map(|(name, span)| json!({"name": name, "range": self.text().range(*span)}));
+        json!({
+            "range": self.text().range(update.span),
+            "title": update.title,
+            "status": update.status.name(),
+            "footprint": update.footprint,
+            "frame": update.frame,
+            "steps": Value::from_iter(steps),
+            "reasons": update.reasons,
+            "example": update.example,
+            "before": update.before,
+            "after": update.after,
+            "nodes": Value::from_iter(nodes),
+        })
+    }
+}
+
+fn kind(action: &Action) -> CodeActionKind {
+    match action.kind {
+        ActionKind::QuickFix => CodeActionKind::QUICKFIX,
+        ActionKind::Refactoring => CodeActionKind::REFACTOR,
     }
 }
