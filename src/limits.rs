@@ -2,6 +2,8 @@
 
 /// Bytes in one file.
 pub const FILE_BYTES: usize = 64 << 20;
+/// Tokens in one file. Each takes up to about 150 bytes while the file is checked.
+pub const TOKENS: usize = 8_000_000;
 /// Top-level items with syntax errors, after which the rest of a file is not read.
 pub const BROKEN_ITEMS: usize = 1_000;
 /// Levels of expressions and statements inside one another. Each operator in a chain is a level.

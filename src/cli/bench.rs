@@ -66,11 +66,9 @@ fn measure(path: &Path, arguments: &Bench, progress: &Progress, console: &Consol
         let mut updates = Vec::new();
         for _ in 0..arguments.repeat {
             let mut analysis = Analysis::start(document.clone(), arguments.effort.settings(method), &Cache::default());
-            times.push(rayon::scope(|_| {
-                let start = Instant::now();
-                analysis.run(&Cancel::default(), &|_, _| {});
-                start.elapsed()
-            }));
+            let start = Instant::now();
+            analysis.run(&Cancel::default(), &|_, _| {});
+            times.push(start.elapsed());
             updates = analysis.updates();
             progress.advance();
         }

@@ -57,8 +57,10 @@ fn guarded(command: impl FnOnce(&Console) + Send) -> ExitCode {
     console.status()
 }
 
-/// Starts the threads that check: `jobs` of them, or one for each core. They last as long as the process.
+/// Starts the threads that check: `jobs` of them with this one, or one for each core. They never end, so none
+/// takes its solver apart while the process exits.
 fn start_checkers(jobs: Option<usize>, console: &Console) -> bool {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).stack_size(limits::STACK_BYTES);
-    pool.build_global().map_err(|error| console.error(format_args!("cannot start the threads: {error}"))).is_ok()
+    let refuse = |error| console.error(format_args!("cannot start the threads, try fewer `--jobs`: {error}"));
+    pool.use_current_thread().build_global().map_err(refuse).is_ok()
 }

@@ -10,10 +10,10 @@ use std::ops::Range;
 
 /// A span over more lines than this is marked on its first line only.
 const MOST_LINES: usize = 8;
-/// Of a line longer than this, only the marked text is shown.
+/// A line longer than this is not drawn, but quoted from the marked place on.
 const LONGEST_LINE: usize = 2_000;
-/// How much of the marked text in such a line is shown.
-const LONGEST_EXCERPT: usize = 100;
+/// Characters in such a quotation.
+const LONGEST_EXCERPT: usize = 60;
 /// Related locations this close to the diagnostic share its snippet.
 const NEARBY_LINES: usize = 40;
 
@@ -86,7 +86,9 @@ fn snippet<'a>(positions: &Positions<'a>, marks: &[Mark<'a>]) -> Snippet<'a, Ann
         Some(body) => body.replace('\r', "\n") + "\r\n",
         None => part.replace('\r', "\n"),
     });
-    let annotations = marks.iter().map(|mark| annotation(mark, mark.bytes.start - start..mark.bytes.end - start));
+    let annotations = marks
+        .iter()
+        .map(|mark| mark.kind.span(mark.bytes.start - start..mark.bytes.end - start).label(mark.label.map(printable)));
     Snippet::source(lines.collect::<String>()).line_start(first + 1).annotations(annotations)
 }
 
@@ -94,13 +96,8 @@ fn excerpt<'a>(group: Group<'a>, path: &'a str, positions: &Positions<'a>, mark:
     let position = positions.at(mark.bytes.start as u32);
     let rest = positions.text.get(mark.bytes.start..).unwrap_or_default();
     let shown: String = rest.chars().take(LONGEST_EXCERPT).take_while(|it| !matches!(it, '\n' | '\r')).collect();
-    let marked = 4..4 + mark.bytes.len().min(shown.len());
-    let snippet = Snippet::source(format!("... {shown} ...")).line_start(position.line);
+    let text = format!("`{shown}…` {}", mark.label.unwrap_or_default());
     group
         .element(Origin::path(path).line(position.line).char_column(position.column))
-        .element(snippet.annotation(annotation(mark, marked)))
-}
-
-fn annotation<'a>(mark: &Mark<'a>, bytes: Range<usize>) -> Annotation<'a> {
-    mark.kind.clone().span(bytes).label(mark.label.map(printable))
+        .element(Level::NOTE.with_name("at").message(printable(text.trim_end()).into_owned()))
 }

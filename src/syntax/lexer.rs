@@ -1,6 +1,7 @@
 //! Text to tokens. A token holds no text, so lexing allocates nothing per token.
 
 use crate::diagnostic::Span;
+use crate::limits;
 use logos::{Lexer, Logos};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,15 +10,18 @@ pub struct Token {
     pub span: Span,
 }
 
-/// The tokens and the comments of `source`.
+/// The tokens and the comments of `source`, up to the first token past [`limits::TOKENS`].
 pub fn lex(source: &str) -> (Vec<Token>, Vec<Span>) {
-    let mut tokens = Vec::with_capacity(source.len() / 4);
+    let mut tokens = Vec::with_capacity((source.len() / 4).min(limits::TOKENS + 1));
     let mut comments = Vec::new();
     for (kind, range) in TokenKind::lexer(source).spanned() {
         let span = Span::new(range.start, range.end);
         match kind.unwrap_or(TokenKind::Unknown) {
             TokenKind::Comment => comments.push(span),
             kind => tokens.push(Token { kind, span }),
+        }
+        if tokens.len() > limits::TOKENS {
+            break;
         }
     }
     (tokens, comments)

@@ -50,6 +50,10 @@ pub fn parse(source: &str) -> Tree {
         return Tree { diagnostics: vec![too_large()], ..Tree::default() };
     }
     let (tokens, comments) = lexer::lex(source);
+    if tokens.len() > limits::TOKENS {
+        let diagnostic = oversize(format!("this file has more than {} million tokens", limits::TOKENS / 1_000_000));
+        return Tree { diagnostics: vec![diagnostic], ..Tree::default() };
+    }
     let mut diagnostics = Vec::new();
     let mut items: Vec<Item> = Vec::new();
     let mut broken = 0;
@@ -67,7 +71,10 @@ pub fn parse(source: &str) -> Tree {
 
 /// The error for a file past [`limits::FILE_BYTES`].
 pub fn too_large() -> Diagnostic {
-    let message = format!("this file is larger than {} MiB", limits::FILE_BYTES >> 20);
+    oversize(format!("this file is larger than {} MiB", limits::FILE_BYTES >> 20))
+}
+
+fn oversize(message: String) -> Diagnostic {
     Diagnostic::new(Code::Limit, Span::default(), message).help("split it into several files")
 }
 
