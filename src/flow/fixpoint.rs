@@ -82,8 +82,8 @@ impl<'a> Cycle<'a> {
         }
         let mut spent = 0;
         loop {
-            if self.monoid.top() == Term::MAX && self.saturate(&mut solver.terms) {
-                self.sweep(solver, sweeps)?;
+            if self.monoid.top() == Term::MAX {
+                self.saturate(&mut solver.terms);
             }
             if self.is_settled(solver, given)? {
                 return Ok(self.values);
@@ -147,11 +147,11 @@ impl<'a> Cycle<'a> {
         solver.proves(given, settled)
     }
 
-    /// Sets to `INF` the nodes that grow for ever, and says whether there may be any.
+    /// Sets to `INF` the nodes that grow for ever, and those to which they pass that on.
     ///
     /// Take a cycle of edges with `f(m) ≥ m`. If one of them adds something to a positive value, or the sum is
     /// addition and its target gets something else as well, then the target's flow `x` has `x ≥ x + 1`.
-    fn saturate(&mut self, terms: &mut Terms) -> bool {
+    fn saturate(&mut self, terms: &mut Terms) {
         let (size, one) = (self.values.len(), terms.number(1));
         let mut reaches = vec![vec![Term::FALSE; size]; size];
         let mut pumps = Vec::new();
@@ -173,7 +173,7 @@ impl<'a> Cycle<'a> {
         }
         pumps.retain(|(_, _, pumps)| *pumps != Term::FALSE);
         if pumps.is_empty() {
-            return false;
+            return;
         }
         for via in 0..size {
             for from in 0..size {
@@ -183,10 +183,15 @@ impl<'a> Cycle<'a> {
                 }
             }
         }
+        let mut endless = vec![Term::FALSE; size];
         for (from, to, pumps) in pumps {
-            let endless = terms.and(pumps, reaches[to][from]);
-            self.values[to] = terms.ite(endless, Term::MAX, self.values[to]);
+            let on_cycle = terms.and(pumps, reaches[to][from]);
+            endless[to] = terms.or(endless[to], on_cycle);
         }
-        true
+        for (node, value) in self.values.iter_mut().enumerate() {
+            let sources: Vec<Term> = (0..size).map(|from| terms.and(endless[from], reaches[from][node])).collect();
+            let unbounded = terms.any(sources);
+            *value = terms.ite(unbounded, Term::MAX, *value);
+        }
     }
 }

@@ -47,6 +47,10 @@ impl Graph {
         fixpoint::least(solver, given, self, &all, &self.inflow)
     }
 
+    pub fn is_acyclic(&self) -> bool {
+        self.order(&vec![true; self.size()]).1
+    }
+
     /// What `from` sends to `to` if it has the flow `value`. For a target outside, this is the *outflow*.
     pub fn sends(&self, terms: &mut Terms, from: usize, to: Target, value: Term) -> Term {
         let edges = self.edges[from].iter().filter(|edge| edge.to == to);

@@ -46,11 +46,12 @@ impl Law {
 pub struct Laws([bool; 3]);
 
 impl Laws {
-    pub fn prove(solver: &mut Solver, monoid: &dyn Monoid, function: &EdgeFunction) -> Self {
+    /// Tries the `wanted` laws only.
+    pub fn prove(solver: &mut Solver, monoid: &dyn Monoid, function: &EdgeFunction, wanted: &[Law]) -> Self {
         let arguments = [(); 2].map(|()| monoid.carrier().fresh(&mut solver.terms));
         Self(Law::ALL.map(|law| {
             let statement = law.statement(&mut solver.terms, monoid, function, arguments);
-            solver.proves(Term::TRUE, statement) == Ok(true)
+            wanted.contains(&law) && solver.proves(Term::TRUE, statement) == Ok(true)
         }))
     }
 

@@ -103,6 +103,10 @@ impl Solver {
         (self.terms, self.facts)
     }
 
+    pub fn facts(&self) -> &[Term] {
+        &self.facts
+    }
+
     pub fn setup(&self) -> &Setup {
         &self.setup
     }

@@ -100,6 +100,7 @@ pub enum Sort {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Range {
     All,
+    Integer,
     Natural,
     NaturalOrMax,
 }
@@ -220,6 +221,7 @@ impl Terms {
     pub fn fresh_number(&mut self, range: Range) -> Term {
         let flags = match range {
             Range::All => 0,
+            Range::Integer => FINITE,
             Range::Natural => FINITE | NON_NEGATIVE,
             Range::NaturalOrMax => NON_NEGATIVE,
         };

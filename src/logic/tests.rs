@@ -18,7 +18,7 @@ struct Formulas {
 impl Formulas {
     fn new(terms: &mut Terms, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let ranges = [Range::All, Range::All, Range::All, Range::Natural, Range::NaturalOrMax];
+        let ranges = [Range::All, Range::All, Range::All, Range::Integer, Range::Natural, Range::NaturalOrMax];
         let mut numbers: Vec<Term> = ranges.iter().map(|&range| terms.fresh_number(range)).collect();
         numbers.extend([MIN, MAX, rng.i64(-2..3), rng.i64(0..4)].map(|value| terms.number(value)));
         let mut references: Vec<Term> = (0..5).map(|_| terms.fresh_reference()).collect();

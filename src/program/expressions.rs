@@ -38,7 +38,9 @@ impl Resolver<'_> {
                     self.access(&access.0, access.1, Some(selection.1))?
                 }
                 _ => {
-                    return Err(self.mistyped(span, "`.` selects a flow, as in `x->_flow.main`; read a field with `->`"));
+                    return Err(
+                        self.mistyped(span, "`.` selects a flow, as in `x->_flow.main`; read a field with `->`")
+                    );
                 }
             },
             Syntax::Not(inner) => (Type::Bool, ExprKind::Not(Box::new(self.typed(inner, Type::Bool)?))),

@@ -51,6 +51,7 @@ impl Resolver<'_> {
         name.into_iter().for_each(|name| self.symbol(name, SymbolKind::Graph, None, None));
         Graph {
             item: index,
+            span: item.span,
             keyword: Span::empty(item.span.start),
             name: name.map(|span| (self.text(span).to_owned(), span)),
             title: None,

@@ -131,6 +131,7 @@ pub struct Rely {
 pub struct Graph {
     /// Its place in [`Tree::items`].
     pub item: usize,
+    pub span: Span,
     pub keyword: Span,
     pub name: Option<(String, Span)>,
     /// The text of its `#name`.

@@ -1,10 +1,44 @@
 //! Symbolic execution and entailment, with one pair of flow graphs for each heap update.
 
+mod access;
+mod assertions;
+mod calls;
+mod compositions;
+mod concrete;
+mod describe;
+mod equation;
+mod evaluate;
+mod executor;
+mod explain;
+mod findings;
+mod frame_failure;
+mod function;
+mod graphs;
+mod heap;
+mod infer;
+mod instance;
+mod interference;
+mod invariants;
+mod local;
+mod loops;
+mod names;
 mod outcome;
-mod pending;
+mod rely;
+mod scene;
+mod sharing;
+mod state;
+mod statements;
+mod support;
+#[cfg(test)]
+mod tests;
+mod theory;
+mod trace;
+mod update;
+mod wiring;
+mod writes;
 
 pub use outcome::{EdgeView, Fault, Finding, FlowView, Frame, Guess, NodeView, Outcome, Scene, SearchStep, Update};
-pub use pending::{GeneratorLaws, Theory, Trace};
+pub use theory::{GeneratorLaws, Theory};
 
 use crate::flow::Method;
 use crate::logic::Setup;

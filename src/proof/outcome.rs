@@ -1,6 +1,6 @@
 //! What checking one function, graph or composition gives: plain data, in the user's names.
 
-use super::Trace;
+use super::trace::Trace;
 use crate::diagnostic::{Diagnostic, Span};
 use std::sync::Arc;
 

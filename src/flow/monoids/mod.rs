@@ -58,8 +58,4 @@ impl dyn Monoid {
     pub fn total(&self, terms: &mut Terms, values: impl IntoIterator<Item = Term>) -> Term {
         values.into_iter().fold(self.zero(), |total, value| self.sum(terms, total, value))
     }
-
-    pub fn is_zero(&self, terms: &mut Terms, value: Term) -> Term {
-        terms.identical(value, self.zero())
-    }
 }

@@ -1,0 +1,109 @@
+//! Calls: by contract, with the frame rule, or expanded in place.
+
+use super::assertions::{Purpose, named_nodes};
+use super::executor::{Executor, Scope};
+use super::state::State;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::logic::Term;
+use crate::program::{Contract, Expr, Function, FunctionId, VariableId};
+use std::rc::Rc;
+
+impl<'a> Executor<'a> {
+    pub fn call(&mut self, state: &mut State, function: FunctionId, arguments: &[Expr], results: &[VariableId]) {
+        let function = &self.program.functions[function];
+        let Some(contract) = &function.contract else { unreachable!("a caller of a broken function is not checked") };
+        let (arguments, base, span) = (self.values(state, arguments), state.variables.len(), self.at);
+        state.variables.extend(arguments.into_iter().map(Some));
+        state.variables.resize(base + function.variables.len(), None);
+        let callee = Scope { function, base, entry: None, loops: self.scope.loops };
+        let caller = std::mem::replace(&mut self.scope, callee);
+        if function.inline {
+            self.calls.push(span);
+            self.expand(state, function, contract);
+            self.calls.pop();
+        } else {
+            self.apply_contract(state, &caller, contract);
+        }
+        for (&result, variable) in results.iter().zip(function.result_variables()) {
+            state.variables[caller.base + result] = state.variables[base + variable];
+        }
+        state.variables.truncate(base);
+        (self.scope, self.at) = (caller, span);
+    }
+
+    fn demand_precondition(&mut self, state: &mut State, contract: &Contract, purpose: Purpose) {
+        let (call, name) = (self.at, &self.scope.function.name);
+        let error = |conjunct, shortfall| {
+            Diagnostic::new(Code::Precondition, call, format!("the precondition of `{name}` fails: {shortfall}"))
+                .related(conjunct, "required here")
+        };
+        self.catch_up(state);
+        self.exhale(state, &contract.requires, purpose, &error);
+    }
+
+    fn apply_contract(&mut self, state: &mut State, caller: &Scope<'a>, contract: &'a Contract) {
+        let named = named_nodes(state);
+        self.demand_precondition(state, contract, Purpose::HandOver);
+        self.prepare_old(state, contract.ensures.expressions());
+        self.scope.entry = Some(Rc::new(state.clone()));
+        let callee = std::mem::replace(&mut self.scope, caller.clone());
+        let frame = self.hand_over(state, &contract.requires, &named, self.at);
+        self.scope = callee;
+        self.havoc_unfixed_globals(state);
+        self.scope.function.result_variables().for_each(|result| self.havoc(state, result));
+        self.inhale(state, &contract.ensures, &[]);
+        self.rename_returned(state, &frame);
+        self.compose(state, &frame);
+        state.stale = true;
+    }
+
+    /// The callee's names mean nothing to the caller, so a returned node takes the name that it was given under.
+    fn rename_returned(&mut self, state: &mut State, frame: &super::heap::Heap) {
+        let Some(entry) = &self.scope.entry else { return };
+        for node in &mut state.heap.nodes {
+            match entry.heap.entry(node.address).filter(|_| frame.entry(node.address).is_none()) {
+                Some(index) => {
+                    (node.label.name, node.label.origin) =
+                        (entry.heap.nodes[index].label.name.clone(), entry.heap.nodes[index].label.origin)
+                }
+                None => node.label.name = "".into(),
+            }
+        }
+    }
+
+    fn expand(&mut self, state: &mut State, function: &'a Function, contract: &'a Contract) {
+        if contract.written {
+            self.demand_precondition(state, contract, Purpose::Check);
+            state.stale = true;
+        }
+        self.enter(state);
+        let outer = std::mem::take(&mut self.returns);
+        self.run_body(state, function);
+        for returned in std::mem::replace(&mut self.returns, outer) {
+            state.merge(self.terms(), returned);
+        }
+    }
+
+    /// Makes `state` the one that `old` reads.
+    pub fn enter(&mut self, state: &mut State) {
+        let function = self.scope.function;
+        let mut expressions: Vec<&Expr> = function.contract.iter().flat_map(|it| it.ensures.expressions()).collect();
+        function
+            .body
+            .iter()
+            .for_each(|body| body.walk(&mut |statement| expressions.extend(statement.kind.expressions())));
+        self.prepare_old(state, expressions.into_iter());
+        self.scope.entry = Some(Rc::new(state.clone()));
+    }
+
+    /// Runs the body, and adds all states in which it ends to the returns. One that falls off the end has any results.
+    pub fn run_body(&mut self, state: &mut State, function: &'a Function) {
+        if let Some(body) = &function.body {
+            self.block(state, body);
+        }
+        if state.path != Term::FALSE {
+            function.result_variables().for_each(|result| self.havoc(state, result));
+            self.returns.push(state.leave());
+        }
+    }
+}

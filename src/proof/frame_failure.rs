@@ -1,0 +1,172 @@
+//! The error for an update that has no footprint.
+
+use super::concrete::Concrete;
+use super::describe::Describer;
+use super::executor::Executor;
+use super::findings::{Named, search_line};
+use super::heap::Heap;
+use super::outcome::{Fault, Finding, Update};
+use super::state::State;
+use super::update::Attempt;
+use crate::diagnostic::{Code, Diagnostic, Repair, enumerate, listing};
+use crate::flow::{Carrier, Change, Difference};
+use crate::logic::{Solver, Term, Undecided};
+use crate::program::{Flow, Type};
+
+/// A difference under an inflow of the whole graph: the real one if that shows it, and else a smaller one.
+pub struct Witness {
+    pub differs: Term,
+    /// What is sent before and after.
+    pub sent: [Term; 2],
+    pub real: bool,
+}
+
+impl Witness {
+    pub fn of(solver: &mut Solver, change: &Change, given: Term, difference: &Difference) -> Result<Self, Undecided> {
+        let layer = &change.layers[difference.layer];
+        let all = vec![true; layer.before.size()];
+        let mut real = true;
+        loop {
+            let terms = &mut solver.terms;
+            let inflow = if real { layer.real_inflow(terms, &all) } else { layer.any_inflow(terms, &all) };
+            let flows = layer.flows(solver, change.given, &all, &inflow)?;
+            let (from, terms) = (difference.from, &mut solver.terms);
+            let sent = [(&layer.before, &flows[0]), (&layer.after, &flows[1])]
+                .map(|(graph, flow)| graph.sends(terms, from, difference.to, flow[from]));
+            let differs = !terms.equal(sent[0], sent[1]);
+            if !real || solver.allows(given, differs)? {
+                return Ok(Self { differs, sent, real });
+            }
+            real = false;
+        }
+    }
+
+    /// What `from` sent `to` and sends now, in the example at hand.
+    pub fn phrase(&self, concrete: &mut Concrete<'_>, flow: &Flow, [from, to]: [&str; 2]) -> Result<String, Undecided> {
+        let text = if flow.monoid.carrier() == Carrier::Keys {
+            let (key, gained) = (concrete.value(Term::KEY, Type::Data)?, concrete.example.prefer(self.sent[1])?);
+            format!("`{from}` {} sends key {key} to `{to}`", if gained { "now" } else { "no longer" })
+        } else {
+            let (before, after) = (concrete.value(self.sent[0], flow.ty())?, concrete.value(self.sent[1], flow.ty())?);
+            format!("`{from}` sent `{to}` {before}, and now sends {after}")
+        };
+        Ok(if self.real { text } else { format!("under a smaller inflow, {text}") })
+    }
+}
+
+/// "the flow", or "the flow `main`" in a product.
+pub fn flow_phrase(flow: &Flow) -> String {
+    flow.name.as_ref().map_or("the flow".to_owned(), |name| format!("the flow `{name}`"))
+}
+
+impl Executor<'_> {
+    pub fn report_frame_failure(
+        &mut self,
+        state: &State,
+        after: &Heap,
+        attempt: &Attempt,
+        named: &Named,
+        update: &mut Update,
+    ) {
+        let (given, escapes) = (self.given_unspoiled(state), &attempt.search.escapes);
+        let difference = escapes.iter().find(|it| self.solver.allows(given, it.differs) != Ok(false));
+        let Some(difference) = difference.filter(|_| self.doubt.is_none()) else {
+            let reason = self.doubt.clone().filter(|_| difference.is_some());
+            (update.status, update.remark) = (
+                Finding::Undecided,
+                Some("No footprint was found, but that may follow from an earlier failure.".to_owned()),
+            );
+            return reason
+                .into_iter()
+                .for_each(|reason| self.undecided(self.at, "the footprint of this write is undecided", reason));
+        };
+        let flow = &self.declarations.flows[difference.layer];
+        let (from, to) = (&named.nodes[difference.from], named.target(difference.to));
+        let outside = named.targets(escapes, true);
+        let message = if attempt.out_of_depth {
+            let depth = self.options.unfold_depth;
+            format!(
+                "no bounded footprint was found for this write: the unfolding depth of {depth} ran out, and it still changes {} into `{to}`",
+                flow_phrase(flow)
+            )
+        } else {
+            format!(
+                "this write changes {} into {}, which the proof does not own",
+                flow_phrase(flow),
+                listing(&outside, "and")
+            )
+        };
+        let last = &attempt.search.steps[attempt.search.steps.len() - 1];
+        let mut error = Diagnostic::new(Code::FrameFailure, self.at, message)
+            .note("search", search_line(update, &named.targets(&last.failure, true)));
+        error = if attempt.out_of_depth {
+            error.help(
+                "state what makes the change in flow end, such as an order between keys, or raise the unfolding depth",
+            )
+        } else {
+            let objects: Vec<String> = outside.iter().map(|name| format!("`Obj({name})`")).collect();
+            let place = if self.scope.loops > 0 { "loop invariant" } else { "precondition" };
+            error
+                .help(format!(
+                    "add {} to the {place}, or a condition that keeps the flow as it is",
+                    enumerate(&objects, "and")
+                ))
+                .repair(Repair::Own(outside))
+        };
+
+        let mut fault = Fault { from: from.clone(), to: to.to_owned(), example: None, values: Vec::new() };
+        if let Ok(witness) = Witness::of(&mut self.solver, &attempt.change, given, difference) {
+            error.label = self.symbolic_label(state, after, &witness, flow, [from, to]);
+            if let Ok((illustration, phrase)) =
+                self.illustrate(state, &[witness.differs], |concrete| witness.phrase(concrete, flow, [from, to]))
+            {
+                match error.label {
+                    Some(_) => error = error.note("in the example", phrase.clone()),
+                    None => error.label = Some(format!("for example, {phrase}")),
+                }
+                error = illustration.attach(error);
+                let values = illustration
+                    .nodes
+                    .into_iter()
+                    .flat_map(|(name, values)| values.into_iter().map(move |value| (name.clone(), value)));
+                fault.values = values.filter(|(_, value)| !value.starts_with('_')).collect();
+                fault.example = Some(illustration.variables.into_iter().chain([phrase]).collect::<Vec<_>>().join(", "));
+            }
+        }
+        update.fault = Some(fault);
+        self.outcome.diagnostics.push(error);
+    }
+
+    /// What the edge at fault carried and carries, if both are short to say.
+    fn symbolic_label(
+        &mut self,
+        state: &State,
+        after: &Heap,
+        witness: &Witness,
+        flow: &Flow,
+        [from, to]: [&str; 2],
+    ) -> Option<String> {
+        const LONGEST: usize = 60;
+        if !witness.real || after.nodes.len() > 6 {
+            return None;
+        }
+        let (given, bindings, names) = (self.given_unspoiled(state), self.bindings(state), self.node_names(state));
+        let possible = self.solver.terms.forall(!witness.differs);
+        let given = self.solver.terms.and(given, !possible);
+        let id = self.declarations.flows.iter().position(|it| std::ptr::eq(it, flow))?;
+        let inflows: Vec<(Term, String)> = state
+            .heap
+            .nodes
+            .iter()
+            .zip(&names)
+            .map(|(node, name)| (node.inflow[id], format!("inflow({name})")))
+            .collect();
+        let mut describer =
+            Describer::new(&mut self.solver, given, self.declarations, &bindings, &state.heap.nodes, &names);
+        let [before, after] =
+            witness.sent.map(|sent| describer.flow(sent, flow.ty(), &inflows).filter(|text| text.len() <= LONGEST));
+        let [before, after] = [before?, after?]
+            .map(|text| if text == "0" && flow.ty() == Type::Keys { "nothing".to_owned() } else { text });
+        Some(format!("`{from}` sent `{to}` {before}, and now sends {after}"))
+    }
+}

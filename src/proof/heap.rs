@@ -1,0 +1,236 @@
+//! The nodes that a proof knows.
+//!
+//! Two entries may stand for one node. They then agree on all values, so either can be read, and either can be
+//! forgotten without losing the other. For sums over nodes, only the first of them counts: it is *primary*.
+
+use super::evaluate::unknown;
+use crate::logic::{Term, Terms};
+use crate::program::{Declarations, Expr, ExprKind, StructId, Type};
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+pub type Values = SmallVec<[Term; 6]>;
+
+#[derive(Clone)]
+pub struct Heap {
+    pub nodes: Vec<Node>,
+    /// Whether `Obj(..)` is owned.
+    pub rest: Term,
+    /// How many of the nodes, from the first, have inflows that the flow equation ties to their flows.
+    pub related: usize,
+    /// Whether the solver also knows that the flows are the least solution.
+    pub settled: bool,
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub address: Term,
+    pub ty: StructId,
+    /// Where this is false, the entry means nothing.
+    pub held: Term,
+    pub fresh: Term,
+    /// Whether it counts as named for `_inflow`.
+    pub named: Term,
+    pub fields: Values,
+    pub flow: Values,
+    /// What it gets from nodes that the heap does not hold.
+    pub inflow: Values,
+    /// Pointers that differ from its address wherever it is held. This only spares the solver work.
+    pub apart: Vec<Term>,
+    pub label: Label,
+}
+
+#[derive(Clone)]
+pub struct Label {
+    pub name: Arc<str>,
+    /// A position in the outcome's origins.
+    pub origin: usize,
+    pub kind: Provenance,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Provenance {
+    /// By an assertion, `malloc` or `@node`.
+    Declared,
+    /// Unfolded for an access such as `x->next->key`.
+    Path,
+    /// Unfolded for a variable, or to grow a footprint. It matters only while a variable points to it.
+    Passing,
+}
+
+impl Default for Heap {
+    fn default() -> Self {
+        Self { nodes: Vec::new(), rest: Term::FALSE, related: 0, settled: true }
+    }
+}
+
+impl Node {
+    /// A shared node of which nothing is known. Its inflow is still to be related.
+    pub fn unknown(terms: &mut Terms, declarations: &Declarations, address: Term, ty: StructId, label: Label) -> Self {
+        let fields = declarations.structs[ty].fields.iter().map(|field| unknown(terms, field.ty)).collect();
+        let flow: Values = declarations.flows.iter().map(|flow| unknown(terms, flow.ty())).collect();
+        Self { fields, inflow: flow.clone(), flow, ..Self::bare(address, ty, label) }
+    }
+
+    /// A named, shared node that has no values yet.
+    pub fn bare(address: Term, ty: StructId, label: Label) -> Self {
+        let none = Values::new();
+        let (held, fresh, named) = (Term::TRUE, Term::FALSE, Term::TRUE);
+        Self {
+            address,
+            ty,
+            held,
+            fresh,
+            named,
+            fields: none.clone(),
+            flow: none.clone(),
+            inflow: none,
+            apart: Vec::new(),
+            label,
+        }
+    }
+
+    /// The field or flow that `access` reads.
+    pub fn value(&self, access: &Expr) -> Term {
+        match access.kind {
+            ExprKind::Field(_, field) => self.fields[field],
+            ExprKind::Flow(_, flow) => self.flow[flow],
+            ExprKind::Inflow(_, flow) => self.inflow[flow],
+            _ => unreachable!("only fields and flows are read"),
+        }
+    }
+
+    /// Whether it is held, and `pointer`, of type `ty`, leads to it.
+    pub fn is_at(&self, terms: &mut Terms, pointer: Term, ty: StructId) -> Term {
+        if ty != self.ty || pointer == Term::NULL || self.apart.contains(&pointer) {
+            return Term::FALSE;
+        }
+        let same = terms.equal(self.address, pointer);
+        terms.and(self.held, same)
+    }
+
+    /// Whether it is held and is the same node as `other`, given that `other` is held.
+    pub fn is(&self, terms: &mut Terms, other: &Node) -> Term {
+        if other.apart.contains(&self.address) { Term::FALSE } else { self.is_at(terms, other.address, other.ty) }
+    }
+
+    pub fn is_shared(&self, terms: &mut Terms) -> Term {
+        terms.and(self.held, !self.fresh)
+    }
+
+    /// Its pointer fields: each one's position, value and target type.
+    pub fn pointers<'a>(
+        &'a self,
+        declarations: &'a Declarations,
+    ) -> impl Iterator<Item = (usize, Term, StructId)> + 'a {
+        let fields = declarations.structs[self.ty].fields.iter().zip(&self.fields).enumerate();
+        fields.filter_map(
+            |(id, (field, &value))| if let Type::Pointer(ty) = field.ty { Some((id, value, ty)) } else { None },
+        )
+    }
+
+    /// Takes the values of `other` where `condition` holds.
+    pub fn adopt(&mut self, terms: &mut Terms, condition: Term, other: &Node) {
+        let own = self
+            .fields
+            .iter_mut()
+            .chain(&mut self.flow)
+            .chain(&mut self.inflow)
+            .chain([&mut self.fresh, &mut self.named]);
+        let others = other.fields.iter().chain(&other.flow).chain(&other.inflow).chain([&other.fresh, &other.named]);
+        own.zip(others).for_each(|(own, &other)| *own = terms.ite(condition, other, *own));
+    }
+}
+
+impl Heap {
+    /// The entry whose address is this very term.
+    pub fn entry(&self, pointer: Term) -> Option<usize> {
+        self.nodes.iter().position(|node| node.address == pointer)
+    }
+
+    /// The entry for `pointer`, if it is held without condition.
+    pub fn direct(&self, pointer: Term) -> Option<usize> {
+        self.entry(pointer).filter(|&index| self.nodes[index].held == Term::TRUE)
+    }
+
+    /// Whether some node at `pointer` is held and passes `test`.
+    pub fn has(&self, terms: &mut Terms, pointer: Term, ty: StructId, test: impl Fn(&Node) -> Term) -> Term {
+        if let Some(index) = self.direct(pointer) {
+            return test(&self.nodes[index]);
+        }
+        self.nodes.iter().fold(Term::FALSE, |any, node| {
+            let at = node.is_at(terms, pointer, ty);
+            let passes = terms.and(at, test(node));
+            terms.or(any, passes)
+        })
+    }
+
+    pub fn owns(&self, terms: &mut Terms, pointer: Term, ty: StructId) -> Term {
+        self.has(terms, pointer, ty, |_| Term::TRUE)
+    }
+
+    /// The `value` of the entry at `pointer`. Where there is none, the result is an unknown of type `result`.
+    pub fn select(
+        &self,
+        terms: &mut Terms,
+        (pointer, ty): (Term, StructId),
+        result: Type,
+        mut value: impl FnMut(&mut Terms, usize) -> Term,
+    ) -> Term {
+        if let Some(index) = self.direct(pointer) {
+            return value(terms, index);
+        }
+        let mut selected = unknown(terms, result);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            let at = node.is_at(terms, pointer, ty);
+            if at != Term::FALSE {
+                let value = value(terms, index);
+                selected = terms.ite(at, value, selected);
+            }
+        }
+        selected
+    }
+
+    /// For each entry, whether it is held and no earlier one stands for the same node.
+    pub fn primary(&self, terms: &mut Terms) -> Vec<Term> {
+        let primary = |(index, node): (usize, &Node)| {
+            self.nodes[..index].iter().fold(node.held, |primary, earlier| {
+                let same = earlier.is(terms, node);
+                terms.and(primary, !same)
+            })
+        };
+        self.nodes.iter().enumerate().map(primary).collect()
+    }
+
+    /// Makes each entry from `first` on agree with the earlier ones for the same node.
+    pub fn align(&mut self, terms: &mut Terms, first: usize) {
+        for index in first..self.nodes.len() {
+            let (earlier, rest) = self.nodes.split_at_mut(index);
+            for other in earlier.iter().rev() {
+                let same = other.is(terms, &rest[0]);
+                if same != Term::FALSE {
+                    rest[0].adopt(terms, same, other);
+                }
+            }
+        }
+    }
+
+    /// The heap that is `self` where `condition` holds, and else `other`. Both must be related.
+    pub fn merge(mut self, terms: &mut Terms, condition: Term, mut other: Heap) -> Heap {
+        for node in &mut self.nodes {
+            let Some(twin) = other.entry(node.address).map(|index| other.nodes.remove(index)) else {
+                node.held = terms.and(condition, node.held);
+                continue;
+            };
+            node.adopt(terms, !condition, &twin);
+            node.held = terms.ite(condition, node.held, twin.held);
+            node.apart.retain(|pointer| twin.apart.contains(pointer));
+            if twin.label.kind < node.label.kind {
+                node.label = twin.label;
+            }
+        }
+        self.nodes.extend(other.nodes.into_iter().map(|node| Node { held: terms.and(!condition, node.held), ..node }));
+        let rest = terms.ite(condition, self.rest, other.rest);
+        Heap { related: self.nodes.len(), nodes: self.nodes, rest, settled: self.settled && other.settled }
+    }
+}

@@ -1,0 +1,130 @@
+//! Inference of the rely: the candidates that every update of every function keeps.
+
+use super::Tables;
+use super::candidates::{compare, compare_with, fields, flows};
+use crate::logic::Term;
+use crate::program::{Declarations, Expr, ExprKind, Operator, Program, Rely, Role, StructId, Type, Variable};
+use crate::proof::Options;
+use crate::proof::executor::Executor;
+use crate::proof::rely::Moments;
+use crate::proof::state::State;
+use crate::proof::support::obstacle;
+use crate::proof::theory::Rules;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+pub fn rely(program: &Program, options: &Options, rules: &(dyn Fn(Vec<Rely>) -> Arc<Rules> + Sync)) -> Vec<Rely> {
+    let declarations = &program.declarations;
+    let mut rely: Vec<Rely> =
+        (0..declarations.structs.len()).flat_map(|owner| candidates(declarations, owner)).collect();
+    let functions =
+        program.functions.iter().filter(|it| !it.is_init() && it.body.is_some() && obstacle(program, it).is_none());
+    let functions = functions.filter_map(|function| {
+        Some((function, function.contract.as_ref().filter(|it| it.written || !function.inline)?))
+    });
+    let mut runs: Vec<_> = functions.map(|(function, contract)| (function, contract, Tables::default())).collect();
+    // While the rely still says that nothing changes, a missing lock does no harm. If its write could drop "the lock
+    // protects this" then, the errors would show up in the functions that do take the lock.
+    for round in 0.. {
+        let rules = rules(rely.clone());
+        let broken = runs.par_iter_mut().flat_map_iter(|(function, contract, tables)| {
+            let mut executor = Executor::new(program, rules.clone(), function, options);
+            let inference = &mut executor.inference;
+            (inference.guessing, inference.learns_rely, inference.spares_guarded) = (true, true, round == 0);
+            inference.tables = std::mem::take(tables);
+            executor.run(contract);
+            *tables = executor.inference.tables;
+            executor.inference.broken_rely
+        });
+        let broken: Vec<usize> = broken.collect();
+        if broken.is_empty() && round > 0 {
+            break;
+        }
+        rely =
+            rely.into_iter().enumerate().filter(|(id, _)| !broken.contains(id)).map(|(_, conjunct)| conjunct).collect();
+    }
+    essence(declarations, rely, options)
+}
+
+impl Executor<'_> {
+    /// Notes the conjuncts of the rely whose claim at an update may fail.
+    pub fn weaken_rely(&mut self, state: &State, mut claims: Vec<(usize, Term)>) {
+        let guarded = |id: usize| matches!(&self.rules.rely[id].body.kind, ExprKind::Binary(Operator::Implies, parts) if parts[0].ty == Type::Bool);
+        let inference = &self.inference;
+        claims.retain(|(id, _)| {
+            !(inference.has_failed || inference.broken_rely.contains(id) || inference.spares_guarded && guarded(*id))
+        });
+        let (given, failures) =
+            (self.given_unspoiled(state), claims.iter().map(|(_, claim)| !*claim).collect::<Vec<_>>());
+        let possible = self.solver.possible(given, &failures).unwrap_or_else(|_| vec![true; claims.len()]);
+        self.inference.broken_rely.extend(claims.into_iter().zip(possible).filter(|it| it.1).map(|it| it.0.0));
+    }
+}
+
+/// A field stays or moves one way, or the flow stays or grows: always, or while a lock is held or a flag stays as it is.
+/// Each candidate is transitive by itself, since a guard is kept along with what it guards.
+fn candidates(declarations: &Declarations, owner: StructId) -> Vec<Rely> {
+    let span = declarations.structs[owner].span;
+    let node = Expr::new(span, Type::Pointer(owner), ExprKind::Variable(0));
+    let (locks, fields): (Vec<Expr>, Vec<Expr>) =
+        fields(declarations, &node).into_iter().partition(|field| field.ty == Type::Thread);
+    let stays = |fact: Expr| fact.clone().old().test(Operator::Implies, fact);
+    let mut effects: Vec<Expr> =
+        fields.iter().map(|field| compare(field, Operator::Equal, &field.clone().old())).collect();
+    let flags: Vec<Expr> =
+        fields.iter().filter(|it| it.ty == Type::Bool).flat_map(|it| [it.clone(), it.clone().negated()]).collect();
+    effects.extend(flags.iter().cloned().map(stays));
+    for flow in flows(declarations, &node) {
+        effects.push(compare(&flow, Operator::Equal, &flow.clone().old()));
+        if flow.ty == Type::Keys {
+            effects.push(compare(&flow.clone().old(), Operator::Subset, &flow));
+            effects.extend(
+                [Operator::Unequal, Operator::Equal].map(|it| stays(compare_with(&flow, it, ExprKind::NoKeys))),
+            );
+        }
+    }
+    for field in &fields {
+        if field.ty.is_pointer() {
+            effects.push(
+                compare_with(field, Operator::Unequal, ExprKind::Null)
+                    .old()
+                    .test(Operator::Implies, compare(field, Operator::Equal, &field.clone().old())),
+            );
+        } else if field.ty.is_number() {
+            effects.extend([Operator::AtLeast, Operator::AtMost].map(|it| compare(field, it, &field.clone().old())));
+        }
+    }
+    let mut bodies = effects.clone();
+    for lock in locks {
+        let held = lock.clone().old().test(Operator::Equal, lock.like(ExprKind::ThisThread));
+        bodies.extend(effects.iter().map(|effect| compare(&held, Operator::Implies, effect)));
+    }
+    for flag in flags {
+        let frozen = effects.iter().filter(|effect| !matches!(effect.kind, ExprKind::Binary(Operator::Implies, _)));
+        bodies.extend(
+            frozen.map(|effect| flag.clone().old().test(Operator::Implies, compare(&flag, Operator::And, effect))),
+        );
+    }
+    let variables = vec![Variable { name: "x".to_owned(), span, ty: node.ty, role: Role::Parameter }];
+    bodies.into_iter().map(|body| Rely { keyword: span, owner, variables: variables.clone(), body }).collect()
+}
+
+/// Drops each conjunct that follows from the others, the later ones first.
+fn essence(declarations: &Declarations, rely: Vec<Rely>, options: &Options) -> Vec<Rely> {
+    let mut kept = Vec::new();
+    for conjuncts in rely.chunk_by(|a, b| a.owner == b.owner) {
+        let mut moments = Moments::new(declarations, conjuncts[0].owner, options);
+        let mut claims: Vec<Term> = conjuncts.iter().map(|rely| moments.step(rely, [0, 1])).collect();
+        let mut needed = Vec::new();
+        for (index, conjunct) in conjuncts.iter().enumerate().rev() {
+            let claim = std::mem::replace(&mut claims[index], Term::TRUE);
+            let others = moments.solver.terms.all(claims.iter().copied());
+            if moments.solver.proves(others, claim) != Ok(true) {
+                claims[index] = claim;
+                needed.push(conjunct.clone());
+            }
+        }
+        kept.extend(needed.into_iter().rev());
+    }
+    kept
+}

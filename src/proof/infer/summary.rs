@@ -1,0 +1,207 @@
+//! A proof state as a short assertion.
+
+use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
+use super::loops::is_fact;
+use crate::logic::Term;
+use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role, Type, VariableId};
+use crate::proof::access::Reading;
+use crate::proof::assertions::Purpose;
+use crate::proof::describe::Describer;
+use crate::proof::executor::Executor;
+use crate::proof::state::State;
+use std::rc::Rc;
+
+/// Variables that a summary speaks of.
+const MOST_NAMES: usize = 16;
+
+impl Executor<'_> {
+    /// Unfolds the nodes that variables surely point to.
+    pub fn unfold_variables(&mut self, state: &mut State) {
+        for name in self.names_in_scope(state, self.at, |role| role != Role::Temporary) {
+            let (Type::Pointer(ty), ExprKind::Variable(id)) = (name.ty, &name.kind) else { continue };
+            let pointer = self.evaluate(state, &mut Reading::default(), &name, Term::TRUE);
+            let (shared, null) = (self.is_shared(state, pointer, ty), self.terms().equal(pointer, Term::NULL));
+            let unfoldable = self.terms().all([state.heap.rest, shared, !null]);
+            if self.knows(state, unfoldable) {
+                self.reach(
+                    state,
+                    &mut Reading::default(),
+                    &Expr { span: self.scope.function.variables[*id].span, ..name },
+                    (pointer, ty),
+                );
+            }
+        }
+        self.relate(state);
+    }
+
+    /// Conjuncts that hold in `state`. For a `postcondition` they speak of parameters and results, and of `old`.
+    pub fn summary(&mut self, state: &mut State, postcondition: bool) -> Vec<String> {
+        let (span, declarations) = (self.at, self.declarations);
+        if self.knows(state, state.spoiled) {
+            return Vec::new();
+        }
+        if self.knows(state, Term::FALSE) {
+            return vec!["false".to_owned()];
+        }
+        let own = if postcondition { Role::Result } else { Role::Local };
+        let mut names = self.names_in_scope(state, span, |role| role == Role::Parameter || role == own);
+        names.truncate(MOST_NAMES);
+        self.unfold_variables(state);
+        let mut assertion = Assertion { conjuncts: vec![Conjunct::new(span, Claim::Rest)] };
+        let mut readable = Vec::new();
+        for name in &names {
+            let Type::Pointer(ty) = name.ty else { continue };
+            let pointer = self.evaluate(state, &mut Reading::default(), name, Term::TRUE);
+            let owned = state.heap.owns(self.terms(), pointer, ty);
+            if self.knows(state, owned) {
+                assertion.conjuncts.extend(
+                    [Claim::Obj(name.clone()), Claim::Fresh(name.clone())].map(|claim| Conjunct::new(span, claim)),
+                );
+                let mut earlier =
+                    readable.iter().filter(|(other, _): &&(Expr, Term)| other.ty == name.ty).map(|it| it.1);
+                if !earlier.any(|other| {
+                    let same = self.terms().equal(other, pointer);
+                    self.knows(state, same)
+                }) {
+                    readable.push((name.clone(), pointer));
+                }
+            }
+        }
+        self.sift(state, &mut assertion);
+        let nodes: Vec<Expr> = readable.into_iter().map(|it| it.0).collect();
+        let (mut facts, sets) = self.known_values(state, &names, &nodes);
+        if postcondition {
+            let parameters = nodes
+                .iter()
+                .filter(|node| matches!(node.kind, ExprKind::Variable(id) if id < self.scope.function.parameters));
+            let values = parameters.flat_map(|node| [fields(declarations, node), flows(declarations, node)].concat());
+            facts.extend(values.map(|value| compare(&value, Operator::Equal, &value.clone().old())));
+        }
+        let mut simple = Vocabulary { names, nodes, literals: Vec::new() }.facts(declarations);
+        let is_told = |part: &Expr| sets.iter().any(|(flow, _)| self.printer().expr(part) == *flow);
+        simple.retain(|fact| !fact.children().iter().any(|part| part.ty == Type::Keys && is_told(part)));
+        assertion.conjuncts.extend(facts.into_iter().chain(simple).map(|fact| Conjunct::new(span, Claim::Fact(fact))));
+        let mut assertion = Assertion::ordered(assertion.conjuncts);
+        self.sift(state, &mut assertion);
+
+        let all: Vec<VariableId> = (0..self.scope.function.variables.len()).collect();
+        let mut conjuncts = self.essence(state, assertion, &all).conjuncts;
+        conjuncts.sort_by_key(|conjunct| (is_fact(conjunct), matches!(conjunct.claim, Claim::Rest)));
+        let texts = conjuncts.iter().map(|conjunct| self.printer().conjunct(conjunct));
+        texts.chain(sets.into_iter().map(|(flow, value)| format!("{flow} == {value}"))).collect()
+    }
+
+    /// The numbers that have one value, as facts, and the sets that are unions of intervals, as text.
+    fn known_values(
+        &mut self,
+        state: &mut State,
+        names: &[Expr],
+        nodes: &[Expr],
+    ) -> (Vec<Expr>, Vec<(String, String)>) {
+        let (declarations, printer) = (self.declarations, self.printer());
+        let reads = nodes.iter().flat_map(|node| [fields(declarations, node), flows(declarations, node)].concat());
+        let values: Vec<(Expr, Term)> = names
+            .iter()
+            .cloned()
+            .chain(reads)
+            .map(|expr| {
+                let value = self.evaluate(state, &mut Reading::default(), &expr, Term::TRUE);
+                (expr, value)
+            })
+            .collect();
+        self.settle(state);
+        let texts: Vec<String> = values.iter().map(|(expr, _)| printer.expr(expr)).collect();
+        let bindings = values.iter().zip(&texts).map(|((expr, value), name)| crate::proof::names::Binding {
+            name,
+            ty: expr.ty,
+            value: *value,
+        });
+        let (given, bindings) =
+            (self.given_unspoiled(state), bindings.filter(|it| it.ty != Type::Keys).collect::<Vec<_>>());
+        let mut describer = Describer::new(&mut self.solver, given, declarations, &bindings, &[], &[]);
+        let (mut facts, mut sets) = (Vec::new(), Vec::new());
+        for ((expr, value), text) in values.iter().zip(&texts) {
+            if expr.ty.is_number() {
+                facts.extend(
+                    describer
+                        .number(*value)
+                        .map(|number| compare_with(expr, Operator::Equal, ExprKind::Number(number))),
+                );
+            } else if expr.ty == Type::Keys {
+                sets.extend(
+                    describer
+                        .flow(*value, expr.ty, &[])
+                        .filter(|set| set != "0" && !set.contains('?'))
+                        .map(|set| (text.clone(), set)),
+                );
+            }
+        }
+        (facts, sets)
+    }
+
+    /// `assertion` without the facts that follow from the others, the later ones first, or that read what it does not
+    /// own. Nothing is known of the `unknown` variables; of the others, what `state` knows.
+    pub fn essence(&mut self, state: &State, mut assertion: Assertion, unknown: &[VariableId]) -> Assertion {
+        let (facts, born_shared, origins) = (self.solver.mark(), self.born_shared.len(), self.outcome.origins.len());
+        let (hypothesis, entry) = (self.inference.hypothesis, self.scope.entry.clone());
+        let mut blank = State { heap: Default::default(), ..state.clone() };
+        for &variable in unknown {
+            self.havoc(&mut blank, variable);
+        }
+        for (id, _) in self
+            .declarations
+            .globals
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.fixed_by.is_none() || self.in_init)
+            .collect::<Vec<_>>()
+        {
+            self.havoc_global(&mut blank, id);
+        }
+        if unknown.len() == self.scope.function.variables.len() {
+            self.scope.entry = entry.as_deref().map(|entry| Rc::new(self.abstract_entry(entry)));
+        }
+        let mut switches: Vec<Term> = assertion
+            .conjuncts
+            .iter()
+            .map(|it| if is_fact(it) { self.terms().fresh_bool() } else { Term::TRUE })
+            .collect();
+        self.inference.hypothesis = self.terms().all(switches.iter().copied());
+        let accesses = self.inhale(&mut blank, &assertion, &switches);
+        let goals = self.obligations(&mut blank.clone(), &assertion, Purpose::Guess).goals;
+        for index in (0..switches.len()).rev().filter(|&index| is_fact(&assertion.conjuncts[index])) {
+            let switch = std::mem::replace(&mut switches[index], Term::FALSE);
+            let others = self.terms().all(switches.iter().copied().filter(|&it| it != Term::FALSE));
+            // A fact that others need in order to read a node stays, unless it is said twice.
+            let enables = !assertion.conjuncts[index].claim.expression().is_some_and(Expr::reads_heap);
+            let reads = accesses
+                .iter()
+                .zip(&switches)
+                .filter(|(_, it)| enables && **it != Term::FALSE)
+                .flat_map(|(accesses, _)| accesses);
+            let claim = self.solver.terms.all(reads.map(|access| access.defined).chain([goals[index].0]));
+            self.inference.hypothesis = others;
+            if !self.knows(&blank, claim) {
+                switches[index] = switch;
+            }
+        }
+        self.solver.rewind(facts);
+        self.born_shared.truncate(born_shared);
+        self.outcome.origins.truncate(origins);
+        (self.inference.hypothesis, self.scope.entry) = (hypothesis, entry);
+        let mut switches = switches.into_iter();
+        assertion.conjuncts.retain(|_| switches.next() != Some(Term::FALSE));
+        assertion
+    }
+
+    /// An entry state with the same nodes and unknown values, so that a fact about `old` says something of its own.
+    fn abstract_entry(&mut self, entry: &State) -> State {
+        let mut blank = entry.clone();
+        for node in &mut blank.heap.nodes {
+            let unknown =
+                crate::proof::theory::any_node(&mut self.solver.terms, self.declarations, node.address, node.ty);
+            (node.fields, node.flow) = (unknown.fields, unknown.flow);
+        }
+        blank
+    }
+}

@@ -1,0 +1,141 @@
+//! Loops. The body is checked once, from the invariant, and all else is its frame.
+
+use super::assertions::{Purpose, named_nodes};
+use super::executor::{Decision, Executor};
+use super::heap::Heap;
+use super::outcome::PointKind;
+use super::state::State;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::program::{Assertion, ExprKind, Loop, LoopKind, StatementKind, VariableId};
+
+impl<'a> Executor<'a> {
+    pub fn repeat(&mut self, state: &mut State, repetition: &'a Loop) {
+        self.at = repetition.head;
+        self.catch_up(state);
+        match &repetition.invariant {
+            Some(invariant) => self.repeat_with(state, repetition, invariant),
+            None if self.inference.guessing => self.guess_loop(state, repetition),
+            None => {
+                let invariant = self.guessed_invariant(state, repetition);
+                let text = "this loop has no `@invariant`, so flowls guessed one".to_owned();
+                self.history.decisions.push(Decision { span: repetition.head, path: state.path, text, guessed: true });
+                self.repeat_with(state, repetition, &invariant);
+            }
+        }
+    }
+
+    fn repeat_with(&mut self, state: &mut State, repetition: &'a Loop, invariant: &Assertion) {
+        let error = |moment: &'static str| {
+            move |span, shortfall| {
+                Diagnostic::new(Code::LoopInvariant, span, format!("the loop invariant fails {moment}: {shortfall}"))
+            }
+        };
+        let named = named_nodes(state);
+        self.exhale(state, invariant, Purpose::HandOver, &error("on entry"));
+        let frame = self.hand_over(state, invariant, &named, repetition.head);
+        self.forget_round(state, repetition);
+        let accesses = self.inhale(state, invariant, &[]).concat();
+        self.scope.loops += 1;
+        self.demand_accesses(state, accesses);
+        self.scope.loops -= 1;
+        let head = self.snapshot(state);
+        let end = if repetition.invariant.is_some() { repetition.body.span.start } else { repetition.head.end };
+        self.point(Span { end, ..repetition.head }, PointKind::Head, head, None);
+        self.round(state, repetition, &frame, |this, again| {
+            this.exhale(again, invariant, Purpose::HandOver, &error("after a round"));
+        });
+    }
+
+    /// Gives any value to what a round may assign.
+    pub fn forget_round(&mut self, state: &mut State, repetition: &Loop) {
+        for variable in assigned(repetition) {
+            if state.variables[self.scope.base + variable].is_some() {
+                self.havoc(state, variable);
+            }
+        }
+        let (mut calls, mut globals) = (false, Vec::new());
+        repetition.walk(&mut |statement| {
+            calls |= matches!(statement.kind, StatementKind::Call { .. });
+            let places = statement.kind.places().iter();
+            globals
+                .extend(places.filter_map(|place| if let ExprKind::Global(id) = place.kind { Some(id) } else { None }));
+        });
+        for (id, global) in self.declarations.globals.iter().enumerate() {
+            if (self.in_init || global.fixed_by.is_none()) && (calls || globals.contains(&id) || self.others_act()) {
+                self.havoc_global(state, id);
+            }
+        }
+        // The invariant is proved after other threads have acted, so it holds right up to the next step.
+        state.stale = false;
+    }
+
+    /// Runs one round from the head. `again` gets the paths that come back to it, and `state` keeps those that leave.
+    pub fn round(
+        &mut self,
+        state: &mut State,
+        repetition: &'a Loop,
+        frame: &Heap,
+        again: impl FnOnce(&mut Self, &mut State),
+    ) {
+        let in_scope: Vec<bool> = state.variables.iter().map(Option::is_some).collect();
+        let (outer_breaks, returns) = (std::mem::take(&mut self.breaks), self.returns.len());
+        self.scope.loops += 1;
+        if repetition.kind == LoopKind::DoWhile {
+            self.block(state, &repetition.body);
+        }
+        let mut left = self.test(state, repetition);
+        if repetition.kind != LoopKind::DoWhile {
+            self.block(state, &repetition.body);
+        }
+        self.at = repetition.head;
+        if !state.is_dead() {
+            self.catch_up(state);
+            again(self, state);
+        }
+        self.scope.loops -= 1;
+        for broken in std::mem::replace(&mut self.breaks, outer_breaks) {
+            left.merge(self.terms(), broken);
+        }
+        left.variables.iter_mut().zip(in_scope).for_each(|(value, kept)| *value = value.filter(|_| kept));
+        let mut returned = self.returns.split_off(returns);
+        returned.iter_mut().chain([&mut left]).for_each(|state| self.compose(state, frame));
+        self.returns.extend(returned);
+        *state = left;
+    }
+
+    /// Keeps the paths that go on with the loop, and gives those that leave it.
+    fn test(&mut self, state: &mut State, repetition: &'a Loop) -> State {
+        self.block(state, &repetition.prelude);
+        self.at = repetition.condition.as_ref().map_or(repetition.head, |condition| condition.span);
+        match &repetition.condition {
+            Some(condition) if !state.is_dead() => {
+                self.begin_step(state, &[condition], &[]);
+                self.branch(state, condition)
+            }
+            _ => {
+                let goes_on = self.terms().fresh_bool();
+                state.split(self.terms(), goes_on)
+            }
+        }
+    }
+}
+
+/// The variables that a round may assign, each once.
+pub fn assigned(repetition: &Loop) -> Vec<VariableId> {
+    let mut variables = Vec::new();
+    repetition.walk(&mut |statement| {
+        let places = statement.kind.places().iter();
+        variables
+            .extend(places.filter_map(|place| if let ExprKind::Variable(id) = place.kind { Some(id) } else { None }));
+        match &statement.kind {
+            StatementKind::Malloc { variable, .. } | StatementKind::Cas { result: variable, .. } => {
+                variables.push(*variable)
+            }
+            StatementKind::Call { results, .. } => variables.extend(results),
+            _ => {}
+        }
+    });
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}

@@ -1,0 +1,99 @@
+//! What to call nodes and pointers, so that messages use the user's own names.
+
+use super::executor::Executor;
+use super::heap::Provenance;
+use super::state::State;
+use super::wiring::Exit;
+use crate::logic::Term;
+use crate::program::{Declarations, Role, Type, Variable};
+
+/// A variable or global that is in scope.
+#[derive(Clone, Copy)]
+pub struct Binding<'a> {
+    pub name: &'a str,
+    pub ty: Type,
+    pub value: Term,
+}
+
+/// The user's `variables` that have `values`, and then the globals.
+pub fn bindings<'a>(
+    declarations: &'a Declarations,
+    variables: &'a [Variable],
+    values: &[Option<Term>],
+    globals: &[Term],
+) -> Vec<Binding<'a>> {
+    let own = variables.iter().zip(values).filter(|(variable, _)| variable.role != Role::Temporary);
+    let own = own.filter_map(|(it, value)| Some(Binding { name: &it.name, ty: it.ty, value: (*value)? }));
+    let globals =
+        declarations.globals.iter().zip(globals).map(|(it, &value)| Binding { name: &it.name, ty: it.ty, value });
+    own.chain(globals).collect()
+}
+
+/// A different name for each entry. A node keeps the name of its `Obj` until another node takes that name; an
+/// unfolded one is called after what points to it now.
+pub fn node_names(declarations: &Declarations, bindings: &[Binding<'_>], state: &State) -> Vec<String> {
+    let (mut names, nodes) = (Vec::<String>::new(), &state.heap.nodes);
+    for node in nodes {
+        let label = &*node.label.name;
+        let namesake = bindings.iter().find(|binding| binding.name == label);
+        let taken = namesake.is_some_and(|it| it.value != node.address && state.heap.entry(it.value).is_some());
+        let keeps = namesake.is_some_and(|it| it.value == node.address)
+            || node.label.kind == Provenance::Declared && !taken && !label.is_empty();
+        let holder =
+            bindings.iter().find(|binding| binding.value == node.address).map(|binding| binding.name.to_owned());
+        let field = || {
+            nodes.iter().zip(&names).find_map(|(other, name)| {
+                let (field, ..) = other.pointers(declarations).find(|it| it.1 == node.address)?;
+                Some(format!("{name}->{}", declarations.structs[other.ty].fields[field].name))
+            })
+        };
+        let mut name =
+            if keeps { Some(label.to_owned()) } else { holder.or_else(field) }.unwrap_or_else(|| match label {
+                "" => "a returned node".to_owned(),
+                _ if namesake.is_some() => format!("{label}'"),
+                _ => label.to_owned(),
+            });
+        while names.contains(&name) {
+            name.push('\'');
+        }
+        names.push(name);
+    }
+    names
+}
+
+impl<'a> Executor<'a> {
+    pub fn bindings(&self, state: &State) -> Vec<Binding<'a>> {
+        bindings(self.declarations, &self.scope.function.variables, &state.variables[self.scope.base..], &state.globals)
+    }
+
+    pub fn node_names(&self, state: &State) -> Vec<String> {
+        node_names(self.declarations, &self.bindings(state), state)
+    }
+
+    /// A variable that holds the pointer, or else a field that does.
+    pub fn exit_name(&mut self, state: &State, exit: Exit) -> String {
+        if self.inference.guessing {
+            return String::new();
+        }
+        let mut bindings = self.bindings(state);
+        bindings.retain(|binding| binding.ty == Type::Pointer(exit.ty));
+        let holder = bindings.iter().find(|binding| binding.value == exit.pointer).or_else(|| {
+            bindings.iter().find(|binding| {
+                let same = self.terms().equal(binding.value, exit.pointer);
+                self.knows(state, same)
+            })
+        });
+        if let Some(holder) = holder {
+            return holder.name.to_owned();
+        }
+        let nodes = state.heap.nodes.iter().enumerate();
+        let mut fields =
+            nodes.flat_map(|(index, node)| node.pointers(self.declarations).map(move |it| (index, it.0, it.1)));
+        let (index, field) = fields.find(|it| it.2 == exit.pointer).map_or(exit.holder, |it| (it.0, it.1));
+        format!(
+            "{}->{}",
+            self.node_names(state)[index],
+            self.declarations.structs[state.heap.nodes[index].ty].fields[field].name
+        )
+    }
+}

@@ -1,0 +1,149 @@
+//! The states of a finished proof, kept so that an editor can ask about any place later.
+//!
+//! Those questions go to the built-in procedure alone, so they are never slow, and may only leave something unsaid.
+
+use super::executor::Executor;
+use super::names::bindings;
+use super::outcome::{Outcome, Point, PointKind, Scene};
+use super::scene::{Viewpoint, scene};
+use super::state::State;
+use super::theory::Rules;
+use super::{Options, compositions};
+use crate::flow::Method;
+use crate::logic::{Cancel, Engine, Setup, Solver, Term, Terms};
+use crate::program::{Function, Program, StructId, Variable};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub struct Trace {
+    pub terms: Terms,
+    pub facts: Vec<Term>,
+    pub snapshots: Vec<Snapshot>,
+    pub born_shared: Vec<(Term, StructId)>,
+    /// `None` for a graph.
+    pub rules: Option<Arc<Rules>>,
+    pub in_init: bool,
+}
+
+pub struct Snapshot {
+    /// With the variables of the innermost function only.
+    pub state: State,
+    pub entry: Option<Box<State>>,
+    /// How many facts and how many pointers born shared were known.
+    pub facts: usize,
+    pub born_shared: usize,
+    pub atomic: bool,
+}
+
+fn quick() -> Options {
+    let solver = Setup { engine: Engine::Quick, budget: u32::MAX, cancel: Cancel::default() };
+    Options { method: Method::Auto, unfold_depth: 0, solver, trace: false }
+}
+
+impl Trace {
+    fn solver(&self, snapshot: &Snapshot) -> Solver {
+        Solver::resume(quick().solver, self.terms.clone(), self.facts[..snapshot.facts].to_vec())
+    }
+
+    /// An executor that stands where `snapshot` was taken, once other threads have had their turn.
+    fn resume<'a>(
+        &self,
+        program: &'a Program,
+        function: &'a Function,
+        options: &'a Options,
+        snapshot: &Snapshot,
+    ) -> Option<(Executor<'a>, State)> {
+        let mut executor = Executor::new(program, self.rules.clone()?, function, options);
+        executor.solver = self.solver(snapshot);
+        executor.born_shared = self.born_shared[..snapshot.born_shared].to_vec();
+        executor.scope.entry = snapshot.entry.as_deref().cloned().map(Rc::new);
+        (executor.atomic, executor.in_init, executor.inference.guessing) = (snapshot.atomic, self.in_init, true);
+        let mut state = snapshot.state.clone();
+        executor.catch_up(&mut state);
+        Some((executor, state))
+    }
+}
+
+impl Outcome {
+    /// Whether it has a state for `offset`.
+    pub fn reaches(&self, offset: u32) -> bool {
+        self.point(offset).is_some()
+    }
+
+    /// The innermost point at `offset`.
+    fn point(&self, offset: u32) -> Option<&Point> {
+        let around = self.points.iter().filter(|point| point.span.start < point.span.end && point.span.touches(offset));
+        around.min_by_key(|point| {
+            (point.span.end - point.span.start, point.kind != PointKind::Update, point.kind == PointKind::Block)
+        })
+    }
+
+    /// The snapshot before the statement at `offset`, or after the last statement before it.
+    fn snapshot(&self, offset: u32) -> Option<usize> {
+        let point = self.point(offset)?;
+        let ended = self
+            .points
+            .iter()
+            .filter(|it| it.kind == PointKind::Statement && point.span.covers(it.span) && it.span.end <= offset);
+        let latest = ended
+            .max_by_key(|it| (it.span.end, it.span.end - it.span.start))
+            .filter(|it| point.kind == PointKind::Block || it.span.end == offset);
+        Some(latest.map_or(point.before, |statement| statement.after))
+    }
+
+    pub fn scene(&self, program: &Program, offset: u32) -> Option<Scene> {
+        let (trace, point, declarations) = (self.trace.as_ref()?, self.point(offset)?, &program.declarations);
+        let view =
+            |solver: &mut Solver, variables: &[Variable], before: &State, after: Option<&State>, origins: &[_]| {
+                let bindings = bindings(declarations, variables, &before.variables, &before.globals);
+                scene(solver, &Viewpoint { declarations, bindings, origins, before, after })
+            };
+        let Some(function) = trace.rules.as_ref().and_then(|_| function_at(program, offset)) else {
+            let graph = program
+                .graphs
+                .iter()
+                .find(|graph| point.span.covers(graph.keyword))
+                .map(|graph| graph.variables.clone());
+            let composition = program.compositions.iter().find(|it| it.span == point.span);
+            let variables = graph.or(composition.map(|it| compositions::variables(program, it)))?;
+            let (before, after) = (&trace.snapshots[point.before], &trace.snapshots[point.after]);
+            let changed = Some(&after.state).filter(|_| point.kind == PointKind::Update);
+            return Some(view(&mut trace.solver(after), &variables, &before.state, changed, &self.origins));
+        };
+        if point.kind == PointKind::Update {
+            let (before, after) = (&trace.snapshots[point.before], &trace.snapshots[point.after]);
+            return Some(view(
+                &mut trace.solver(before),
+                &function.variables,
+                &before.state,
+                Some(&after.state),
+                &self.origins,
+            ));
+        }
+        let (options, snapshot) =
+            (quick(), if point.kind == PointKind::Block { self.snapshot(offset)? } else { point.before });
+        let (mut executor, mut state) = trace.resume(program, function, &options, &trace.snapshots[snapshot])?;
+        executor.outcome.origins.clone_from(&self.origins);
+        executor.unfold_variables(&mut state);
+        Some(view(&mut executor.solver, &function.variables, &state, None, &executor.outcome.origins))
+    }
+
+    pub fn state(&self, program: &Program, offset: u32) -> Option<Vec<String>> {
+        let (trace, options) = (self.trace.as_ref()?, quick());
+        let (mut executor, mut state) =
+            trace.resume(program, function_at(program, offset)?, &options, &trace.snapshots[self.snapshot(offset)?])?;
+        Some(executor.summary(&mut state, false))
+    }
+
+    pub fn postcondition(&self, program: &Program) -> Option<Vec<String>> {
+        let (trace, options) = (self.trace.as_ref()?, quick());
+        let (head, exit) = (self.points.first()?, self.points.iter().find(|point| point.kind == PointKind::Exit)?);
+        let (mut executor, mut state) =
+            trace.resume(program, function_at(program, head.span.start)?, &options, &trace.snapshots[exit.before])?;
+        Some(executor.summary(&mut state, true))
+    }
+}
+
+fn function_at(program: &Program, offset: u32) -> Option<&Function> {
+    program.functions.iter().rev().find(|function| function.span.start <= offset)
+}

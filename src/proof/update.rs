@@ -1,0 +1,258 @@
+//! One heap update: its pair of flow graphs, its footprint, and the flows after it.
+
+use super::executor::Executor;
+use super::findings::{Named, summarise};
+use super::heap::{Heap, Node, Provenance};
+use super::local::edge_function;
+use super::outcome::{Finding, Update};
+use super::state::State;
+use super::wiring::{Exit, Wiring, carriers};
+use super::writes::Write;
+use crate::flow::{self, Change, Layer, Search, Step, Target};
+use crate::logic::{Term, Undecided};
+
+/// What the checks that follow an update need.
+pub struct Updated {
+    /// The heap before it, with the same entries as the heap after it.
+    pub before: Heap,
+    pub snapshot: Option<usize>,
+    pub footprint: Option<Vec<usize>>,
+    pub moves_flow: bool,
+}
+
+/// The last search for a footprint.
+pub struct Attempt {
+    pub change: Change,
+    pub search: Search,
+    pub exits: Vec<Exit>,
+    /// Whether it failed for nodes that the unfolding depth kept out of reach.
+    pub out_of_depth: bool,
+}
+
+impl Executor<'_> {
+    /// Makes the writes. If there is a footprint, its nodes get their new flows.
+    pub fn update(&mut self, state: &mut State, writes: &[Write]) -> Updated {
+        let count = self.bring_forward(state, writes);
+        let after = self.written(&state.heap, writes);
+        let moves_flow = (0..count).any(|index| self.moves_flow(&state.heap.nodes[index], &after.nodes[index]));
+        let attempt = match self.rules.objection.clone() {
+            Some(objection) => Err(Undecided::Because(objection)),
+            None if moves_flow => self.search(state, writes, count),
+            None => Ok(self.trivial_attempt(state, count)),
+        };
+        let snapshot = self.snapshot(state);
+        let mut after = self.written(&state.heap, writes);
+        let attempt = attempt.and_then(|attempt| self.compute_flows(&attempt, &mut after).map(|()| attempt));
+        let footprint = match attempt {
+            Ok(attempt) => self.conclude(state, &after, attempt),
+            Err(reason) => {
+                self.undecided(self.at, "the footprint of this write is undecided", reason.clone());
+                self.outcome
+                    .updates
+                    .push(Update { remark: Some(reason.to_string()), ..Update::new(self.at, Finding::Undecided) });
+                state.spoiled = Term::TRUE;
+                None
+            }
+        };
+        Updated { before: std::mem::replace(&mut state.heap, after), snapshot, footprint, moves_flow }
+    }
+
+    /// Moves the written entries to the front, so that they are primary, and gives their number.
+    fn bring_forward(&mut self, state: &mut State, writes: &[Write]) -> usize {
+        let mut written = Vec::new();
+        for write in writes {
+            let (pointer, ty) = write.pointer;
+            let entries = self.must_be(state, pointer, ty).map(|index| vec![index]).unwrap_or_else(|| {
+                let cases: Vec<Term> =
+                    state.heap.nodes.iter().map(|node| node.is_at(&mut self.solver.terms, pointer, ty)).collect();
+                (0..cases.len()).filter(|&index| !self.knows(state, !cases[index])).collect()
+            });
+            written.extend(entries.into_iter().filter(|index| !written.contains(index)).collect::<Vec<_>>());
+        }
+        reorder(&mut state.heap, &written);
+        written.len()
+    }
+
+    /// The entry that `pointer` leads to on all paths, if there is one.
+    pub fn must_be(&mut self, state: &State, pointer: Term, ty: usize) -> Option<usize> {
+        state.heap.direct(pointer).or_else(|| {
+            let given = self.given(state);
+            let model = self.solver.find(&[given]).ok()??;
+            (0..state.heap.nodes.len()).find(|&index| {
+                let at = state.heap.nodes[index].is_at(self.terms(), pointer, ty);
+                model.holds(&self.solver.terms, at) && self.knows(state, at)
+            })
+        })
+    }
+
+    /// Puts the entries that the first `count` surely lead to right after them. Of two entries that may be one node,
+    /// the footprint then takes the one that the update is about.
+    fn follow_pointers(&mut self, state: &mut State, writes: &[Write], count: usize) {
+        if state.heap.primary(self.terms()).iter().zip(&state.heap.nodes).all(|(&primary, node)| primary == node.held) {
+            return;
+        }
+        let after = self.written(&state.heap, writes);
+        let mut order: Vec<usize> = (0..count).collect();
+        let mut next = 0;
+        while let Some(&index) = order.get(next).filter(|_| order.len() + 1 < after.nodes.len()) {
+            next += 1;
+            let pointers =
+                [&state.heap, &after].map(|heap| carriers(self.declarations, &heap.nodes[index]).collect::<Vec<_>>());
+            for (_, pointer, ty) in pointers.concat() {
+                let target = self.must_be(state, pointer, ty).or(state.heap.entry(pointer));
+                order.extend(target.filter(|target| !order.contains(target)));
+            }
+        }
+        reorder(&mut state.heap, &order);
+    }
+
+    /// The heap with the new fields and the old flows.
+    fn written(&mut self, heap: &Heap, writes: &[Write]) -> Heap {
+        let mut after = heap.clone();
+        for &Write { pointer: (pointer, ty), field, value } in writes {
+            let known = heap.direct(pointer).map(|index| &heap.nodes[index]);
+            for node in after.nodes.iter_mut().filter(|node| node.ty == ty) {
+                let terms = &mut self.solver.terms;
+                let hit = match known {
+                    Some(known) => known.is(terms, node),
+                    None => node.is_at(terms, pointer, ty),
+                };
+                node.fields[field] = terms.ite(hit, value, node.fields[field]);
+            }
+        }
+        after
+    }
+
+    /// Whether a write to this node can change what it sends. It cannot if its edges stay as they are, or if it has
+    /// no flow and its generators make none.
+    fn moves_flow(&mut self, before: &Node, after: &Node) -> bool {
+        let terms = &mut self.solver.terms;
+        self.declarations.generators.iter().filter(|generator| generator.owner == before.ty).any(|generator| {
+            let (flow, field) = (generator.flow, generator.field);
+            let silent = self.rules.strict[flow] && before.flow[flow] == self.declarations.flows[flow].monoid.zero();
+            let same = before.fields[field] == after.fields[field]
+                && edge_function(terms, generator, before) == edge_function(terms, generator, after);
+            !silent && !same
+        })
+    }
+
+    fn trivial_attempt(&mut self, state: &State, count: usize) -> Attempt {
+        let inside: Vec<bool> = (0..state.heap.nodes.len()).map(|index| index < count).collect();
+        let steps = vec![Step { inside: inside.clone(), failure: Vec::new() }];
+        let search = Search { steps, forward: true, footprint: Some(inside), escapes: Vec::new() };
+        let change = Change { layers: Vec::new(), given: self.given(state), method: self.options.method };
+        Attempt { change, search, exits: Vec::new(), out_of_depth: false }
+    }
+
+    /// Searches among the nodes at hand, and unfolds more from `Obj(..)` while the flow escapes to them.
+    fn search(&mut self, state: &mut State, writes: &[Write], count: usize) -> Result<Attempt, Undecided> {
+        let mut depth = 0;
+        loop {
+            self.follow_pointers(state, writes, count);
+            let mut attempt = self.attempt(state, writes, count)?;
+            let mut escapes: Vec<Exit> = Vec::new();
+            for difference in &attempt.search.escapes {
+                if let Target::Outside(exit) = difference.to {
+                    let exit = attempt.exits[exit];
+                    let shared = self.is_shared(state, exit.pointer, exit.ty);
+                    let unfoldable = self.terms().and(state.heap.rest, shared);
+                    let escaping = self.terms().and(attempt.change.given, difference.differs);
+                    if unfoldable == Term::FALSE || !self.solver.proves(escaping, unfoldable)? {
+                        return Ok(attempt);
+                    }
+                    escapes.push(exit);
+                }
+            }
+            attempt.out_of_depth = !escapes.is_empty() && depth == self.options.unfold_depth;
+            if escapes.is_empty() || attempt.out_of_depth {
+                return Ok(attempt);
+            }
+            depth += 1;
+            let names: Vec<String> = escapes.iter().map(|exit| self.exit_name(state, *exit)).collect();
+            for (exit, name) in escapes.into_iter().zip(names) {
+                let label = self.label(&name, self.at, Provenance::Passing);
+                self.unfold(state, (exit.pointer, exit.ty), label);
+            }
+            self.relate(state);
+        }
+    }
+
+    fn attempt(&mut self, state: &mut State, writes: &[Write], count: usize) -> Result<Attempt, Undecided> {
+        let (after, given) = (self.written(&state.heap, writes), self.given(state));
+        let (mut wirings, exits) = Wiring::pair(&mut self.solver.terms, self.declarations, [&state.heap, &after]);
+        Wiring::prune(&mut self.solver, given, &mut wirings)?;
+        if !std::mem::replace(&mut state.heap.settled, true) {
+            self.assume_least(state, &wirings[0])?;
+        }
+        let terms = &mut self.solver.terms;
+        let layers = (0..self.declarations.flows.len()).map(|flow| {
+            let before = wirings[0].graph(terms, self.declarations, &state.heap.nodes, flow);
+            let after = wirings[1].graph(terms, self.declarations, &after.nodes, flow);
+            Layer::new(terms, before, after, state.heap.nodes.iter().map(|node| node.flow[flow]).collect())
+        });
+        let change = Change { layers: layers.collect(), given, method: self.options.method };
+        let written: Vec<bool> = (0..after.nodes.len()).map(|index| index < count).collect();
+        let search = flow::search(&mut self.solver, &change, &written)?;
+        Ok(Attempt { change, search, exits, out_of_depth: false })
+    }
+
+    fn compute_flows(&mut self, attempt: &Attempt, after: &mut Heap) -> Result<(), Undecided> {
+        let Some(footprint) = attempt.search.footprint.as_ref().filter(|_| !attempt.change.layers.is_empty()) else {
+            return Ok(());
+        };
+        for (flow, layer) in
+            attempt.change.layers.iter().enumerate().filter(|(_, it)| it.before.edges != it.after.edges)
+        {
+            let flows = layer.flow_after(&mut self.solver, attempt.change.given, footprint)?;
+            after.nodes.iter_mut().zip(flows).for_each(|(node, value)| node.flow[flow] = value);
+        }
+        after.align(self.terms(), 0);
+        Ok(())
+    }
+
+    /// Records the update, reports a failure, and gives the footprint.
+    fn conclude(&mut self, state: &mut State, after: &Heap, attempt: Attempt) -> Option<Vec<usize>> {
+        let footprint = attempt
+            .search
+            .footprint
+            .as_ref()
+            .map(|inside| (0..inside.len()).filter(|&it| inside[it]).collect::<Vec<_>>());
+        if !self.inference.guessing {
+            let nodes = self.node_names(state);
+            let exits = attempt.exits.iter().map(|exit| self.exit_name(state, *exit)).collect();
+            let in_frame = self.framed(state, footprint.as_deref().unwrap_or_default());
+            let named = Named { nodes, exits, in_frame };
+            let mut update = summarise(self.at, &attempt.search, &attempt.change, &named);
+            update.frames_rest = footprint.is_some() && state.heap.rest == Term::TRUE;
+            if footprint.is_none() {
+                self.report_frame_failure(state, after, &attempt, &named, &mut update);
+            }
+            self.outcome.updates.push(update);
+        }
+        if footprint.is_none() {
+            state.spoiled = Term::TRUE;
+        }
+        footprint
+    }
+
+    /// For each entry, whether it is worth listing in the frame: it is surely held, and surely not in the footprint.
+    fn framed(&mut self, state: &State, footprint: &[usize]) -> Vec<bool> {
+        let nodes = &state.heap.nodes;
+        let framed = nodes.iter().enumerate().map(|(index, node)| {
+            let in_use = node.label.kind != Provenance::Passing || state.variables.contains(&Some(node.address));
+            let same: Vec<Term> =
+                footprint.iter().map(|&other| nodes[other].is(&mut self.solver.terms, node)).collect();
+            let clash = self.terms().any(same);
+            let apart = self.terms().and(node.held, !clash);
+            in_use && !footprint.contains(&index) && self.knows(state, apart)
+        });
+        framed.collect()
+    }
+}
+
+/// Puts the entries at `first` to the front. All must be related.
+fn reorder(heap: &mut Heap, first: &[usize]) {
+    let mut nodes: Vec<(usize, Node)> = std::mem::take(&mut heap.nodes).into_iter().enumerate().collect();
+    nodes.sort_by_key(|(index, _)| first.iter().position(|it| it == index).unwrap_or(usize::MAX));
+    heap.nodes = nodes.into_iter().map(|(_, node)| node).collect();
+}
