@@ -2,4 +2,5 @@
 #![allow(clippy::unwrap_used)]
 
 mod cli_fmt;
+mod lsp;
 mod sandbox;

@@ -183,7 +183,7 @@ step('a server that dies gives one message, leaves nothing green, and can be res
   signalServer('SIGKILL');
   await expectOneMessage(/stopped \(signal SIGKILL\).*Restart it/, 'dead-server');
   await expectVerdict(/server not running$/, ['unchecked', 'unchecked']);
-  await expectText(code.panel.locator('main'), /^The flowls server not running/);
+  await expectText(code.panel.locator('main'), /^The flowls server stopped .*nothing is being checked/);
   assert.equal(await code.page.locator('.codelens-decoration a').count(), 0);
   await code.run('flowls: Restart Server');
   await expectVerdict(/: 2 proved$/, ['proved', 'proved']);

@@ -1,0 +1,11 @@
+//! `flowls lsp`, driven over its standard input and output.
+
+mod client;
+mod completion;
+mod editing;
+mod features;
+mod proofs;
+mod protocol;
+mod samples;
+mod survival;
+mod verdicts;
