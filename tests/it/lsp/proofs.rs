@@ -23,14 +23,14 @@ fn a_frame_failure_is_edited_away_and_a_hover_gives_the_flow() {
     client.replace(
         &mut buffer,
         "Obj(filter)",
-        "Obj(filter) * Obj(sink) * source->_flow == [6, 9] * source->floor == 2",
+        "Obj(filter) * Obj(sink) * source->_flow == (1, 9] * source->floor == 4",
     );
     client.replace(&mut buffer, "{\n", "    @requires filter->_inflow == 0 * sink->next == NULL\n{\n");
     assert_eq!(client.findings(&buffer), [""; 0]);
     assert_eq!(client.summary(&buffer), "1 proved");
     let hover = client.result("textDocument/hover", buffer.at(buffer.find("filter->next")));
     assert_eq!((text(&hover["contents"]["kind"]), buffer.quote(&hover["range"])), ("markdown", "filter"));
-    assert!(text(&hover["contents"]["value"]).contains("[6, 9]"), "{hover}");
+    assert!(text(&hover["contents"]["value"]).contains("(4, 9]"), "{hover}");
 }
 
 #[test]

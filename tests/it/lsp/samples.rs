@@ -1,7 +1,7 @@
 //! Proofs for the server to work on.
 
 pub const STAGES: &str = "struct Stage { data_t floor; bool busy; Stage* next; }
-def @outflow[next](Stage* s, data_t k) { s->floor <= k }
+def @outflow[next](Stage* s, data_t k) { s->floor < k }
 ";
 
 /// Has a frame failure until it owns `sink`.
