@@ -8,6 +8,8 @@ pub const TOKENS: usize = 8_000_000;
 pub const BROKEN_ITEMS: usize = 1_000;
 /// Levels of expressions and statements inside one another. Each operator in a chain is a level.
 pub const NESTING: u16 = 2_000;
+/// Fields of one struct.
+pub const FIELDS: usize = 1_000;
 /// Nodes in one `@graph` or `@compose`.
 pub const GRAPH_NODES: usize = 2_000;
 /// Nodes that a proof tracks at one time.

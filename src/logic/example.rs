@@ -102,6 +102,14 @@ impl<'a> Example<'a> {
         if self.prefer(empty)? {
             return Ok(Vec::new());
         }
+        let terms = self.terms();
+        let key = terms.fresh_number(Range::All);
+        let only_key = terms.interval([key, key], [true, true]);
+        let single = terms.identical(set, only_key);
+        if self.prefer(single)? {
+            let key = self.numbers(&[key])?[0];
+            return Ok(vec![[key, key]]);
+        }
         let mut cuts: Vec<i64> = cuts.iter().copied().chain([MIN, MAX]).collect();
         cuts.sort_unstable();
         cuts.dedup();

@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 
 /// Witnesses that all queries share, which keeps the points few.
 const SHARED_WITNESSES: usize = 3;
+const CROWD: usize = 48;
 /// The column of the keys that are in no set; the next is that of the keys in all.
 const NOWHERE: u32 = 0;
 
@@ -39,6 +40,11 @@ pub enum Extension {
 }
 
 impl Keys {
+    /// Whether past questions have left so many points that the next is better off without them.
+    pub fn is_crowded(&self) -> bool {
+        self.points.len() > CROWD
+    }
+
     /// `claims` with "some key refutes this" replaced by "this witness refutes it".
     pub fn name_witnesses(&mut self, terms: &mut Terms, claims: &[Term]) -> Vec<Term> {
         let (mut next, mut memo) = (0, FxHashMap::default());

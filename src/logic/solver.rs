@@ -107,10 +107,6 @@ impl Solver {
         &self.facts
     }
 
-    pub fn setup(&self) -> &Setup {
-        &self.setup
-    }
-
     pub fn assume(&mut self, fact: Term) {
         if fact != Term::TRUE {
             self.facts.push(fact);
@@ -131,11 +127,6 @@ impl Solver {
         if let Some((_, satisfied)) = &mut self.latest {
             *satisfied = mark.min(*satisfied);
         }
-    }
-
-    /// Drops what earlier questions left behind, which later ones would have to satisfy too.
-    pub fn tidy(&mut self) {
-        self.ground = Ground::default();
     }
 
     /// Lets work that builds many terms between questions stop in time.
@@ -160,6 +151,11 @@ impl Solver {
 
     /// A model of the facts and `claims`, if there is one. Which model it is depends on the engine.
     pub fn find(&mut self, claims: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
+        self.find_wishing(claims, &[])
+    }
+
+    /// Like [`Self::find`], with a try at making many of `wishes` true. They must be parts of the claims.
+    pub fn find_wishing(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
         self.check_size()?;
         if claims.contains(&Term::FALSE) {
             return Ok(None);
@@ -172,7 +168,7 @@ impl Solver {
                 return Ok(Some(model.clone()));
             }
         }
-        let model = self.search(claims)?.map(Rc::new);
+        let model = self.search(claims, wishes)?.map(Rc::new);
         if let Some(model) = &model {
             self.latest = Some((model.clone(), self.facts.len()));
         }
@@ -184,8 +180,9 @@ impl Solver {
         let mut possible = vec![false; claims.len()];
         loop {
             let open = claims.iter().zip(&possible).filter(|(_, known)| !**known).map(|(claim, _)| *claim);
-            let any = self.terms.any(open);
-            let Some(model) = self.find(&[given, any])? else { return Ok(possible) };
+            let open: Vec<Term> = open.collect();
+            let any = self.terms.any(open.iter().copied());
+            let Some(model) = self.find_wishing(&[given, any], &open)? else { return Ok(possible) };
             let before = possible.clone();
             for (known, &claim) in possible.iter_mut().zip(claims) {
                 *known = *known || model.holds(&self.terms, claim);
@@ -196,8 +193,11 @@ impl Solver {
         }
     }
 
-    fn search(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+    fn search(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Model>, Undecided> {
         let Self { terms, setup, facts, ground, .. } = self;
+        if ground.front.is_cluttered() || ground.keys.is_crowded() {
+            *ground = Ground::default();
+        }
         let claims = ground.keys.name_witnesses(terms, claims);
         ground.asserted.extend(&facts[ground.taken..]);
         for &claim in facts[ground.taken..].iter().chain(&claims) {
@@ -207,7 +207,7 @@ impl Solver {
         for _ in 0..MOST_REFINEMENTS {
             let lemmas = ground.keys.take_lemmas(terms);
             ground.asserted.extend(lemmas);
-            let Some(model) = ground.solve(terms, setup, &claims)? else { return Ok(None) };
+            let Some(model) = ground.solve(terms, setup, &claims, wishes)? else { return Ok(None) };
             match ground.keys.extend(terms, model, facts.iter().chain(&claims).copied()) {
                 Extension::Model(model) => return Ok(Some(model)),
                 Extension::Refined if terms.count() <= limits::TERMS => {}
@@ -219,9 +219,15 @@ impl Solver {
 }
 
 impl Ground {
-    fn solve(&mut self, terms: &Terms, setup: &Setup, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        setup: &Setup,
+        claims: &[Term],
+        wishes: &[Term],
+    ) -> Result<Option<Model>, Undecided> {
         if setup.engine != Engine::Z3 {
-            match self.front.solve(terms, &self.asserted, claims, setup) {
+            match self.front.solve(terms, &self.asserted, [claims, wishes], setup) {
                 front::Answer::Model(model) => return Ok(Some(model)),
                 front::Answer::Impossible => return Ok(None),
                 front::Answer::Open if setup.cancel.is_cancelled() => return Err(Undecided::Cancelled),

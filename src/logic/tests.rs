@@ -191,7 +191,8 @@ fn an_example_set_has_only_the_keys_it_needs() {
 
 #[test]
 fn a_cancelled_question_has_no_answer() {
-    let mut solver = solver(Engine::Auto);
-    solver.setup().cancel.cancel();
+    let cancel = Cancel::default();
+    let mut solver = Solver::new(Setup { engine: Engine::Auto, budget: 1000, cancel: cancel.clone() });
+    cancel.cancel();
     assert_eq!(solver.proves(Term::TRUE, Term::TRUE), Err(Undecided::Cancelled));
 }

@@ -4,6 +4,7 @@ use super::resolver::{Resolved, Resolver};
 use super::{Field, Flow, Global, Struct, SymbolKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::MONOIDS;
+use crate::limits;
 use crate::syntax::Tree;
 use crate::syntax::ast::{self, DefKind, Intent, ItemKind};
 
@@ -60,6 +61,13 @@ impl Resolver<'_> {
         let Ok(ty) = self.ty(&declaration.ty) else { return };
         for &(span, ref value) in &declaration.names {
             let name = self.text(span);
+            if self.declarations.structs[owner].fields.len() == limits::FIELDS {
+                let message = format!("this struct has more than {} fields", limits::FIELDS);
+                if !self.failed {
+                    self.report(Diagnostic::new(Code::Limit, span, message));
+                }
+                return;
+            }
             let first = self.declarations.structs[owner].fields.iter().find(|field| field.name == name);
             if let Some(first) = first.map(|field| field.span) {
                 self.twice(span, first);
@@ -102,7 +110,7 @@ impl Resolver<'_> {
         let Some(&monoid) = MONOIDS.iter().find(|monoid| monoid.name() == kind) else {
             let known: Vec<String> = MONOIDS.iter().map(|monoid| monoid.name().to_owned()).collect();
             let message = format!("there is no flow `{kind}`; there are {}", crate::diagnostic::listing(&known, "and"));
-            return Err(self.unknown(body.span, message, known));
+            return Err(self.unknown(body.span, message, |_| known));
         };
         let name = def.selectors.first().map(|&span| self.text(span).to_owned());
         let span = def.selectors.first().copied().unwrap_or(def.keyword);

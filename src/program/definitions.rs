@@ -110,7 +110,7 @@ impl Resolver<'_> {
             "local" => false,
             other => {
                 let message = format!("an invariant is `shared` or `local`, not `{other}`");
-                return Err(self.unknown(def.selectors[0], message, vec!["shared".into(), "local".into()]));
+                return Err(self.unknown(def.selectors[0], message, |_| vec!["shared".into(), "local".into()]));
             }
         };
         self.context = Context::NodeInvariant;

@@ -119,11 +119,13 @@ impl Resolver<'_> {
     pub fn call(&mut self, span: Span, call: &ast::Call) -> Resolved<Vec<Expr>> {
         let name = self.text(call.name);
         let Some(&(function, definition)) = self.functions.get(name) else {
-            let known = self
-                .functions
-                .keys()
-                .chain(&["Obj", "Fresh", "Shared", "old", "min", "max", "assume", "assert", "CAS"]);
-            let known = known.map(|&name| name.to_owned()).collect();
+            let known = |this: &Self| {
+                let known = this
+                    .functions
+                    .keys()
+                    .chain(&["Obj", "Fresh", "Shared", "old", "min", "max", "assume", "assert", "CAS"]);
+                known.map(|&name| name.to_owned()).collect()
+            };
             return Err(self.undeclared(call.name, format!("there is no function `{name}`"), known));
         };
         self.refer(call.name, definition);

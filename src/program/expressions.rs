@@ -109,8 +109,10 @@ impl Resolver<'_> {
             };
             return Err(self.report(Diagnostic::new(Code::Name, span, message)));
         }
-        let known = self.names.keys().chain(self.globals.keys()).chain(&["NULL", "result", "true", "false"]);
-        let known = known.map(|&name| name.to_owned()).collect();
+        let known = |this: &Self| {
+            let known = this.names.keys().chain(this.globals.keys()).chain(&["NULL", "result", "true", "false"]);
+            known.map(|&name| name.to_owned()).collect()
+        };
         Err(self.undeclared(span, format!("there is no variable `{name}`"), known))
     }
 

@@ -167,7 +167,7 @@ impl Resolver<'_> {
                     Ok(id)
                 }
                 None => {
-                    let known = named.keys().map(|&name| name.to_owned()).collect();
+                    let known = |_: &Self| named.keys().map(|&name| name.to_owned()).collect();
                     Err(self.unknown(span, format!("there is no graph `{}`", self.text(span)), known))
                 }
             });

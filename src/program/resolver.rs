@@ -7,6 +7,9 @@ use crate::spelling;
 use crate::syntax::ast;
 use rustc_hash::FxHashMap;
 
+/// Errors that get a suggestion. Each looks at all known names.
+const MOST_SUGGESTIONS: usize = 100;
+
 /// An error that has been reported. What contains it fails without a second one.
 pub struct Reported;
 
@@ -125,13 +128,14 @@ impl<'s> Resolver<'s> {
     }
 
     /// Reports that the name at `span` is none of those `known`.
-    pub fn unknown(&mut self, span: Span, message: String, known: Vec<String>) -> Reported {
+    pub fn unknown(&mut self, span: Span, message: String, known: impl FnOnce(&Self) -> Vec<String>) -> Reported {
+        let known = if self.diagnostics.len() < MOST_SUGGESTIONS { known(self) } else { Vec::new() };
         let near = spelling::nearest(self.text(span), known.iter().map(String::as_str));
         self.report(spelling::suggest(Diagnostic::new(Code::Name, span, message), near))
     }
 
     /// Like [`Self::unknown`], for a name that a declaration with an error may have been meant to declare.
-    pub fn undeclared(&mut self, span: Span, message: String, known: Vec<String>) -> Reported {
+    pub fn undeclared(&mut self, span: Span, message: String, known: impl FnOnce(&Self) -> Vec<String>) -> Reported {
         if self.declarations.broken { self.echo() } else { self.unknown(span, message, known) }
     }
 
@@ -217,22 +221,29 @@ impl<'s> Resolver<'s> {
                 Err(self.mistyped(ty.name, "only the second parameter of an `@edge` is a `flow_t`"))
             }
             None => {
-                let known =
-                    BUILT_IN.iter().map(|it| it.0).chain(self.structs.keys().copied()).map(str::to_owned).collect();
+                let known = |this: &Self| {
+                    BUILT_IN.iter().map(|it| it.0).chain(this.structs.keys().copied()).map(str::to_owned).collect()
+                };
                 Err(self.undeclared(ty.name, format!("there is no type `{name}`"), known))
             }
         }
     }
 
     pub fn field(&mut self, owner: StructId, name: Span) -> Resolved<(usize, Type)> {
-        let (text, owner) = (self.text(name), &self.declarations.structs[owner]);
+        let (text, id, owner) = (self.text(name), owner, &self.declarations.structs[owner]);
         if let Some(id) = owner.fields.iter().position(|field| field.name == text) {
             let (definition, ty) = (owner.fields[id].span, owner.fields[id].ty);
             self.refer(name, definition);
             return Ok((id, ty));
         }
-        let known =
-            owner.fields.iter().map(|field| field.name.clone()).chain(["_flow".into(), "_inflow".into()]).collect();
+        let known = |this: &Self| {
+            this.declarations.structs[id]
+                .fields
+                .iter()
+                .map(|field| field.name.clone())
+                .chain(["_flow".into(), "_inflow".into()])
+                .collect()
+        };
         Err(self.undeclared(name, format!("`{}` has no field `{text}`", owner.name), known))
     }
 
@@ -251,7 +262,7 @@ impl<'s> Resolver<'s> {
             self.refer(name, flows[id].span);
             return Ok(id);
         }
-        let known = flows.iter().filter_map(|flow| flow.name.clone()).collect();
+        let known = |this: &Self| this.declarations.flows.iter().filter_map(|flow| flow.name.clone()).collect();
         Err(self.undeclared(name, format!("there is no flow `{text}`"), known))
     }
 }

@@ -184,8 +184,10 @@ impl Executor<'_> {
                     all_owned = false;
                 }
             }
+            // The node may be owned through another entry, and this one then still means nothing.
             if let Some(index) =
                 state.heap.entry(access.pointer.0).filter(|_| access.guard == Term::TRUE && !access.old)
+                && self.knows(state, state.heap.nodes[index].held)
             {
                 state.heap.nodes[index].held = Term::TRUE;
             }

@@ -217,7 +217,7 @@ impl<'a> Describer<'a> {
             let inside = this.solver.terms.implies(part, set);
             this.knows(inside).then_some(part)
         };
-        let (mut part, mut index) = (suffices(self, &literals)?, 0);
+        let (mut part, mut index, all) = (suffices(self, &literals)?, 0, literals.clone());
         while index < literals.len() {
             let dropped = literals.remove(index);
             match suffices(self, &literals) {
@@ -225,6 +225,21 @@ impl<'a> Describer<'a> {
                 None => {
                     literals.insert(index, dropped);
                     index += 1;
+                }
+            }
+        }
+        // A bound that could not be dropped may still be moved outwards.
+        for index in 0..literals.len() {
+            for wider in all.iter().filter(|it| matches!(it.1, Test::Below(..))) {
+                let (bound, test, holds) = &literals[index];
+                let weakens = self.solver.terms.implies(bound.negate_if(!holds), wider.0.negate_if(!holds));
+                let equivalent = self.solver.terms.equal(*bound, wider.0);
+                if matches!(test, Test::Below(..)) && *holds == wider.2 && self.knows(weakens) && !self.knows(equivalent) {
+                    let narrower = std::mem::replace(&mut literals[index], wider.clone());
+                    match suffices(self, &literals) {
+                        Some(wider) => part = wider,
+                        None => literals[index] = narrower,
+                    }
                 }
             }
         }

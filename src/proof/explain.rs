@@ -19,6 +19,8 @@ pub struct Illustration {
     pub variables: Vec<String>,
     /// Each node's name, with each of its values as `name = value`.
     pub nodes: Vec<(String, Vec<String>)>,
+    /// A last line for the example.
+    pub upshot: Option<String>,
     decisions: Vec<(Span, String)>,
     guessed: Vec<Span>,
     disturbances: Vec<(Span, String)>,
@@ -168,8 +170,12 @@ impl Illustration {
             error.related.extend(decisions.iter().map(|(span, text)| (*span, format!("on the path where {text}"))));
         }
         let nodes = self.nodes.iter().map(|(name, values)| format!("{name}: {}", values.join(", ")));
-        let lines: Vec<String> =
-            (!self.variables.is_empty()).then(|| self.variables.join(", ")).into_iter().chain(nodes).collect();
+        let lines: Vec<String> = (!self.variables.is_empty())
+            .then(|| self.variables.join(", "))
+            .into_iter()
+            .chain(nodes)
+            .chain(self.upshot.clone())
+            .collect();
         if !lines.is_empty() {
             error = error.note("for example", lines.join("\n"));
         }

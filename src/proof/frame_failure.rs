@@ -4,10 +4,10 @@ use super::concrete::Concrete;
 use super::describe::Describer;
 use super::executor::Executor;
 use super::findings::{Named, search_line};
+use super::growth::Attempt;
 use super::heap::Heap;
 use super::outcome::{Fault, Finding, Update};
 use super::state::State;
-use super::update::Attempt;
 use crate::diagnostic::{Code, Diagnostic, Repair, enumerate, listing};
 use crate::flow::{Carrier, Change, Difference};
 use crate::logic::{Solver, Term, Undecided};
@@ -117,13 +117,11 @@ impl Executor<'_> {
         let mut fault = Fault { from: from.clone(), to: to.to_owned(), example: None, values: Vec::new() };
         if let Ok(witness) = Witness::of(&mut self.solver, &attempt.change, given, difference) {
             error.label = self.symbolic_label(state, after, &witness, flow, [from, to]);
-            if let Ok((illustration, phrase)) =
+            if let Ok((mut illustration, phrase)) =
                 self.illustrate(state, &[witness.differs], |concrete| witness.phrase(concrete, flow, [from, to]))
             {
-                match error.label {
-                    Some(_) => error = error.note("in the example", phrase.clone()),
-                    None => error.label = Some(format!("for example, {phrase}")),
-                }
+                illustration.upshot = error.label.is_some().then(|| format!("and so {phrase}"));
+                error.label.get_or_insert_with(|| format!("for example, {phrase}"));
                 error = illustration.attach(error);
                 let values = illustration
                     .nodes

@@ -14,6 +14,7 @@ mod findings;
 mod frame_failure;
 mod function;
 mod graphs;
+mod growth;
 mod heap;
 mod infer;
 mod instance;
@@ -29,15 +30,14 @@ mod sharing;
 mod state;
 mod statements;
 mod support;
-#[cfg(test)]
-mod tests;
+
 mod theory;
 mod trace;
 mod update;
 mod wiring;
 mod writes;
 
-pub use outcome::{EdgeView, Fault, Finding, FlowView, Frame, Guess, NodeView, Outcome, Scene, SearchStep, Update};
+pub use outcome::{EdgeView, Finding, FlowView, Frame, Guess, NodeView, Outcome, Scene, SearchStep, Update};
 pub use theory::{GeneratorLaws, Theory};
 
 use crate::flow::Method;

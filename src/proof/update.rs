@@ -2,13 +2,14 @@
 
 use super::executor::Executor;
 use super::findings::{Named, summarise};
+use super::growth::Attempt;
 use super::heap::{Heap, Node, Provenance};
 use super::local::edge_function;
 use super::outcome::{Finding, Update};
 use super::state::State;
-use super::wiring::{Exit, Wiring, carriers};
+use super::wiring::carriers;
 use super::writes::Write;
-use crate::flow::{self, Change, Layer, Search, Step, Target};
+
 use crate::logic::{Term, Undecided};
 
 /// What the checks that follow an update need.
@@ -20,15 +21,6 @@ pub struct Updated {
     pub moves_flow: bool,
 }
 
-/// The last search for a footprint.
-pub struct Attempt {
-    pub change: Change,
-    pub search: Search,
-    pub exits: Vec<Exit>,
-    /// Whether it failed for nodes that the unfolding depth kept out of reach.
-    pub out_of_depth: bool,
-}
-
 impl Executor<'_> {
     /// Makes the writes. If there is a footprint, its nodes get their new flows.
     pub fn update(&mut self, state: &mut State, writes: &[Write]) -> Updated {
@@ -38,7 +30,7 @@ impl Executor<'_> {
         let attempt = match self.rules.objection.clone() {
             Some(objection) => Err(Undecided::Because(objection)),
             None if moves_flow => self.search(state, writes, count),
-            None => Ok(self.trivial_attempt(state, count)),
+            None => Ok(self.unsearched(state, count, true)),
         };
         let snapshot = self.snapshot(state);
         let mut after = self.written(&state.heap, writes);
@@ -87,7 +79,7 @@ impl Executor<'_> {
 
     /// Puts the entries that the first `count` surely lead to right after them. Of two entries that may be one node,
     /// the footprint then takes the one that the update is about.
-    fn follow_pointers(&mut self, state: &mut State, writes: &[Write], count: usize) {
+    pub fn follow_pointers(&mut self, state: &mut State, writes: &[Write], count: usize) {
         if state.heap.primary(self.terms()).iter().zip(&state.heap.nodes).all(|(&primary, node)| primary == node.held) {
             return;
         }
@@ -107,7 +99,7 @@ impl Executor<'_> {
     }
 
     /// The heap with the new fields and the old flows.
-    fn written(&mut self, heap: &Heap, writes: &[Write]) -> Heap {
+    pub fn written(&mut self, heap: &Heap, writes: &[Write]) -> Heap {
         let mut after = heap.clone();
         for &Write { pointer: (pointer, ty), field, value } in writes {
             let known = heap.direct(pointer).map(|index| &heap.nodes[index]);
@@ -134,66 +126,6 @@ impl Executor<'_> {
                 && edge_function(terms, generator, before) == edge_function(terms, generator, after);
             !silent && !same
         })
-    }
-
-    fn trivial_attempt(&mut self, state: &State, count: usize) -> Attempt {
-        let inside: Vec<bool> = (0..state.heap.nodes.len()).map(|index| index < count).collect();
-        let steps = vec![Step { inside: inside.clone(), failure: Vec::new() }];
-        let search = Search { steps, forward: true, footprint: Some(inside), escapes: Vec::new() };
-        let change = Change { layers: Vec::new(), given: self.given(state), method: self.options.method };
-        Attempt { change, search, exits: Vec::new(), out_of_depth: false }
-    }
-
-    /// Searches among the nodes at hand, and unfolds more from `Obj(..)` while the flow escapes to them.
-    fn search(&mut self, state: &mut State, writes: &[Write], count: usize) -> Result<Attempt, Undecided> {
-        let mut depth = 0;
-        loop {
-            self.follow_pointers(state, writes, count);
-            let mut attempt = self.attempt(state, writes, count)?;
-            let mut escapes: Vec<Exit> = Vec::new();
-            for difference in &attempt.search.escapes {
-                if let Target::Outside(exit) = difference.to {
-                    let exit = attempt.exits[exit];
-                    let shared = self.is_shared(state, exit.pointer, exit.ty);
-                    let unfoldable = self.terms().and(state.heap.rest, shared);
-                    let escaping = self.terms().and(attempt.change.given, difference.differs);
-                    if unfoldable == Term::FALSE || !self.solver.proves(escaping, unfoldable)? {
-                        return Ok(attempt);
-                    }
-                    escapes.push(exit);
-                }
-            }
-            attempt.out_of_depth = !escapes.is_empty() && depth == self.options.unfold_depth;
-            if escapes.is_empty() || attempt.out_of_depth {
-                return Ok(attempt);
-            }
-            depth += 1;
-            let names: Vec<String> = escapes.iter().map(|exit| self.exit_name(state, *exit)).collect();
-            for (exit, name) in escapes.into_iter().zip(names) {
-                let label = self.label(&name, self.at, Provenance::Passing);
-                self.unfold(state, (exit.pointer, exit.ty), label);
-            }
-            self.relate(state);
-        }
-    }
-
-    fn attempt(&mut self, state: &mut State, writes: &[Write], count: usize) -> Result<Attempt, Undecided> {
-        let (after, given) = (self.written(&state.heap, writes), self.given(state));
-        let (mut wirings, exits) = Wiring::pair(&mut self.solver.terms, self.declarations, [&state.heap, &after]);
-        Wiring::prune(&mut self.solver, given, &mut wirings)?;
-        if !std::mem::replace(&mut state.heap.settled, true) {
-            self.assume_least(state, &wirings[0])?;
-        }
-        let terms = &mut self.solver.terms;
-        let layers = (0..self.declarations.flows.len()).map(|flow| {
-            let before = wirings[0].graph(terms, self.declarations, &state.heap.nodes, flow);
-            let after = wirings[1].graph(terms, self.declarations, &after.nodes, flow);
-            Layer::new(terms, before, after, state.heap.nodes.iter().map(|node| node.flow[flow]).collect())
-        });
-        let change = Change { layers: layers.collect(), given, method: self.options.method };
-        let written: Vec<bool> = (0..after.nodes.len()).map(|index| index < count).collect();
-        let search = flow::search(&mut self.solver, &change, &written)?;
-        Ok(Attempt { change, search, exits, out_of_depth: false })
     }
 
     fn compute_flows(&mut self, attempt: &Attempt, after: &mut Heap) -> Result<(), Undecided> {

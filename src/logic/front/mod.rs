@@ -21,6 +21,8 @@ use smallvec::SmallVec;
 const LARGEST_OFFSET: i64 = 1 << 32;
 /// Inputs of one gate. More would copy shared subterms again and again.
 const WIDEST_GATE: usize = 8;
+/// How much more it costs to translate a variable than to assign it.
+const REBUILD_COST: usize = 12;
 const CONFLICTS: u32 = 20_000;
 const CONFLICTS_WHEN_QUICK: u32 = 300;
 
@@ -41,22 +43,36 @@ pub struct Front {
     equations: FxHashMap<(u32, u32), Literal>,
     inputs: Vec<Term>,
     widened: bool,
+    /// About how many variables the facts and one question take, and how many others the models have had to assign.
+    needed: usize,
+    wasted: usize,
 }
 
 impl Front {
-    pub fn solve(&mut self, terms: &Terms, asserted: &[Term], claims: &[Term], setup: &Setup) -> Answer {
+    /// Whether the models have spent more on the variables of past questions than a fresh start would cost.
+    pub fn is_cluttered(&self) -> bool {
+        self.wasted > REBUILD_COST * (self.needed + 100)
+    }
+
+    pub fn solve(&mut self, terms: &Terms, asserted: &[Term], [claims, wishes]: [&[Term]; 2], setup: &Setup) -> Answer {
         self.sat.restart();
+        let (first, size) = (self.needed == 0, self.sat.size());
         for &fact in &asserted[self.read..] {
             self.assert(terms, fact);
         }
         self.read = asserted.len();
+        self.needed += self.sat.size() - size;
         let assumptions: SmallVec<[Literal; 16]> = claims.iter().map(|&claim| self.literal(terms, claim)).collect();
+        let wishes: Vec<Literal> =
+            wishes.iter().filter(|&&it| !terms.has_forall(it)).map(|&it| self.literal(terms, it)).collect();
+        self.needed = if first { self.sat.size() } else { self.needed };
         let quick = self.widened || setup.engine == Engine::Quick;
         let conflicts = if quick { CONFLICTS_WHEN_QUICK } else { CONFLICTS };
-        match self.sat.solve(&assumptions, conflicts.min(setup.budget / 100), &setup.cancel) {
+        match self.sat.solve(&assumptions, &wishes, conflicts.min(setup.budget / 100), &setup.cancel) {
             Outcome::Impossible => Answer::Impossible,
             Outcome::Open => Answer::Open,
             Outcome::Satisfied => {
+                self.wasted += self.sat.size().saturating_sub(self.needed);
                 let model = self.model(terms);
                 let real = !self.widened || model.satisfies(terms, claims) && model.satisfies(terms, asserted);
                 if real { Answer::Model(model) } else { Answer::Open }
@@ -211,12 +227,35 @@ impl Front {
             Node::Add(a, b) => match (small(a), small(b)) {
                 (Some(step), _) => self.shift(terms, result, b, step),
                 (_, Some(step)) => self.shift(terms, result, a, step),
-                _ => self.widened = true,
+                _ => self.bound_sum(terms, result, [a, b]),
             },
             _ => self.widened = true,
         });
         self.numbers.insert(term, result);
         result
+    }
+
+    /// States what order alone can say of a sum of two unknowns: enough for counts that are 0, 1, more, or `MAX`.
+    fn bound_sum(&mut self, terms: &Terms, result: Operand, parts: [Term; 2]) {
+        self.widened = true;
+        if !parts.iter().all(|&part| terms.is_non_negative(part)) {
+            return;
+        }
+        let [a, b] = parts.map(|part| self.number(terms, part));
+        let [zero, one, max] = [0, 1, INFINITY].map(Operand::constant);
+        let ends = [self.at_most(max, a), self.at_most(max, b), !self.at_most(max, result)];
+        self.sat.add_clause(&ends);
+        for (own, other, other_is_max) in [(a, b, ends[1]), (b, a, ends[0])] {
+            let next = Operand { offset: other.offset + 1, ..other };
+            let (is_zero, at_most_one) = (self.at_most(own, zero), self.at_most(own, one));
+            let [no_less, no_more, above, just_above] =
+                [(other, result), (result, other), (next, result), (result, next)]
+                    .map(|(low, high)| self.at_most(low, high));
+            self.sat.add_clause(&[no_less]);
+            self.sat.add_clause(&[!is_zero, no_more]);
+            self.sat.add_clause(&[is_zero, other_is_max, above]);
+            self.sat.add_clause(&[!at_most_one, just_above]);
+        }
     }
 
     /// States that `result` is `base + step`.

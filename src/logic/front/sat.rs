@@ -7,6 +7,9 @@ use crate::logic::Cancel;
 use smallvec::SmallVec;
 use std::ops::Not;
 
+/// Wishes only save questions, so they are given up when they cost more than that.
+const CONFLICTS_FOR_WISHES: u32 = 100;
+
 /// A variable and, in the lowest bit, whether it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Literal(u32);
@@ -166,12 +169,25 @@ impl Sat {
         &self.clauses[clause as usize + 1..][..self.clauses[clause as usize].0 as usize]
     }
 
-    pub fn solve(&mut self, assumptions: &[Literal], most_conflicts: u32, cancel: &Cancel) -> Outcome {
+    pub fn size(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// The `wishes` are decided first, each true unless the earlier ones rule that out.
+    pub fn solve(
+        &mut self,
+        assumptions: &[Literal],
+        wishes: &[Literal],
+        most_conflicts: u32,
+        cancel: &Cancel,
+    ) -> Outcome {
         let (mut conflicts, mut next_restart) = (0, 100);
+        let mut open_wishes = wishes;
         while !self.contradictory {
             if let Err(conflict) = self.propagate() {
                 self.learn(conflict);
                 conflicts += 1;
+                open_wishes = if conflicts < CONFLICTS_FOR_WISHES { wishes } else { &[] };
                 if conflicts > most_conflicts || cancel.is_cancelled() {
                     return Outcome::Open;
                 }
@@ -185,7 +201,7 @@ impl Sat {
             let decision = match assumptions.get(self.levels.len()) {
                 Some(&assumption) if self.holds(!assumption) => return Outcome::Impossible,
                 Some(&assumption) => assumption,
-                None => match self.decide() {
+                None => match self.next_wish(&mut open_wishes).or_else(|| self.decide()) {
                     Some(decision) => decision,
                     None => return Outcome::Satisfied,
                 },
@@ -200,6 +216,16 @@ impl Sat {
             }
         }
         Outcome::Impossible
+    }
+
+    fn next_wish(&self, wishes: &mut &[Literal]) -> Option<Literal> {
+        while let [wish, rest @ ..] = *wishes {
+            *wishes = rest;
+            if self.values[wish.0 as usize].is_none() {
+                return Some(*wish);
+            }
+        }
+        None
     }
 
     /// An atom gets the value that its theory already gives it, so deciding it causes no conflict there.

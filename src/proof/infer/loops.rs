@@ -32,13 +32,14 @@ pub fn loops(program: &Program, rules: Arc<Rules>, function: &Function, options:
 }
 
 impl<'a> Executor<'a> {
-    fn table_key(&self, repetition: &Loop) -> Vec<Span> {
-        [&self.calls[..], &[repetition.head]].concat()
+    /// The key in the tables for the text at `span`.
+    pub fn place(&self, span: Span) -> Vec<Span> {
+        [&self.calls[..], &[span]].concat()
     }
 
     /// The invariant that the sifting left, without the conjuncts that follow from the others.
     pub fn guessed_invariant(&mut self, state: &State, repetition: &Loop) -> Assertion {
-        let invariant = self.inference.tables.get(&self.table_key(repetition)).cloned().unwrap_or_default();
+        let invariant = self.inference.tables.loops.get(&self.place(repetition.head)).cloned().unwrap_or_default();
         let invariant = self.essence(state, invariant, &assigned(repetition));
         let conjuncts = invariant.conjuncts.iter().map(|conjunct| self.printer().conjunct(conjunct)).collect();
         self.outcome.guesses.push(Guess { head: repetition.head, conjuncts });
@@ -47,8 +48,9 @@ impl<'a> Executor<'a> {
 
     /// Runs the loop under the candidates, again and again until a round keeps all of them.
     pub fn guess_loop(&mut self, state: &mut State, repetition: &'a Loop) {
-        let key = self.table_key(repetition);
-        let mut invariant = self.inference.tables.remove(&key).unwrap_or_else(|| self.candidates(state, repetition));
+        let key = self.place(repetition.head);
+        let mut invariant =
+            self.inference.tables.loops.remove(&key).unwrap_or_else(|| self.candidates(state, repetition));
         self.sift(state, &mut invariant);
         let (facts, born_shared, returns) = (self.solver.mark(), self.born_shared.len(), self.returns.len());
         let (hypothesis, has_failed) = (self.inference.hypothesis, self.inference.has_failed);
@@ -65,7 +67,7 @@ impl<'a> Executor<'a> {
             self.returns.truncate(returns);
             self.inference.has_failed = has_failed;
         }
-        self.inference.tables.insert(key, invariant);
+        self.inference.tables.loops.insert(key, invariant);
     }
 
     /// Each fact is assumed under a switch, so that one run of the body serves while facts are dropped. What the run
@@ -151,7 +153,8 @@ impl<'a> Executor<'a> {
             }
             let all = self.solver.terms.all(goals.iter().zip(&*alive).filter(|it| *it.1).map(|it| *it.0));
             let before = alive.to_vec();
-            match self.solver.find(&[given, !all]) {
+            let failures: Vec<Term> = goals.iter().zip(&*alive).filter(|it| *it.1).map(|it| !*it.0).collect();
+            match self.solver.find_wishing(&[given, !all], &failures) {
                 Ok(None) => return true,
                 Ok(Some(model)) => alive
                     .iter_mut()

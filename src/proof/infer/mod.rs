@@ -16,8 +16,14 @@ use crate::logic::Term;
 use crate::program::Assertion;
 use rustc_hash::FxHashMap;
 
-/// The candidates that are left for each loop, by the `inline` calls that lead to it and its own head.
-pub type Tables = FxHashMap<Vec<Span>, Assertion>;
+/// What the sifting of one function has found. A place is the `inline` calls that lead to it, and then its own span.
+#[derive(Default)]
+pub struct Tables {
+    /// The candidates that are left for each loop.
+    pub loops: FxHashMap<Vec<Span>, Assertion>,
+    /// The writes that have no footprint. With fewer candidates they will have none either.
+    pub hopeless: Vec<Vec<Span>>,
+}
 
 pub struct Inference {
     /// Whether the run only sifts candidates. It then reports nothing.

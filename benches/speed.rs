@@ -1,0 +1,148 @@
+//! Whole runs of `flowls check`, side by side with krill: `cargo bench --bench speed`.
+//!
+//! `CORPUS` names a folder of krill's graph files, and `KRILL` its binary. Without them, those rows are left out.
+#![allow(clippy::unwrap_used)]
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use tempfile::TempDir;
+
+const RUNS: usize = 7;
+
+/// The median time in milliseconds, and the peak memory in megabytes.
+#[derive(Clone, Copy)]
+struct Cost {
+    time: f64,
+    memory: f64,
+}
+
+fn main() {
+    let folder = TempDir::new().unwrap();
+    let file = |name: &str, text: String| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        vec![folder.path().join(name)]
+    };
+    if let Some(corpus) = std::env::var_os("CORPUS") {
+        let files = std::fs::read_dir(corpus).unwrap().map(|entry| entry.unwrap().path());
+        let files: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|it| it == "txt")).collect();
+        against_krill("corpus", &files);
+    }
+    against_krill("ladder of 22", &file("22.flow", ladder(22)));
+    let [small, large] = [50, 500].map(|nodes| check(1, &file("ladder.flow", ladder(nodes))));
+    compare("ladder of 500 against 50", large, small);
+    for (what, make, count) in [("functions", functions as fn(usize) -> String, 200), ("graphs", graphs, 1000)] {
+        let [few, many] = [count, 10 * count].map(|count| check(1, &file("many.flow", make(count))));
+        compare(&format!("{} {what} against {count}", 10 * count), many, few);
+    }
+    let heavy = file("heavy.flow", heavy_proofs(24));
+    compare("heavy proofs, 1 job against 2", check(1, &heavy), check(2, &heavy));
+}
+
+fn compare(what: &str, a: Cost, b: Cost) {
+    print!("{what}: {:.1} ms / {:.1} ms = {:.2}; ", a.time, b.time, a.time / b.time);
+    println!("{:.0} MB / {:.0} MB = {:.1}", a.memory, b.memory, a.memory / b.memory);
+}
+
+fn against_krill(what: &str, files: &[PathBuf]) {
+    let own = check(1, files);
+    print!("{what}: {:.1} ms, {:.0} MB", own.time, own.memory);
+    if let Some(krill) = std::env::var_os("KRILL") {
+        let time: f64 = files.iter().map(|file| krill_new(Path::new(&krill), file)).sum();
+        print!("; krill's `new` {time:.0} ms, {:.0} times as long", time / own.time);
+    }
+    println!();
+}
+
+/// The milliseconds that krill reports for its `new` method. They leave out its start and its parser.
+fn krill_new(krill: &Path, file: &Path) -> f64 {
+    let output = Command::new(krill).args(["-r", "1"]).arg(file).output().unwrap();
+    assert!(output.status.success(), "krill failed on {}", file.display());
+    let rows = String::from_utf8(output.stdout).unwrap();
+    let rows = rows.lines().map(|row| row.split(',').collect::<Vec<_>>()).filter(|row| row[0].trim() == "New");
+    rows.map(|row| row[2].parse::<f64>().unwrap() / 1e6).sum()
+}
+
+fn check(jobs: usize, files: &[PathBuf]) -> Cost {
+    let mut costs: Vec<Cost> = (0..RUNS).map(|_| run(jobs, files)).collect();
+    costs.sort_by(|a, b| a.time.total_cmp(&b.time));
+    costs[RUNS / 2]
+}
+
+#[expect(clippy::zombie_processes, reason = "`wait4` reaps the child, and tells its memory too")]
+fn run(jobs: usize, files: &[PathBuf]) -> Cost {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_flowls"));
+    command.args(["check", "--jobs", &jobs.to_string()]).args(files).stdout(Stdio::null());
+    let start = Instant::now();
+    let child = command.spawn().unwrap().id() as libc::pid_t;
+    let mut status = 0;
+    // SAFETY: `rusage` is plain data, and both pointers are to locals.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        assert_eq!(libc::wait4(child, &mut status, 0, &mut usage), child);
+        usage
+    };
+    assert!(libc::WIFEXITED(status) && libc::WEXITSTATUS(status) < 2);
+    Cost { time: start.elapsed().as_secs_f64() * 1e3, memory: usage.ru_maxrss as f64 / 1024.0 }
+}
+
+const LADDER: &str = "#name \"Ladder\"
+struct Rung { data_t key; Rung* one; Rung* two; }
+def @outflow[one](Rung* r, data_t k) { r->key < k && r->one != NULL }
+def @outflow[two](Rung* r, data_t k) { r->key < k && r->two != NULL }
+";
+
+fn ladder(nodes: usize) -> String {
+    LADDER.to_owned() + &ladder_graph(nodes)
+}
+
+/// Each node points to the next two, so the paths are exponentially many. The update cuts off the first node.
+fn ladder_graph(nodes: usize) -> String {
+    let mut text = "@graph {\n".to_owned();
+    let target = |node: usize| if node < nodes { format!("r{node}") } else { "none".to_owned() };
+    for node in 0..nodes {
+        let inflow = if node == 0 { "" } else { "@pre-emptyInflow; " };
+        write!(text, "@node[r{node} : Rung*] {{ {inflow}@field key : data_t = k{node} / k{node};").unwrap();
+        for (field, before) in [("one", target(node + 1)), ("two", target(node + 2))] {
+            write!(text, " @field {field} : Rung* = {before} / {};", if node == 0 { "none" } else { &before }).unwrap();
+        }
+        text += " }\n";
+    }
+    for node in 0..nodes {
+        let next = if node + 1 < nodes { format!("k{}", node + 1) } else { "MAX".to_owned() };
+        writeln!(text, "@constraint r{node} != nullptr; @constraint k{node} < {next};").unwrap();
+    }
+    text + "@constraint none == nullptr;\n}\n"
+}
+
+fn graphs(count: usize) -> String {
+    LADDER.to_owned() + &ladder_graph(4).repeat(count)
+}
+
+const LIST: &str = "struct N { data_t key; N* next; }\ndef @outflow[next](N* n, data_t k) { n->key < k }\n";
+
+fn functions(count: usize) -> String {
+    let function = |n| {
+        format!(
+            "void cut{n}(N* a, N* b, N* c) @requires Obj(a) * Obj(b) * Obj(c) * a->next == b * b->next == c
+                @requires b->key < c->key * {n} < a->key @ensures Obj(a) * a->next == c {{ a->next = c; }}\n"
+        )
+    };
+    LIST.to_owned() + &(0..count).map(function).collect::<String>()
+}
+
+/// Each function unlinks a node among others that may point anywhere.
+fn heavy_proofs(count: usize) -> String {
+    let others: Vec<String> = (0..5).map(|n| format!("o{n}")).collect();
+    let parameters: String = others.iter().map(|name| format!(", N* {name}")).collect();
+    let owned: String = others.iter().map(|name| format!(" * Obj({name})")).collect();
+    let function = |n| {
+        format!(
+            "void cut{n}(N* a, N* b, N* c{parameters}) @requires Obj(a) * Obj(b) * Obj(c){owned}
+                @requires a->next == b * b->next == c * b->key < c->key * {n} < a->key
+            {{ a->next = c; @assert o0->_flow == old(o0->_flow); }}\n"
+        )
+    };
+    LIST.to_owned() + &(0..count).map(function).collect::<String>()
+}

@@ -1,0 +1,84 @@
+//! The proof rules, each with a case that it must refuse. `tests/rules/` holds the cases, and their `//~` comments the
+//! model-labelled verdicts: `error CODE`, `warning CODE`, `footprint …`, `frame …` or `forward …`, separated by `;`.
+
+use crate::sandbox::{Run, Sandbox};
+use serde_json::Value;
+use std::fs;
+
+fn check(source: &str, flags: &str) -> Run {
+    Sandbox::with(source).run(&format!("check --format json {flags} a.flow"))
+}
+
+fn nodes(update: &Value, key: &str) -> String {
+    let names = |list: &Vec<Value>| list.iter().map(|name| name.as_str().unwrap()).collect::<Vec<_>>().join(" ");
+    update[key].as_array().map_or("none".to_owned(), names)
+}
+
+fn cases() -> Vec<(String, String)> {
+    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rules")).unwrap().map(|it| it.unwrap().path());
+    let cases: Vec<_> = files.map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap())).collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+#[test]
+fn every_case_gets_its_verdicts_and_no_others() {
+    for (path, source) in cases() {
+        let run = check(&source, "");
+        let report = run.json();
+        let mut expected = Vec::new();
+        for (line, text) in (1..).zip(source.lines()) {
+            for item in text.split_once("//~").into_iter().flat_map(|(_, items)| items.split(';')) {
+                match item.trim().split_once(' ').unwrap() {
+                    (severity @ ("error" | "warning"), code) => expected.push(format!("{line} {severity} {code}")),
+                    (key, wanted) => {
+                        let mut updates = report["files"][0]["updates"].as_array().unwrap().iter();
+                        assert_eq!(nodes(updates.find(|it| it["line"] == line).unwrap(), key), wanted, "{path}:{line}");
+                    }
+                }
+            }
+        }
+        let mut found = run.findings();
+        found.retain(|finding| finding.contains(" error ") || finding.contains(" warning "));
+        assert_eq!(found, expected, "{path}");
+    }
+}
+
+#[test]
+fn the_output_is_the_same_under_each_solver_and_thread_count() {
+    for (path, source) in cases() {
+        assert_eq!(check(&source, "--jobs 1").stdout, check(&source, "--solver z3 --jobs 2").stdout, "{path}");
+    }
+}
+
+#[test]
+fn branches_in_sequence_do_not_multiply() {
+    let branch = |i| format!("if (a->key < {i}) {{ a->count = a->count + 1; }} else {{ a->next = NULL; }}\n");
+    let source = |bound| {
+        format!(
+            "struct N {{ int key; int count; N* next; }}\n\
+             void f(N* a) @requires Obj(a) * a->count == 0 @ensures Obj(a) * a->count <= {bound} {{\n{}}}",
+            (0..40).map(branch).collect::<String>()
+        )
+    };
+    assert!(check(&source(40), "").findings().is_empty());
+    assert_eq!(check(&source(39), "").findings(), ["2 error postcondition"]);
+}
+
+#[test]
+fn a_method_that_does_not_apply_says_why() {
+    let graph = "struct N { nat w; N* n; } def @flow { FLOW } def @edge[n](N* x, flow_t m) { EDGE }\n\
+        @graph { @node[a : N*] { @inflow 1; @field n : N* = b; }\n\
+        @node[b : N*] { @inflow 0; @field w : nat = 1 / 2; @field n : N* = a; } }";
+    for (method, flow, edge, reason) in [
+        ("new", "count", "m", "the sum of `count` is not idempotent"),
+        ("new", "max", "m + m", "the generator of `n` is not decreasing"),
+        ("dist", "max", "max(m, x->w)", "the generator of `n` is not distributive"),
+    ] {
+        let source = graph.replace("FLOW", flow).replace("EDGE", edge);
+        let run = check(&source, &format!("--method {method}"));
+        assert_eq!((run.status, run.findings()), (1, vec!["2 warning undecided".to_owned()]));
+        assert!(run.stdout.contains(reason), "{}", run.stdout);
+        assert!(check(&source, "").findings().is_empty());
+    }
+}
