@@ -55,7 +55,18 @@ step('the panel follows the cursor, and draws the failure', async () => {
   await expectText(code.panel.locator('.verdict'), /has no footprint/);
   await expectText(code.panel.locator('.state'), /source/);
   await code.panel.locator('g.edge.fault').first().waitFor({ state: 'attached' });
-  for (const caption of ['Before', 'After']) await picture(caption).locator('g.node[data-node="filter"]').waitFor();
+});
+
+step('a narrow panel shows one picture at a time, first the one after the update', async () => {
+  const size = code.page.viewportSize();
+  await code.page.setViewportSize({ ...size, width: 1000 });
+  await picture('After').locator('g.node[data-node="filter"]').waitFor();
+  await picture('Before').waitFor({ state: 'hidden' });
+  await code.panel.getByRole('button', { name: 'Before' }).click();
+  await picture('Before').locator('g.node[data-node="filter"]').waitFor();
+  await picture('After').waitFor({ state: 'hidden' });
+  await code.screenshot('narrow');
+  await code.page.setViewportSize(size);
 });
 
 step('the pictures are legible in every kind of theme', async () => {
@@ -70,7 +81,13 @@ step('the pictures are legible in every kind of theme', async () => {
     const [ink, paper] = [await fill('text'), await fill('rect')];
     assert.ok(contrast(ink, paper) >= 4.5, `${name}: ${ink} on ${paper}`);
   }
-  await code.page.keyboard.press('Control+b');
+});
+
+step('a wide panel shows both pictures, and a hover on the error says what to do', async () => {
+  for (const caption of ['Before', 'After']) await picture(caption).waitFor();
+  await eventually(async () => assert.match(await code.hover('= sink;'), /help: .*Obj\(sink\)/));
+  await code.screenshot('error');
+  await code.restMouse();
 });
 
 step('the quick fix makes the error go', async () => {
@@ -82,6 +99,7 @@ step('the quick fix makes the error go', async () => {
   await expectText(code.panel.locator('.verdict'), /has a footprint/);
   await expectNodes('footprint', ['filter', 'sink', 'source']);
   await code.screenshot('proved');
+  await code.page.keyboard.press('Control+b');
 });
 
 step('keys and buttons step through the footprint search', async () => {

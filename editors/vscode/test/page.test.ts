@@ -33,10 +33,15 @@ function proof(changes: Partial<Update> = {}, stale = false): Content {
   return { kind: 'proof', place: 'a.flow:1', pinned: false, stale, scope: null, view };
 }
 
+/** JSDOM lays nothing out. */
+class Unmeasured {
+  observe = () => undefined;
+}
+
 function open(content: Content) {
   const { window } = new JSDOM();
   const { body } = window.document;
-  Object.assign(globalThis, { window, document: window.document });
+  Object.assign(globalThis, { window, document: window.document, ResizeObserver: Unmeasured });
   const sent: FromPanel[] = [];
   const page = new Page(body, (message) => sent.push(message));
   page.receive({ type: 'show', content });
@@ -52,7 +57,7 @@ function open(content: Content) {
 
 test('keys and buttons step through the search', () => {
   const { texts, press, click } = open(proof());
-  const marked = (kind: string) => texts(`figure:first-child .${kind}`);
+  const marked = (kind: string) => texts(`figure:first-of-type .${kind}`);
   assert.deepEqual(marked('candidate'), []);
   press('Home');
   assert.deepEqual(marked('candidate'), ['a']);
@@ -109,7 +114,7 @@ test('a picture keeps its shapes, and loses whatever runs, loads, links or style
      <foreignObject><p>markup</p></foreignObject></svg>`,
   );
   const { body } = open(proof({ before }));
-  const inside = [...body.querySelectorAll('figure:first-child svg *')];
+  const inside = [...body.querySelectorAll('figure:first-of-type svg *')];
   assert.deepEqual([...new Set(inside.map((node) => node.localName))], ['g', 'rect', 'text', 'path', 'polygon']);
   assert.equal(inside.at(-1)?.textContent, 'kept');
   assert.deepEqual(inside.at(-1)?.getAttributeNames(), []);

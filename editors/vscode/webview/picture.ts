@@ -17,7 +17,7 @@ const SHAPES = {
 };
 
 /** Below this the labels are too small to read, so a wide picture scrolls instead. */
-const SMALLEST_SCALE = 0.7;
+const SMALLEST_SCALE = 0.75;
 
 export function picture(caption: string, source: string, linked: string[], reveal: (name: string) => void): HTMLElement {
   const svg = createPurifier(window).sanitize(source, SHAPES)?.querySelector('svg');

@@ -2,6 +2,7 @@
 import type { FromPanel } from '../src/panelMessages';
 import type { Update } from '../src/protocol';
 import { badge, button, element, prose, type Child } from './elements';
+import { phases } from './phases';
 import { picture } from './picture';
 import { Search } from './search';
 
@@ -42,9 +43,7 @@ export class UpdateSection {
           : element('span', `chip ${kind}`, name),
       );
 
-    const pictures = element(
-      'div',
-      'pictures',
+    const pictures = phases(
       picture('Before', update.before, linked, reveal),
       picture('After', update.after, linked, reveal),
     );
