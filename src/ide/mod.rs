@@ -17,6 +17,8 @@ mod outline;
 mod picture;
 mod reformat;
 mod rename;
+#[cfg(test)]
+mod sample;
 mod signature;
 mod text;
 mod view;

@@ -1,6 +1,7 @@
 //! The words that the language gives a meaning.
 
 use super::{Cursor, Hover, Page};
+use crate::ide::vocabulary;
 use crate::syntax::TokenKind;
 
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
@@ -15,8 +16,12 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         }
         word => word,
     };
-    let (form, meaning) = describe(word)?;
-    Some(Hover { span: cursor.token.span, page: Page::of(form).text(meaning) })
+    let page = describe(word).map(|(form, meaning)| Page::of(form).text(meaning)).or_else(|| {
+        let is_write = matches!(cursor.token.kind, TokenKind::Cas | TokenKind::Lock | TokenKind::Unlock);
+        let it = vocabulary::built_in(word).filter(|_| called && !is_write)?;
+        Some(Page::of(format!("{}({})", it.name, it.parameters.join(", "))).text(it.meaning))
+    });
+    Some(Hover { span: cursor.token.span, page: page? })
 }
 
 /// How a word is used, and what it means.

@@ -1,1 +1,103 @@
+use super::placement::Area;
+use super::{Picture, picture};
+use crate::ide::sample::{self, CELLS, ROADS};
+use crate::ide::view;
+use insta::assert_snapshot;
 
+fn check(prelude: &str, marked: &str) -> Picture {
+    let (analysis, offset) = sample::checked(&format!("{prelude}{marked}"));
+    picture(&analysis, offset).unwrap()
+}
+
+/// The opening tags of the nodes and edges.
+fn groups(svg: &str) -> String {
+    svg.lines().filter(|line| line.starts_with("<g class")).collect::<Vec<_>>().join("\n")
+}
+
+const LEAK: &str = "void pass(Cell* a, Cell* b, Cell* c, Cell* far)
+    @requires a |-> (_, 4, false, b) * b |-> (_, 7, true, c) * far |-> (_, _, _, NULL)
+    @requires c != NULL * c != a * c != b * c != far
+{
+    $0a->next = c;
+}";
+
+#[test]
+fn a_failure_marks_the_edge_at_fault() {
+    let picture = check(CELLS, LEAK);
+    assert_snapshot!(groups(&picture.before()), @"");
+    assert_snapshot!(groups(&picture.after()), @"");
+    assert!(
+        ["edge at fault", "reached by the search", "No footprint"].iter().all(|words| picture.svg().contains(words))
+    );
+}
+
+#[test]
+fn nodes_stand_at_the_same_places_before_and_after() {
+    let picture = check(CELLS, LEAK);
+    let boxes =
+        |svg: String| svg.lines().filter(|line| line.starts_with("<rect")).map(str::to_owned).collect::<Vec<_>>();
+    assert_eq!(boxes(picture.before()).len(), 4);
+    assert_eq!(boxes(picture.before()), boxes(picture.after()));
+}
+
+#[test]
+fn dot_has_both_graphs() {
+    let text = "$0@graph turn {
+        @node[a : Town*] { @inflow 2; @field east : Town* = b / NULL; @field west : Town* = NULL / b; }
+        @node[b : Town*] { @inflow 0; }
+    }";
+    assert_snapshot!(check(ROADS, text).dot(), @"");
+}
+
+#[test]
+fn a_title_stays_text() {
+    let picture = check(ROADS, "$0@graph { #name '<script>\"a\" & \\N</script>' @node[a : Town*] { } }");
+    assert!(picture.svg().contains("&lt;script&gt;&quot;a&quot; &amp; \\N&lt;/script&gt;"), "{}", picture.svg());
+    assert!(!picture.svg().contains("<script"));
+    assert!(picture.dot().contains(r#"<script>\"a\" &amp; \\N</script>"#), "{}", picture.dot());
+}
+
+#[test]
+fn only_an_update_has_a_picture() {
+    let (analysis, offset) = sample::checked(&format!("{CELLS}void f(Cell* a) @requires Obj(a) {{ $0a = a->next; }}"));
+    assert!(picture(&analysis, offset).is_none());
+    assert!(view(&analysis, offset).update.is_none());
+    assert_eq!(view(&analysis, offset).state.unwrap(), ["Obj(a)"]);
+}
+
+#[test]
+fn the_view_links_each_node_to_its_source() {
+    let (analysis, offset) = sample::checked(&format!("{CELLS}{}", LEAK.replace("* c != far", "* Obj(c)")));
+    let update = view(&analysis, offset).update.unwrap();
+    let origins: Vec<_> =
+        update.nodes.iter().map(|(name, span)| (name, span.text(&analysis.document.source))).collect();
+    assert_snapshot!(format!("{}\n{:?} {:?}\n{origins:?}", update.title, update.footprint, update.frame), @"");
+}
+
+/// Graphs with loops, cycles and parallel edges, up to more nodes than are shown.
+#[test]
+fn nothing_overlaps_in_random_graphs() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let prelude = ROADS.replace("count", "reach");
+    for size in (1..=12).cycle().take(48).chain([20, 60]) {
+        let mut target = || if rng.u8(..5) == 0 { "NULL".to_owned() } else { format!("n{}", rng.usize(..size + 2)) };
+        let nodes = (0..size).map(|node| {
+            let (inflow, [east, west, new]) = (node % 3 == 0, [target(), target(), target()]);
+            let change = if node == 0 { format!("/ {new}") } else { String::new() };
+            format!("@node[n{node} : Town*] {{ @inflow {inflow}; @field east : Town* = {east} {change}; @field west : Town* = {west}; }}\n")
+        });
+        let text = format!("$0@graph {{ {} }}", nodes.collect::<String>());
+        let picture = check(&prelude, &text);
+        let placement = &picture.placement;
+        let areas: Vec<&Area> =
+            placement.nodes.iter().chain(placement.routes.iter().map(|route| &route.label)).collect();
+        for (index, a) in areas.iter().enumerate() {
+            assert!(a.left() >= 0.0 && a.top() >= 0.0 && a.bottom() <= placement.size.y, "{text}");
+            for b in &areas[..index] {
+                let (distance, reach) = (a.middle.sub(b.middle), a.size.add(b.size).scale(0.5));
+                assert!(distance.x.abs() >= reach.x || distance.y.abs() >= reach.y, "{text}");
+            }
+        }
+        assert_eq!(picture.before().contains("not shown"), size > 16, "{text}");
+    }
+}
