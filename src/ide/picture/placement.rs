@@ -67,7 +67,7 @@ impl Placement {
             element.pos = Position::new(Point::zero(), area.size, Point::zero(), halo);
             graph.add_node(element)
         };
-        let nodes: Vec<_> = self.nodes.iter().map(|area| add(area, Point::new(28.0, 26.0))).collect();
+        let nodes: Vec<_> = self.nodes.iter().map(|area| add(area, Point::new(28.0, 40.0))).collect();
         let labels: Vec<_> = self.routes.iter().map(|route| add(&route.label, Point::new(24.0, 18.0))).collect();
         let mut halves = Vec::new();
         for upper in [None].into_iter().chain(order.iter().copied().map(Some)) {
