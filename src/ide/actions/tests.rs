@@ -47,7 +47,15 @@ mod add_nodes {
 {
     $0a->next = c;
 }";
-        assert_snapshot!(check(CELLS, text, "Add Obj"), @"");
+        assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+        > Add Obj(c) to the precondition
+        void pass(Cell* a, Cell* b, Cell* c)
+            @requires Obj(a) * Obj(b) * Obj(c) * a->next == b // the link
+            @requires b->dead * b->next == c * c != NULL * c != a * c != b
+        {
+            a->next = c;
+        }
+        ");
     }
 
     #[test]
@@ -57,7 +65,16 @@ mod add_nodes {
     Cell* c = b->next;
     return c->key;
 }";
-        assert_snapshot!(check(CELLS, text, "Add Obj"), @"");
+        assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+        > Add Obj(a) to the precondition
+        data_t third(Cell* a)
+            @requires Obj(a)
+        {
+            Cell* b = a->next;
+            Cell* c = b->next;
+            return c->key;
+        }
+        ");
     }
 
     #[test]
@@ -65,14 +82,27 @@ mod add_nodes {
         let text = "void poll(Cell* a, Cell* b, bool more) @requires Obj(a) {
     while (more) @invariant Obj(a) { more = $0b->dead; }
 }";
-        assert_snapshot!(check(CELLS, text, "Add Obj"), @"");
-        assert_snapshot!(check(CELLS, &text.replace("@requires", "@requires Obj(b) *"), "Add Obj"), @"");
+        assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+        > Add Obj(b) to the loop invariant and the precondition
+        void poll(Cell* a, Cell* b, bool more) @requires Obj(a) * Obj(b) {
+            while (more) @invariant Obj(a) * Obj(b) { more = b->dead; }
+        }
+        ");
+        assert_snapshot!(check(CELLS, &text.replace("@requires", "@requires Obj(b) *"), "Add Obj"), @"
+        > Add Obj(b) to the loop invariant
+        void poll(Cell* a, Cell* b, bool more) @requires Obj(b) * Obj(a) {
+            while (more) @invariant Obj(a) * Obj(b) { more = b->dead; }
+        }
+        ");
     }
 
     #[test]
     fn to_a_postcondition() {
         let text = "void keep(Cell* a) @requires Obj(a) * a->dead @ensures $0a->dead { }";
-        assert_snapshot!(check(CELLS, text, "Add Obj"), @"");
+        assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+        > Add Obj(a) to the postcondition
+        void keep(Cell* a) @requires Obj(a) * a->dead @ensures a->dead * Obj(a) { }
+        ");
     }
 
     #[test]
@@ -101,7 +131,18 @@ mod add_side_condition {
     <n->key, n->dead, n->next> = <k, false, b>;
     $0a->next = n;
 }";
-        assert_snapshot!(check(CELLS, text, "Add"), @"");
+        assert_snapshot!(check(CELLS, text, "Add"), @"
+        > Add k < b->key to the precondition
+        > Add k <= b->key to the precondition
+        > Add b->next == NULL to the precondition
+        void put(Cell* a, Cell* b, data_t k)
+            @requires Obj(a) * Obj(b) * a->next == b * !a->dead * !b->dead * a->key < k * k < b->key
+        {
+            Cell* n = malloc;
+            <n->key, n->dead, n->next> = <k, false, b>;
+            a->next = n;
+        }
+        ");
     }
 
     #[test]
@@ -111,7 +152,15 @@ mod add_side_condition {
 {
     $0a->next = c;
 }";
-        assert_snapshot!(check(CELLS, text, "Add"), @"");
+        assert_snapshot!(check(CELLS, text, "Add"), @"
+        > Add b->dead to the precondition
+        > Add c->next == NULL to the precondition
+        void pass(Cell* a, Cell* b, Cell* c)
+            @requires Obj(a) * Obj(b) * Obj(c) * a->next == b * b->next == c * !a->dead * a->key < b->key * c->dead * b->dead
+        {
+            a->next = c;
+        }
+        ");
     }
 
     #[test]
@@ -120,7 +169,15 @@ mod add_side_condition {
     @node[a : Cell*] { @field key : data_t = low / high; @field dead : bool = gone; @field next : Cell* = out; }
     @constraint low < high;
 }";
-        assert_snapshot!(check(CELLS, text, "Add"), @"");
+        assert_snapshot!(check(CELLS, text, "Add"), @"
+        > Add the constraint gone
+        > Add the constraint out == NULL
+        @graph {
+            @node[a : Cell*] { @field key : data_t = low / high; @field dead : bool = gone; @field next : Cell* = out; }
+            @constraint low < high;
+            @constraint gone;
+        }
+        ");
     }
 
     #[test]
@@ -145,19 +202,51 @@ mod insert {
 
     #[test]
     fn the_state_before_a_statement_or_on_a_blank_line() {
-        assert_snapshot!(check(CELLS, &SWAP.replace("a->key =", "a->k$0ey ="), "Insert the proof state"), @"");
-        assert_snapshot!(check(CELLS, &SWAP.replace("key;\n", "key;\n  $0\n"), "Insert the proof state"), @"");
+        assert_snapshot!(check(CELLS, &SWAP.replace("a->key =", "a->k$0ey ="), "Insert the proof state"), @"
+        > Insert the proof state as an @assert
+        void retire(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * a->next == NULL * b->key == 3
+        {
+            a->dead = true; // now
+            @assert Obj(a) * Obj(b) * b->key == 3 * a->next == NULL * a->dead;
+            a->key = b->key;
+        }
+        ");
+        assert_snapshot!(check(CELLS, &SWAP.replace("key;\n", "key;\n  $0\n"), "Insert the proof state"), @"
+        > Insert the proof state as an @assert
+        void retire(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * a->next == NULL * b->key == 3
+        {
+            a->dead = true; // now
+            a->key = b->key;
+            @assert Obj(a) * Obj(b) * a->key == 3 * b->key == 3 * a->next == NULL * a->dead;
+        }
+        ");
     }
 
     #[test]
     fn the_state_into_a_body_without_braces() {
         let text = "void f(Cell* a) @requires Obj(a) * a->next == NULL { if (a->dead) $0a->key = 0; }";
-        assert_snapshot!(check(CELLS, text, "Insert the proof state"), @"");
+        assert_snapshot!(check(CELLS, text, "Insert the proof state"), @"
+        > Insert the proof state as an @assert
+        void f(Cell* a) @requires Obj(a) * a->next == NULL { if (a->dead) { @assert Obj(a) * a->next == NULL * a->dead; a->key = 0; } }
+        ");
     }
 
     #[test]
     fn the_postcondition() {
-        assert_snapshot!(check(CELLS, &SWAP.replace("retire", "ret$0ire"), "Insert the inferred"), @"");
+        assert_snapshot!(check(CELLS, &SWAP.replace("retire", "ret$0ire"), "Insert the inferred"), @"
+        > Insert the inferred @ensures
+        void retire(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * a->next == NULL * b->key == 3
+            @ensures Obj(a) * Obj(b) * a->key == 3 * b->key == 3 * a->next == old(a->next)
+                * a->_flow == old(a->_flow) * b->key == old(b->key) * b->dead == old(b->dead)
+                * b->next == old(b->next) * b->_flow == old(b->_flow) * a->next == NULL * a->dead
+        {
+            a->dead = true; // now
+            a->key = b->key;
+        }
+        ");
     }
 
     #[test]
@@ -167,12 +256,28 @@ mod insert {
 
     #[test]
     fn the_frame_of_a_write_and_of_a_call() {
-        assert_snapshot!(check(CELLS, &SWAP.replace("= true", "$0= true"), "Write the inferred frame"), @"");
+        assert_snapshot!(check(CELLS, &SWAP.replace("= true", "$0= true"), "Write the inferred frame"), @"
+        > Write the inferred frame out
+        void retire(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * a->next == NULL * b->key == 3
+        {
+            a->dead = true; // now
+            @assert /* frame */ Obj(b) * b->key == 3;
+            a->key = b->key;
+        }
+        ");
         let text = "void touch(Cell* a) @requires Obj(a) @ensures Obj(a) { }
 void f(Cell* a, Cell* b) @requires Obj(a) * Obj(b) * b->dead {
     $0touch(a);
 }";
-        assert_snapshot!(check(CELLS, text, "Write the inferred frame"), @"");
+        assert_snapshot!(check(CELLS, text, "Write the inferred frame"), @"
+        > Write the inferred frame out
+        void touch(Cell* a) @requires Obj(a) @ensures Obj(a) { }
+        void f(Cell* a, Cell* b) @requires Obj(a) * Obj(b) * b->dead {
+            touch(a);
+            @assert /* frame */ Obj(b) * b->dead;
+        }
+        ");
     }
 
     #[test]
@@ -190,16 +295,54 @@ void f(Cell* a, Cell* b) @requires Obj(a) * Obj(b) * b->dead {
 
     #[test]
     fn the_inferred_invariant() {
-        assert_snapshot!(check(SHELF, &SEEK.replace("while", "$0while"), "Write the inferred loop"), @"");
+        assert_snapshot!(check(SHELF, &SEEK.replace("while", "$0while"), "Write the inferred loop"), @"
+        > Write the inferred loop invariant
+        void seek(data_t k) {
+            Slot* s = First;
+            while (s->key < k)
+                @invariant Obj(..) * Shared(s) * s != NULL
+            {
+                s = s->next;
+            }
+        }
+        ");
         let bare = "void seek(data_t k) {\n    Slot* s = First;\n    $0while (s->key < k) s = s->next;\n}";
-        assert_snapshot!(check(SHELF, bare, "Write the inferred loop"), @"");
+        assert_snapshot!(check(SHELF, bare, "Write the inferred loop"), @"
+        > Write the inferred loop invariant
+        void seek(data_t k) {
+            Slot* s = First;
+            while (s->key < k)
+                @invariant Obj(..) * Shared(s) * s != NULL
+            { s = s->next; }
+        }
+        ");
         assert_eq!(check(SHELF, &SEEK.replace("s = s->", "$0s = s->"), "Write the inferred loop"), "not offered");
     }
 
     #[test]
     fn the_inferred_rely() {
         let text = format!("{}{SEEK}", SHELF.replace("@contains", "$0@contains"));
-        assert_snapshot!(check("", &text, "Write the inferred rely"), @"");
+        assert_snapshot!(check("", &text, "Write the inferred rely"), @"
+        > Write the inferred rely
+        struct Slot { data_t key; bool taken; Slot* next; }
+        Slot* First;
+        def @outflow[next](Slot* s, data_t k) { s->key < k }
+        def @contains(Slot* s, data_t k) { s->taken && s->key == k }
+
+        def @rely(Slot* x) {
+            x->key == old(x->key)
+            && x->taken == old(x->taken)
+            && x->next == old(x->next)
+            && x->_flow == old(x->_flow)
+        }
+        def @invariant[shared](Slot* s) { First != NULL && (s->key != MAX ==> s->next != NULL) }
+        void seek(data_t k) {
+            Slot* s = First;
+            while (s->key < k) {
+                s = s->next;
+            }
+        }
+        ");
         assert_eq!(
             check("", &format!("{text}\ndef @rely(Slot* s) {{ true }}"), "Write the inferred rely"),
             "not offered"
@@ -231,7 +374,14 @@ mod drop_nodes {
 {
     a->dead = true;
 }";
-        assert_snapshot!(check(CELLS, text, "Drop"), @"");
+        assert_snapshot!(check(CELLS, text, "Drop"), @"
+        > Drop idle and spare from the precondition
+        void f(Cell* idle, Cell* a, Cell* spare)
+            @requires /* the one */ Obj(a) * a->next == NULL // last
+        {
+            a->dead = true;
+        }
+        ");
     }
 
     #[test]
@@ -247,13 +397,19 @@ mod points_to {
     #[test]
     fn from_obj() {
         let text = "void f(Cell* a, Cell* b) @requires $0Obj(a) * a->next == b /* link */ * Obj(b) * a->key == 4 { }";
-        assert_snapshot!(check(CELLS, text, "Expand"), @"");
+        assert_snapshot!(check(CELLS, text, "Expand"), @"
+        > Expand Obj(a) to points-to form
+        void f(Cell* a, Cell* b) @requires a |-> (_, 4, _, b) /* link */ * Obj(b) { }
+        ");
     }
 
     #[test]
     fn a_conditional_claim_takes_no_equations() {
         let text = "void f(Cell* a, bool on) @requires Obj(..) * on * (on ==> $0Obj(a)) * a->key == 4 { }";
-        assert_snapshot!(check(CELLS, text, "Expand"), @"");
+        assert_snapshot!(check(CELLS, text, "Expand"), @"
+        > Expand Obj(a) to points-to form
+        void f(Cell* a, bool on) @requires Obj(..) * on * (on ==> a |-> (_, _, _, _)) * a->key == 4 { }
+        ");
         assert_eq!(check(CELLS, "void f() @requires $0Obj(..) { }", "Expand"), "not offered");
     }
 
@@ -263,7 +419,13 @@ mod points_to {
     @requires a $0|-> (M, k, _, NULL) * k in M
     @ensures Obj(a) * a->key == k
 { }";
-        assert_snapshot!(check(CELLS, text, "Rewrite"), @"");
+        assert_snapshot!(check(CELLS, text, "Rewrite"), @"
+        > Rewrite with Obj(a)
+        void f(Cell* a)
+            @requires Obj(a) * a->next == NULL * a->key in a->_flow
+            @ensures Obj(a) * a->key == old(a->key)
+        { }
+        ");
     }
 
     #[test]
@@ -284,12 +446,67 @@ mod extract_graph {
 
     #[test]
     fn with_the_facts_as_constraints() {
-        assert_snapshot!(check(CELLS, PASS, "Extract"), @"");
+        assert_snapshot!(check(CELLS, PASS, "Extract"), @"
+        > Extract this update as a @graph
+        void pass(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * Obj(b->next) * a->next == b * b->key <= a->key * !a->dead
+        {
+            a->next = b->next;
+        }
+
+        @graph pass_update {
+            @node[a : Cell*] {
+                @field key : data_t = a_key;
+                @field dead : bool = false;
+                @field next : Cell* = b / b_next;
+            }
+            @node[b : Cell*] {
+                @field key : data_t = b_key;
+                @field dead : bool = b_dead;
+                @field next : Cell* = b_next;
+            }
+            @node[b_next : Cell*] {
+                @field key : data_t = b_next_key;
+                @field dead : bool = b_next_dead;
+                @field next : Cell* = b_next_next;
+            }
+            @constraint !false;
+            @constraint b_next != NULL;
+            @constraint b_key <= a_key;
+        }
+        ");
     }
 
     #[test]
     fn a_failure_stays_a_failure() {
-        assert_snapshot!(check(CELLS, &PASS.replace(" * b->key <= a->key", ""), "Extract"), @"");
+        assert_snapshot!(check(CELLS, &PASS.replace(" * b->key <= a->key", ""), "Extract"), @"
+        > Extract this update as a @graph
+        void pass(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * Obj(b->next) * a->next == b * !a->dead
+        {
+            a->next = b->next;
+        }
+
+        @graph pass_update {
+            @node[a : Cell*] {
+                @field key : data_t = a_key;
+                @field dead : bool = false;
+                @field next : Cell* = b / b_next;
+            }
+            @node[b : Cell*] {
+                @field key : data_t = b_key;
+                @field dead : bool = b_dead;
+                @field next : Cell* = b_next;
+            }
+            @node[b_next : Cell*] {
+                @field key : data_t = b_next_key;
+                @field dead : bool = b_next_dead;
+                @field next : Cell* = b_next_next;
+            }
+            @constraint !false;
+            @constraint b_next != NULL;
+        }
+        ");
     }
 
     #[test]
@@ -303,15 +520,33 @@ mod add_generator {
 
     #[test]
     fn for_each_flow_that_lacks_one() {
-        assert_snapshot!(check("", "struct Pair { Pair* $0other; } // two\n", "Add a generator"), @"");
+        assert_snapshot!(check("", "struct Pair { Pair* $0other; } // two\n", "Add a generator"), @"
+        > Add a generator for other that passes all flow
+        struct Pair { Pair* other; } // two
+
+        def @outflow[other](Pair* n, data_t k) { true }
+        ");
         let product = "struct Pair { Pair* $0other; }\ndef @flow[paths] { count }\ndef @flow[seen] { reach }\n";
-        assert_snapshot!(check("", product, "Add a generator"), @"");
+        assert_snapshot!(check("", product, "Add a generator"), @"
+        > Add a generator for other that passes all flow
+        struct Pair { Pair* other; }
+        def @flow[paths] { count }
+        def @flow[seen] { reach }
+        def @edge[other, paths](Pair* n, flow_t m) { m }
+        def @edge[other, seen](Pair* n, flow_t m) { m }
+        ");
     }
 
     #[test]
     fn one_that_passes_nothing_if_a_proof_would_break() {
         let text = "struct Pair { Pair* $0other; }\nvoid f(Pair* p) @requires Obj(p) { p->other = NULL; }";
-        assert_snapshot!(check("", text, "Add a generator"), @"");
+        assert_snapshot!(check("", text, "Add a generator"), @"
+        > Add a generator for other that passes no flow
+        struct Pair { Pair* other; }
+
+        def @outflow[other](Pair* n, data_t k) { false }
+        void f(Pair* p) @requires Obj(p) { p->other = NULL; }
+        ");
     }
 
     #[test]
@@ -322,7 +557,10 @@ mod add_generator {
 
 #[test]
 fn a_misspelt_name_is_corrected() {
-    assert_snapshot!(check(CELLS, "bool f(Cell* a) @requires Obj(a) { return a->$0daed; }", "Change"), @"");
+    assert_snapshot!(check(CELLS, "bool f(Cell* a) @requires Obj(a) { return a->$0daed; }", "Change"), @"
+    > Change to dead
+    bool f(Cell* a) @requires Obj(a) { return a->dead; }
+    ");
 }
 
 #[test]
@@ -333,8 +571,14 @@ fn no_correction_to_a_name_of_the_wrong_type() {
 #[test]
 fn both_readings_of_an_implication() {
     let text = "void f(bool p, bool q, bool r, bool s) @requires p && q && r $0==> s { }";
-    assert_snapshot!(check("", text, "Keep"), @"");
-    assert_snapshot!(check("", text, "Change"), @"");
+    assert_snapshot!(check("", text, "Keep"), @"
+    > Keep the meaning: p && q && (r ==> s)
+    void f(bool p, bool q, bool r, bool s) @requires p && q && (r ==> s) { }
+    ");
+    assert_snapshot!(check("", text, "Change"), @"
+    > Change the meaning: (p && q && r) ==> s
+    void f(bool p, bool q, bool r, bool s) @requires (p && q && r) ==> s { }
+    ");
 }
 
 #[test]

@@ -25,42 +25,136 @@ fn at(text: &str, place: &str) -> String {
 
 #[test]
 fn a_node_in_a_write_shows_both_sides() {
-    assert_snapshot!(check(CELLS, &at(SKIP, "$0a->next = c")), @"");
+    assert_snapshot!(check(CELLS, &at(SKIP, "$0a->next = c")), @"
+    [a]
+    Cell* a
+                       before         after
+    key                4              unchanged
+    dead               false          unchanged
+    next               b              c
+    inflow             [0, MAX]       unchanged
+    flow               [0, MAX]       unchanged
+    outflow over next  (4, MAX] to b  (4, MAX] to c
+    In the footprint {a, b, c}: a is written.
+    ");
 }
 
 #[test]
 fn a_node_in_a_contract() {
-    assert_snapshot!(check(CELLS, &at(SKIP, "$0b |->")), @"");
+    assert_snapshot!(check(CELLS, &at(SKIP, "$0b |->")), @"
+    [b]
+    Cell* b
+    The same node as a->next.
+                       value
+    key                7
+    dead               true
+    next               c
+    inflow             0
+    flow               (4, MAX]
+    outflow over next  (4, MAX] to c
+    ");
 }
 
 #[test]
 fn a_path_names_the_node_that_it_leads_to_at_its_time() {
-    assert_snapshot!(check(CELLS, &at(SKIP, "!= a->ne$0xt")), @"");
-    assert_snapshot!(check(CELLS, &at(SKIP, "old(a->ne$0xt)")), @"");
+    assert_snapshot!(check(CELLS, &at(SKIP, "!= a->ne$0xt")), @"
+    [a->next]
+    Cell* a->next
+    The same node as c and b->next.
+            value
+    key     c->key
+    dead    c->dead
+    next    NULL
+    inflow  inflow(c)
+    flow    inflow(c) + (4, MAX]
+    ");
+    assert_snapshot!(check(CELLS, &at(SKIP, "old(a->ne$0xt)")), @"
+    [a->next]
+    Cell* a->next
+    The same node as b.
+                       value
+    key                7
+    dead               true
+    next               c
+    inflow             0
+    flow               (4, MAX]
+    outflow over next  (4, MAX] to c
+    ");
 }
 
 #[test]
 fn an_assigned_variable_shows_its_new_node() {
     let text = "void step(Cell* a, Cell* b) @requires Obj(a) * Obj(b) * a->next == b * b->key == 2 { $0a = a->next; }";
-    assert_snapshot!(check(CELLS, text), @"");
-    assert_snapshot!(check(CELLS, "void make() { Cell* n; $0n = malloc;}"), @"");
+    assert_snapshot!(check(CELLS, text), @"
+    [a]
+    Cell* a
+    The same node as b and a->next.
+                       value
+    key                2
+    dead               b->dead
+    next               b->next
+    inflow             inflow(b)
+    flow               inflow(b) + (inflow(a) & (a->key, MAX]) + (a->dead ? inflow(a) : 0)
+    outflow over next  (flow(b) & (2, MAX]) + (b->dead ? flow(b) : 0) to b->next
+    ");
+    assert_snapshot!(check(CELLS, "void make() { Cell* n; $0n = malloc;}"), @"
+    [n]
+    Cell* n
+    Fresh: no shared node points to it.
+            value
+    key     n->key
+    dead    n->dead
+    next    NULL
+    inflow  0
+    flow    0
+    ");
 }
 
 #[test]
 fn a_field_and_a_flow_of_a_node() {
-    assert_snapshot!(check(CELLS, &at(SKIP, "b->_in$0flow")), @"");
-    assert_snapshot!(check(CELLS, "void f(Cell* a) @requires Obj(a) * a->key == 3 { @assert a->$0key < 4; }"), @"");
+    assert_snapshot!(check(CELLS, &at(SKIP, "b->_in$0flow")), @"
+    [b->_inflow]
+    b->_inflow
+    What x gets from the nodes that are not named here.
+            value
+    inflow  0
+    ");
+    assert_snapshot!(check(CELLS, "void f(Cell* a) @requires Obj(a) * a->key == 3 { @assert a->$0key < 4; }"), @"
+    [a->key]
+    data_t a->key
+         value
+    key  3
+    ");
 }
 
 #[test]
 fn a_write_shows_its_footprint_and_frame() {
-    assert_snapshot!(check(CELLS, &at(SKIP, "a->next $0= c")), @"");
+    assert_snapshot!(check(CELLS, &at(SKIP, "a->next $0= c")), @"
+    [a->next = c;]
+    a->next = c;
+    Footprint: {a, b, c}
+    Frame: {far}
+    - a is written
+    - b may get a different flow from a
+    - c may get a different flow from a
+    Search:
+    - {a}: changes what it sends to b and c
+    - {a, b, c}: sends every other node what it sent before
+    ");
     assert_eq!(check(CELLS, &at(SKIP, "a->ne$0xt = c")), check(CELLS, &at(SKIP, "a->next $0= c")));
 }
 
 #[test]
 fn a_failing_write_shows_the_fault() {
-    assert_snapshot!(check(CELLS, "void cut(Cell* a) @requires Obj(a) { a->next $0= NULL; }"), @"");
+    assert_snapshot!(check(CELLS, "void cut(Cell* a) @requires Obj(a) { a->next $0= NULL; }"), @"
+    [a->next = NULL;]
+    a->next = NULL;
+    Footprint: none
+    - the update changes what a sends to a->next, which no footprint can hold
+    For example: a no longer sends key 1 to a->next
+    Search:
+    - {a}: changes what it sends to a->next, outside
+    ");
 }
 
 const DETOUR: &str = "@graph detour {
@@ -72,9 +166,34 @@ const DETOUR: &str = "@graph detour {
 
 #[test]
 fn a_graph_and_its_nodes() {
-    assert_snapshot!(check(ROADS, &at(DETOUR, "@gr$0aph")), @"");
-    assert_snapshot!(check(ROADS, &at(DETOUR, "@node[$0b")), @"");
-    assert_snapshot!(check(ROADS, &at(DETOUR, "$0out != NULL")), @"");
+    assert_snapshot!(check(ROADS, &at(DETOUR, "@gr$0aph")), @"
+    [@graph]
+    @graph detour
+    Footprint: {a, b, c}
+    Frame: {}
+    - a is written
+    - b may get a different flow from a
+    - c may get a different flow from a
+    Search:
+    - {a}: changes what it sends to b and c
+    - {a, b, c}: sends every other node what it sent before
+    ");
+    assert_snapshot!(check(ROADS, &at(DETOUR, "@node[$0b")), @"
+    [b]
+    Town* b
+                       before  after
+    east               c       unchanged
+    west               NULL    unchanged
+    inflow             0       unchanged
+    flow               0       2
+    outflow over east  0 to c  2 to c
+    In the footprint {a, b, c}: b may get a different flow from a.
+    ");
+    assert_snapshot!(check(ROADS, &at(DETOUR, "$0out != NULL")), @"
+    [out]
+    Town* out
+    A symbol: an answer holds for all of its values that meet the constraints.
+    ");
 }
 
 #[test]
@@ -86,7 +205,20 @@ fn a_footprint_that_needs_the_complete_search() {
         @node[join : Town*] { @inflow 0; @field east : Town* = out; }
         @constraint out != NULL;
     }";
-    assert_snapshot!(check(ROADS, text), @"");
+    assert_snapshot!(check(ROADS, text), @"
+    [@graph]
+    @graph
+    Footprint: {a, b, join, top}
+    Frame: {}
+    - top feeds the footprint, and inside it that flow is no longer free to vary
+    - a is written
+    - b is written
+    - join may get a different flow from a
+    - The forward search fails here. The complete search finds a footprint with the predecessor top.
+    Search:
+    - {a, b}: changes what it sends to join
+    - {a, b, join}: changes what it sends to out, outside
+    ");
 }
 
 #[test]
@@ -94,14 +226,45 @@ fn a_composition_shows_its_flows() {
     let text = "@graph one { @node[a : Town*] { @inflow 3; @field east : Town* = b; } }
         @graph two { @node[b : Town*] { @inflow[a] 3; @inflow 1; } }
         @com$0pose one * two;";
-    assert_snapshot!(check(ROADS, text), @"");
+    assert_snapshot!(check(ROADS, text), @"
+    [@compose one * two;]
+    @compose one * two
+    The composition is defined.
+    node  inflow  flow  outflow
+    a     3       3     3 to b
+    b     1       4
+    ");
 }
 
 #[test]
 fn a_generator_shows_its_laws_and_methods() {
-    assert_snapshot!(check("", &at(CELLS, "@out$0flow")), @"");
+    assert_snapshot!(check("", &at(CELLS, "@out$0flow")), @"
+    [@outflow]
+    def @outflow[next](Cell* c, data_t k) { c->dead || c->key < k }
+    Laws:
+    - zero to zero: proved
+    - distributive: proved
+    - decreasing: proved
+    Methods:
+    - auto: applies
+    - naive: applies where there is no cycle
+    - dist: applies where there is no cycle
+    - new: applies
+    ");
     let text = "struct Job { nat rank; Job* next; }\ndef @flow { count }\ndef $0@edge[next](Job* j, flow_t m) { max(m, j->rank) }";
-    assert_snapshot!(check("", text), @"");
+    assert_snapshot!(check("", text), @"
+    [@edge]
+    def @edge[next](Job* j, flow_t m) { max(m, j->rank) }
+    Laws:
+    - zero to zero: fails; with j->rank = 1, it takes 0 to 1
+    - distributive: fails; with j->rank = 1, it takes 0 to 1
+    - decreasing: fails; with j->rank = 1, it takes 0 to 1
+    Methods:
+    - auto: applies
+    - naive: applies where there is no cycle
+    - dist: does not apply, as the generator is not distributive
+    - new: does not apply, as the sum of count is not idempotent, the generator is not distributive and the generator is not decreasing
+    ");
 }
 
 #[test]
@@ -111,24 +274,79 @@ fn calls_and_loops_show_their_frames() {
             kill(a);
             while (more) @invariant Obj(b) { }
         }";
-    assert_snapshot!(check(CELLS, &at(text, "ki$0ll(a)")), @"");
-    assert_snapshot!(check(CELLS, &at(text, "wh$0ile")), @"");
-    assert_snapshot!(check(CELLS, &at(text, "void r$0un")), @"");
+    assert_snapshot!(check(CELLS, &at(text, "ki$0ll(a)")), @"
+    [kill]
+    void kill(Cell* c)
+        @requires Obj(c)
+        @ensures Obj(c)
+    Given to the call: {a}
+    Frame: {b}
+    ");
+    assert_snapshot!(check(CELLS, &at(text, "wh$0ile")), @"
+    [while]
+    while (more)
+    Given to the loop: {b}
+    Frame: {a}
+    ");
+    assert_snapshot!(check(CELLS, &at(text, "void r$0un")), @"
+    [run]
+    void run(Cell* a, Cell* b, bool more)
+        @requires Obj(a) * Obj(b)
+    Status: proved
+    ");
 }
 
 #[test]
 fn what_is_inferred_is_shown() {
     let text = "void seek(data_t k) { Slot* s = First; while (s->key < k) { s = s->next; } s->taken = s->taken; }";
-    assert_snapshot!(check(SHELF, &at(text, "$0while")), @"");
-    assert_snapshot!(check("", &at(&format!("{SHELF}{text}"), "@con$0tains")), @"");
+    assert_snapshot!(check(SHELF, &at(text, "$0while")), @"
+    [while]
+    while (s->key < k)
+    Given to the loop: {Obj(..)}
+    Frame: {}
+    Inferred invariant:
+    @invariant Obj(..)
+             * Shared(s)
+             * s != NULL
+    ");
+    assert_snapshot!(check("", &at(&format!("{SHELF}{text}"), "@con$0tains")), @"
+    [@contains]
+    def @contains(Slot* s, data_t k) { s->taken && s->key == k }
+    Marks a concurrent search structure. A function without a contract owns Obj(..). Each node gets flow over at most one edge, and no key rests at two nodes.
+    Inferred rely: what other threads may do to a node
+    def @rely(Slot* x) {
+        x->key == old(x->key)
+        && x->taken == old(x->taken)
+        && x->next == old(x->next)
+        && x->_flow == old(x->_flow)
+    }
+    Scope: memory safety, assertions, invariants and frames are checked; linearizability is not
+    ");
 }
 
 #[test]
 fn declarations_and_built_ins() {
-    assert_snapshot!(check("", &at(CELLS, "Cell* ne$0xt")), @"");
-    assert_snapshot!(check("", &at(ROADS, "co$0unt")), @"");
-    assert_snapshot!(check(CELLS, "void f() @requires O$0bj(..) { }"), @"");
-    assert_snapshot!(check(CELLS, "void f(Cell* a) @requires Sh$0ared(a) { }"), @"");
+    assert_snapshot!(check("", &at(CELLS, "Cell* ne$0xt")), @"
+    [next]
+    Cell* next
+    A field of Cell.
+    def @outflow[next](Cell* c, data_t k) { c->dead || c->key < k }
+    ");
+    assert_snapshot!(check("", &at(ROADS, "co$0unt")), @"
+    [count]
+    def @flow { count }
+    The count flow: the number of paths to the node. Its sum is not idempotent.
+    ");
+    assert_snapshot!(check(CELLS, "void f() @requires O$0bj(..) { }"), @"
+    [Obj]
+    Obj(..)
+    Owns every shared node that has no name here. An access or a footprint unfolds one on demand.
+    ");
+    assert_snapshot!(check(CELLS, "void f(Cell* a) @requires Sh$0ared(a) { }"), @"
+    [Shared]
+    Shared(e)
+    Says that e is NULL or a shared node. It owns nothing.
+    ");
 }
 
 #[test]
@@ -151,7 +369,22 @@ fn markdown_has_tables_and_keeps_text_as_text() {
         let (analysis, offset) = sample::checked(&marked);
         hover(&analysis, offset).unwrap().markdown()
     };
-    assert_snapshot!(markdown(format!("{CELLS}{}", at(SKIP, "$0a->next = c"))), @"");
+    assert_snapshot!(markdown(format!("{CELLS}{}", at(SKIP, "$0a->next = c"))), @"
+    ```flow
+    Cell* a
+    ```
+
+    |                     | before            | after             |
+    | :------------------ | :---------------- | :---------------- |
+    | `key`               | `4`               | unchanged         |
+    | `dead`              | `false`           | unchanged         |
+    | `next`              | `b`               | `c`               |
+    | inflow              | `[0, MAX]`        | unchanged         |
+    | flow                | `[0, MAX]`        | unchanged         |
+    | outflow over `next` | `(4, MAX]` to `b` | `(4, MAX]` to `c` |
+
+    In the footprint `{a, b, c}`: `a` is written.
+    ");
     let titled = markdown(format!("{ROADS}$0@graph {{ #name \"``` [a](b) <i>\" @node[a : Town*] {{ }} }}"));
     assert!(titled.starts_with("````flow\n@graph ``` [a](b) <i>\n````\n"), "{titled}");
     assert_eq!(super::Page::default().text("<b>[x](y)</b> `a*b` `").markdown(), r"\<b\>\[x\](y)\</b\> `a*b` ");

@@ -24,8 +24,28 @@ const LEAK: &str = "void pass(Cell* a, Cell* b, Cell* c, Cell* far)
 #[test]
 fn a_failure_marks_the_edge_at_fault() {
     let picture = check(CELLS, LEAK);
-    assert_snapshot!(groups(&picture.before()), @"");
-    assert_snapshot!(groups(&picture.after()), @"");
+    assert_snapshot!(groups(&picture.before()), @r#"
+    <g class="edge changed">
+    <g class="edge">
+    <g class="edge inflow">
+    <g class="edge inflow">
+    <g class="edge inflow">
+    <g class="node footprint written" data-node="a">
+    <g class="node frame" data-node="b">
+    <g class="node frame" data-node="far">
+    <g class="node outside" data-node="c">
+    "#);
+    assert_snapshot!(groups(&picture.after()), @r#"
+    <g class="edge changed fault">
+    <g class="edge">
+    <g class="edge inflow">
+    <g class="edge inflow">
+    <g class="edge inflow">
+    <g class="node footprint written" data-node="a">
+    <g class="node frame" data-node="b">
+    <g class="node frame" data-node="far">
+    <g class="node outside" data-node="c">
+    "#);
     assert!(
         ["edge at fault", "reached by the search", "No footprint"].iter().all(|words| picture.svg().contains(words))
     );
@@ -46,7 +66,29 @@ fn dot_has_both_graphs() {
         @node[a : Town*] { @inflow 2; @field east : Town* = b / NULL; @field west : Town* = NULL / b; }
         @node[b : Town*] { @inflow 0; }
     }";
-    assert_snapshot!(check(ROADS, text).dot(), @"");
+    assert_snapshot!(check(ROADS, text).dot(), @r##"
+    digraph update {
+        graph [label="@graph turn\nFootprint {a}, frame {b}", labelloc=t, fontname=monospace];
+        node [shape=box, style=rounded, color="#59636e", fontname=monospace];
+        edge [color="#59636e", fontname=monospace];
+        subgraph cluster_before {
+            label=Before;
+            before0 [label="a\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
+            before1 [label="b\neast = NULL\nwest = NULL\nflow: 2"];
+            before0 -> before1 [label="east: m\nsends 2", color="#9a6700", fontcolor="#9a6700", penwidth=2.5];
+            before0_inflow [shape=plaintext, label="in: 2"];
+            before0_inflow -> before0;
+        }
+        subgraph cluster_after {
+            label=After;
+            after0 [label="a\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
+            after1 [label="b\neast = NULL\nwest = NULL\nflow: 2"];
+            after0 -> after1 [label="west: m\nsends 2", color="#9a6700", fontcolor="#9a6700", penwidth=2.5];
+            after0_inflow [shape=plaintext, label="in: 2"];
+            after0_inflow -> after0;
+        }
+    }
+    "##);
 }
 
 #[test]
@@ -71,7 +113,11 @@ fn the_view_links_each_node_to_its_source() {
     let update = view(&analysis, offset).update.unwrap();
     let origins: Vec<_> =
         update.nodes.iter().map(|(name, span)| (name, span.text(&analysis.document.source))).collect();
-    assert_snapshot!(format!("{}\n{:?} {:?}\n{origins:?}", update.title, update.footprint, update.frame), @"");
+    assert_snapshot!(format!("{}\n{:?} {:?}\n{origins:?}", update.title, update.footprint, update.frame), @r#"
+    a->next = c;
+    Some(["a", "b", "c"]) ["far"]
+    [("a", "a"), ("b", "b"), ("far", "far"), ("c", "c")]
+    "#);
 }
 
 /// Graphs with loops, cycles and parallel edges, up to more nodes than are shown.
