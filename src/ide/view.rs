@@ -65,7 +65,10 @@ pub(super) fn frame(update: &Update) -> Vec<String> {
 /// Why each node is in the footprint, or why there is none.
 pub(super) fn reasons(update: &Update) -> Vec<String> {
     let fault = update.fault.iter().map(|fault| {
-        format!("the update changes what `{}` sends to `{}`, which no footprint can hold", fault.from, fault.to)
+        format!(
+            "the update changes what `{}` sends to `{}`, and the nodes at hand cannot make up for it",
+            fault.from, fault.to
+        )
     });
     let nodes = update.reasons.iter().map(|(node, reason)| format!("`{node}` {reason}"));
     fault.chain(nodes).chain(update.remark.clone()).collect()

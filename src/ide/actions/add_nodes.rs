@@ -11,6 +11,8 @@ use crate::syntax::ast::Function;
 
 /// Owning one node may show that the next is needed too. A need that outlasts this many rounds is taken as endless.
 const ROUNDS: usize = 5;
+/// More nodes than this do not fit in a title.
+const MOST: usize = 8;
 
 /// A node's spelling, and the place where that spelling holds.
 type Need = (String, u32);
@@ -19,10 +21,26 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     let Some(Repair::Own(nodes)) = &diagnostic.repair else { return Vec::new() };
     let Some(function) = context.proof_of(diagnostic) else { return Vec::new() };
     let choices = choices(context, function, diagnostic.span.start);
-    let with = |nodes: &[String], rounds| {
-        choices.iter().find_map(|sites| attempt(context, diagnostic, function, sites, nodes, rounds))
+    let with = |needs: &[Need], rounds| {
+        choices.iter().find_map(|sites| attempt(context, diagnostic, function, sites, needs.to_vec(), rounds))
     };
-    with(nodes, ROUNDS).or_else(|| with(&["..".to_owned()], 1)).into_iter().collect()
+    let own = needs(nodes, diagnostic.span.start);
+    let fix = with(&own, ROUNDS).or_else(|| with(&needs(&["..".to_owned()], diagnostic.span.start), 1));
+    // Where the function lacks more nodes elsewhere, a second fix adds them all.
+    let all = context.analysis.diagnostics().into_iter().filter(|it| function.body.span.covers(it.span));
+    let all: Vec<Need> = all.flat_map(|it| needs(missing(it), it.span.start)).collect();
+    let wider = (fix.is_some() && all.len() > own.len() && all.len() <= MOST).then(|| with(&all, ROUNDS)).flatten();
+    let mut fixes: Vec<Action> = fix.into_iter().chain(wider).collect();
+    fixes.dedup_by(|a, b| a.title == b.title);
+    fixes
+}
+
+fn missing(diagnostic: &Diagnostic) -> &[String] {
+    if let Some(Repair::Own(nodes)) = &diagnostic.repair { nodes } else { &[] }
+}
+
+fn needs(nodes: &[String], offset: u32) -> Vec<Need> {
+    nodes.iter().map(|node| (node.clone(), offset)).collect()
 }
 
 /// Where the nodes might go, smallest change first. What a loop owns must come from the assertion around it.
@@ -38,10 +56,9 @@ fn attempt(
     diagnostic: &Diagnostic,
     function: &Function,
     sites: &[Site],
-    nodes: &[String],
+    mut needs: Vec<Need>,
     rounds: usize,
 ) -> Option<Action> {
-    let mut needs: Vec<Need> = nodes.iter().map(|node| (node.clone(), diagnostic.span.start)).collect();
     for _ in 0..rounds {
         let claims: Vec<Vec<String>> = sites.iter().map(|&site| claims(context, function, site, &needs)).collect();
         let changed: Vec<_> = sites.iter().zip(&claims).filter(|(_, claims)| !claims.is_empty()).collect();
@@ -53,13 +70,9 @@ fn attempt(
             places.dedup();
             return Some(Action::new(format!("Add {named} to {}", enumerate(&places, "and")), edits));
         }
-        let next = trial.at(diagnostic).into_iter().chain(trial.news()).find_map(|it| match &it.repair {
-            Some(Repair::Own(nodes)) => Some((nodes, edit::unshift(&trial.edits, it.span.start))),
-            _ => None,
-        });
-        let (nodes, offset) = next?;
-        let more: Vec<Need> =
-            nodes.iter().map(|node| (node.clone(), offset)).filter(|it| !needs.contains(it)).collect();
+        let next = trial.at(diagnostic).into_iter().chain(trial.news()).find(|it| !missing(it).is_empty())?;
+        let mut more = self::needs(missing(next), edit::unshift(&trial.edits, next.span.start));
+        more.retain(|need| !needs.contains(need));
         if more.is_empty() {
             return None;
         }

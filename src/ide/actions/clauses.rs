@@ -48,11 +48,13 @@ impl<'a> Site<'a> {
         }
     }
 
-    /// Adds ownership behind the last conjunct that owns something.
+    /// Adds ownership behind the last conjunct that owns something, or else in front.
     pub fn add_owned(self, document: &Document, new: &[String]) -> Edit {
-        match self.conjuncts().into_iter().rfind(|it| owned(document, it).is_some()) {
-            Some(last) => insert(last.span.end, format!(" * {}", new.join(" * "))),
-            None => self.add(document, new),
+        let conjuncts = self.conjuncts();
+        match (conjuncts.iter().rfind(|it| owned(document, it).is_some()), conjuncts.first()) {
+            (Some(last), _) => insert(last.span.end, format!(" * {}", new.join(" * "))),
+            (None, Some(first)) => insert(first.span.start, format!("{} * ", new.join(" * "))),
+            (None, None) => self.add_clause(document, new),
         }
     }
 

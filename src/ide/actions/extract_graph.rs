@@ -20,7 +20,8 @@ pub fn offer(context: &Context) -> Option<Action> {
     let nodes: String = nodes.collect::<Option<_>>()?;
     let state = context.analysis.state(update.span.start).unwrap_or_default();
     let mut constraints: Vec<String> = state.iter().filter_map(|fact| names.translate(fact)).collect();
-    constraints.retain(|fact| fact.split_once(" == ").is_none_or(|(left, right)| left != right));
+    let nodes_named: Vec<String> = scene.before.iter().map(|node| names.symbol(&node.name)).collect();
+    constraints.retain(|fact| !goes_without_saying(fact, &nodes_named));
 
     let name = unused_name(context, context.text(function.name));
     let end = document.tree.item_at(context.offset)?.1.span.end;
@@ -40,6 +41,13 @@ pub fn offer(context: &Context) -> Option<Action> {
     let expected = (update.status == Finding::None).then_some(Code::FrameFailure);
     let is_faithful = trial.news().iter().map(|it| it.code).eq(expected);
     is_faithful.then(|| Action::new("Extract this update as a @graph", edits))
+}
+
+/// Whether a true fact is about literals and nodes alone, which the graph fixes, or compares a value with itself.
+fn goes_without_saying(fact: &str, nodes: &[String]) -> bool {
+    let is_symbol =
+        |token: &Token| token.kind == TokenKind::Ident && nodes.iter().all(|it| it != token.span.text(fact));
+    !tokens(fact).iter().any(is_symbol) || fact.split_once(" == ").is_some_and(|(left, right)| left == right)
 }
 
 fn unused_name(context: &Context, function: &str) -> String {

@@ -59,7 +59,7 @@ mod add_nodes {
     }
 
     #[test]
-    fn until_nothing_is_missing_and_in_the_terms_of_the_entry() {
+    fn for_one_access_or_all_and_in_the_terms_of_the_entry() {
         let text = "data_t third(Cell* a) {
     Cell* b = $0a->next;
     Cell* c = b->next;
@@ -67,6 +67,7 @@ mod add_nodes {
 }";
         assert_snapshot!(check(CELLS, text, "Add Obj"), @"
         > Add Obj(a) to the precondition
+        > Add Obj(a), Obj(a->next) and Obj(a->next->next) to the precondition
         data_t third(Cell* a)
             @requires Obj(a)
         {
@@ -97,11 +98,42 @@ mod add_nodes {
     }
 
     #[test]
+    fn where_one_node_shows_the_next_to_be_needed() {
+        let text = "void pass(Cell* a, Cell* b)
+    @requires Obj(a) * a->next == b * b != NULL * b != a
+{
+    Cell* c = $0b->next;
+    assume(b->dead && c != a && c != b);
+    a->next = c;
+}";
+        assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+        > Add Obj(b) to the precondition
+        > Add Obj(b) and Obj(b->next) to the precondition
+        void pass(Cell* a, Cell* b)
+            @requires Obj(a) * Obj(b) * a->next == b * b != NULL * b != a
+        {
+            Cell* c = b->next;
+            assume(b->dead && c != a && c != b);
+            a->next = c;
+        }
+        ");
+    }
+
+    #[test]
+    fn the_rest_of_the_heap_for_a_walk() {
+        let text = "void walk(Cell* a) @requires Obj(a) { while (a != NULL) { a = $0a->next; } }";
+        assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+        > Add Obj(..) to the precondition
+        void walk(Cell* a) @requires Obj(a) * Obj(..) { while (a != NULL) { a = a->next; } }
+        ");
+    }
+
+    #[test]
     fn to_a_postcondition() {
         let text = "void keep(Cell* a) @requires Obj(a) * a->dead @ensures $0a->dead { }";
         assert_snapshot!(check(CELLS, text, "Add Obj"), @"
         > Add Obj(a) to the postcondition
-        void keep(Cell* a) @requires Obj(a) * a->dead @ensures a->dead * Obj(a) { }
+        void keep(Cell* a) @requires Obj(a) * a->dead @ensures Obj(a) * a->dead { }
         ");
     }
 
@@ -470,8 +502,6 @@ mod extract_graph {
                 @field dead : bool = b_next_dead;
                 @field next : Cell* = b_next_next;
             }
-            @constraint !false;
-            @constraint b_next != NULL;
             @constraint b_key <= a_key;
         }
         ");
@@ -503,8 +533,6 @@ mod extract_graph {
                 @field dead : bool = b_next_dead;
                 @field next : Cell* = b_next_next;
             }
-            @constraint !false;
-            @constraint b_next != NULL;
         }
         ");
     }

@@ -65,14 +65,16 @@ fn generator(page: Page, cursor: &Cursor, keyword: Span) -> Option<Page> {
 fn applies(method: Method, monoid: &dyn Monoid, proved: &GeneratorLaws) -> String {
     let lacking = method.laws().iter().filter(|&&law| !proved.laws.has(law)).map(|&law| {
         let how = if proved.counterexamples[law as usize].is_some() { "not" } else { "not proved to be" };
-        format!("the generator is {how} {}", law.name())
+        format!("{how} {}", law.name())
     });
+    let lacking: Vec<String> = lacking.collect();
+    let generator = (!lacking.is_empty()).then(|| format!("the generator is {}", enumerate(&lacking, "and")));
     let sum = (!method.suits(monoid)).then(|| format!("the sum of `{}` is not idempotent", monoid.name()));
-    let obstacles: Vec<String> = sum.into_iter().chain(lacking).collect();
+    let obstacles: Vec<String> = generator.into_iter().chain(sum).collect();
     match (obstacles.is_empty(), method.needs_acyclic()) {
         (true, true) => "applies where there is no cycle".to_owned(),
         (true, false) => "applies".to_owned(),
-        (false, _) => format!("does not apply, as {}", enumerate(&obstacles, "and")),
+        (false, _) => format!("does not apply, as {}", obstacles.join(", and ")),
     }
 }
 

@@ -81,7 +81,13 @@ fn find(scene: &Scene, path: &str) -> Option<usize> {
 
 fn describe(scene: &Scene, index: usize, path: &str) -> Page {
     let node = &scene.before[index];
-    let others = [&node.name].into_iter().chain(&node.aliases).filter(|name| *name != path);
+    // A path from the name of a node whose variable has moved on would read as a path from that variable.
+    let misleads = |name: &str| {
+        let head = name.split("->").next().unwrap_or(name);
+        find(scene, head)
+            .is_some_and(|now| scene.before.iter().position(|it| it.name == head).is_some_and(|it| it != now))
+    };
+    let others = [&node.name].into_iter().chain(&node.aliases).filter(|name| *name != path && !misleads(name));
     let mut others: Vec<&String> = others.collect();
     others.dedup();
     let owner = node.type_name.trim_end_matches('*');
@@ -152,7 +158,8 @@ fn role(page: Page, update: &Update, node: &NodeView) -> Page {
 fn member(cursor: &Cursor, scene: &Scene, node: usize, span: Span) -> Option<Page> {
     let (name, path) = (cursor.text(), cursor.document.compact(span));
     if let "_flow" | "_inflow" = name {
-        let page = Page::of(path).text(builtins::describe(name)?.1);
+        let node_name = code(path.rsplit_once("->")?.0);
+        let page = Page::of(&path).text(builtins::describe(name)?.1.replace("`x`", &node_name));
         return Some(table(page, scene, node, |label| label.split('.').next() == name.strip_prefix('_')));
     }
     let program = &cursor.document.program;

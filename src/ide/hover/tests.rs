@@ -88,7 +88,7 @@ fn an_assigned_variable_shows_its_new_node() {
     assert_snapshot!(check(CELLS, text), @"
     [a]
     Cell* a
-    The same node as b and a->next.
+    The same node as b.
                        value
     key                2
     dead               b->dead
@@ -115,7 +115,7 @@ fn a_field_and_a_flow_of_a_node() {
     assert_snapshot!(check(CELLS, &at(SKIP, "b->_in$0flow")), @"
     [b->_inflow]
     b->_inflow
-    What x gets from the nodes that are not named here.
+    What b gets from the nodes that are not named here.
             value
     inflow  0
     ");
@@ -150,7 +150,7 @@ fn a_failing_write_shows_the_fault() {
     [a->next = NULL;]
     a->next = NULL;
     Footprint: none
-    - the update changes what a sends to a->next, which no footprint can hold
+    - the update changes what a sends to a->next, and the nodes at hand cannot make up for it
     For example: a no longer sends key 1 to a->next
     Search:
     - {a}: changes what it sends to a->next, outside
@@ -263,7 +263,7 @@ fn a_generator_shows_its_laws_and_methods() {
     - auto: applies
     - naive: applies where there is no cycle
     - dist: does not apply, as the generator is not distributive
-    - new: does not apply, as the sum of count is not idempotent, the generator is not distributive and the generator is not decreasing
+    - new: does not apply, as the generator is not distributive and not decreasing, and the sum of count is not idempotent
     ");
 }
 

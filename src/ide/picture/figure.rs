@@ -197,7 +197,11 @@ fn label(view: &NodeView, target: &str) -> Vec<String> {
 
 fn inflow(view: &NodeView, zeros: &[&str]) -> Vec<String> {
     let fed = view.flows.iter().zip(zeros).filter(|(flow, zero)| flow.inflow != **zero);
-    fed.map(|(flow, _)| format!("in{}: {}", selector(flow), flow.inflow)).collect()
+    let text = |flow: &FlowView| match &flow.name {
+        None if flow.inflow.starts_with("inflow(") => flow.inflow.clone(),
+        _ => format!("inflow{}: {}", selector(flow), flow.inflow),
+    };
+    fed.map(|(flow, _)| text(flow)).collect()
 }
 
 fn selector(flow: &FlowView) -> String {

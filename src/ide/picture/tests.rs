@@ -76,7 +76,7 @@ fn dot_has_both_graphs() {
             before0 [label="a\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
             before1 [label="b\neast = NULL\nwest = NULL\nflow: 2"];
             before0 -> before1 [label="east: m\nsends 2", color="#9a6700", fontcolor="#9a6700", penwidth=2.5];
-            before0_inflow [shape=plaintext, label="in: 2"];
+            before0_inflow [shape=plaintext, label="inflow: 2"];
             before0_inflow -> before0;
         }
         subgraph cluster_after {
@@ -84,7 +84,7 @@ fn dot_has_both_graphs() {
             after0 [label="a\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
             after1 [label="b\neast = NULL\nwest = NULL\nflow: 2"];
             after0 -> after1 [label="west: m\nsends 2", color="#9a6700", fontcolor="#9a6700", penwidth=2.5];
-            after0_inflow [shape=plaintext, label="in: 2"];
+            after0_inflow [shape=plaintext, label="inflow: 2"];
             after0_inflow -> after0;
         }
     }
