@@ -2,5 +2,6 @@
 #![allow(clippy::unwrap_used)]
 
 mod cli_fmt;
+mod docs;
 mod lsp;
 mod sandbox;
