@@ -5,9 +5,9 @@
 //! model is accepted only once it has been extended to all keys; where that fails, more points are added.
 //! This ends, because a set's definition only compares the key with finitely many bounds.
 
-use super::deeper;
 use super::model::{Model, Sets};
 use super::term::{MAX, MIN, Node, Range, Term, Terms};
+use super::{column, deeper};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -168,7 +168,7 @@ impl Keys {
             let next = own_column.len() as u32 + NOWHERE + 2;
             own_column.entry(ground.value(terms, point)).or_insert(next);
         }
-        let width = own_column.len() as u32 + 2;
+        let mut width = own_column.len() as u32 + 2;
         if width >= u128::BITS {
             return Extension::Stuck;
         }
@@ -187,7 +187,7 @@ impl Keys {
         cuts.extend([(MIN, Term::MIN), (MAX, Term::MAX)]);
         let cuts: Vec<(i64, Term)> = cuts.into_iter().collect();
 
-        // Every other key borrows the column of a point, if one keeps all the statements true.
+        // Every other key borrows a column that keeps all the statements true, or else gets a new one.
         let mut memo = FxHashMap::default();
         let mut borrow = |terms: &Terms, key: i64| {
             memo.clear();
@@ -197,7 +197,13 @@ impl Keys {
                     fitting &= ground.columns(terms, &sets, body, key, &mut memo);
                 }
             }
-            (fitting != 0).then(|| fitting.ilog2())
+            if fitting != 0 {
+                return Some(fitting.ilog2());
+            }
+            let holding = (width + 1 < u128::BITS).then(|| column::find(terms, &ground, &bodies, key))??;
+            holding.into_iter().for_each(|set| *sets.columns.entry(set).or_default() |= 1 << width);
+            width += 1;
+            Some(width - 1)
         };
         let mut runs = Vec::new();
         for (index, &(key, term)) in cuts.iter().enumerate().rev() {

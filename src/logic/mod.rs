@@ -5,6 +5,7 @@
 //! variable [`Term::KEY`], so union is `or`, and [`Terms::forall`] turns a statement about one key into a
 //! statement about sets.
 
+mod column;
 mod example;
 mod front;
 mod keys;

@@ -19,6 +19,8 @@ pub struct Solver {
     setup: Setup,
     facts: Vec<Term>,
     ground: Ground,
+    /// For questions that leave sets aside. It has no lemmas.
+    rough: Ground,
     /// The latest model, with the number of facts that it is known to satisfy.
     latest: Option<(Rc<Model>, usize)>,
 }
@@ -96,7 +98,7 @@ impl Solver {
 
     /// A solver that knows what [`Self::finish`] left.
     pub fn resume(setup: Setup, terms: Terms, facts: Vec<Term>) -> Self {
-        Self { terms, setup, facts, ground: Ground::default(), latest: None }
+        Self { terms, setup, facts, ground: Ground::default(), rough: Ground::default(), latest: None }
     }
 
     pub fn finish(self) -> (Terms, Vec<Term>) {
@@ -121,8 +123,8 @@ impl Solver {
     /// Forgets the facts assumed since `mark`.
     pub fn rewind(&mut self, mark: usize) {
         self.facts.truncate(mark);
-        if mark < self.ground.taken {
-            self.ground = Ground::default();
+        for ground in [&mut self.ground, &mut self.rough].into_iter().filter(|ground| mark < ground.taken) {
+            *ground = Ground::default();
         }
         if let Some((_, satisfied)) = &mut self.latest {
             *satisfied = mark.min(*satisfied);
@@ -177,12 +179,41 @@ impl Solver {
 
     /// Which of `claims` can each hold along with `given`.
     pub fn possible(&mut self, given: Term, claims: &[Term]) -> Result<Vec<bool>, Undecided> {
+        self.cover(given, claims, Self::find_wishing)
+    }
+
+    /// Like [`Self::possible`], with each statement about sets taken as an unknown truth value. That is much faster,
+    /// and a "no" is still right.
+    pub fn roughly_possible(&mut self, given: Term, claims: &[Term]) -> Result<Vec<bool>, Undecided> {
+        self.cover(given, claims, Self::find_roughly)
+    }
+
+    fn find_roughly(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
+        self.check_size()?;
+        let Self { terms, setup, facts, rough, .. } = self;
+        if claims.contains(&Term::FALSE) {
+            return Ok(None);
+        }
+        if rough.front.is_cluttered() {
+            *rough = Ground::default();
+        }
+        rough.asserted.extend(&facts[rough.taken..]);
+        rough.taken = facts.len();
+        Ok(rough.solve(terms, setup, claims, wishes)?.map(Rc::new))
+    }
+
+    fn cover(
+        &mut self,
+        given: Term,
+        claims: &[Term],
+        find: impl Fn(&mut Self, &[Term], &[Term]) -> Result<Option<Rc<Model>>, Undecided>,
+    ) -> Result<Vec<bool>, Undecided> {
         let mut possible = vec![false; claims.len()];
         loop {
             let open = claims.iter().zip(&possible).filter(|(_, known)| !**known).map(|(claim, _)| *claim);
             let open: Vec<Term> = open.collect();
             let any = self.terms.any(open.iter().copied());
-            let Some(model) = self.find_wishing(&[given, any], &open)? else { return Ok(possible) };
+            let Some(model) = find(self, &[given, any], &open)? else { return Ok(possible) };
             let before = possible.clone();
             for (known, &claim) in possible.iter_mut().zip(claims) {
                 *known = *known || model.holds(&self.terms, claim);

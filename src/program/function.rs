@@ -1,6 +1,6 @@
 //! Typed functions. Calls, `CAS` and `malloc` are statements of their own.
 
-use super::{Assertion, Expr, FunctionId, StructId, Type, VariableId};
+use super::{Assertion, Expr, ExprKind, FunctionId, StructId, Type, VariableId};
 use crate::diagnostic::Span;
 
 pub use crate::syntax::ast::LoopKind;
@@ -129,6 +129,28 @@ impl Function {
 
     pub fn result_variables(&self) -> std::ops::Range<VariableId> {
         self.parameters..self.parameters + self.results
+    }
+
+    /// For each variable, whether its node may matter: it is read or written through, passed on, or in an assertion.
+    pub fn followed_variables(&self) -> Vec<bool> {
+        let mut followed = vec![false; self.variables.len()];
+        let mut note = |expr: &Expr, whole: bool| {
+            expr.walk(&mut |part| {
+                if let Some(ExprKind::Variable(id)) = part.base().or(whole.then_some(part)).map(|it| &it.kind) {
+                    followed[*id] = true;
+                }
+            });
+        };
+        let contract = self.contract.iter().flat_map(|it| it.requires.expressions().chain(it.ensures.expressions()));
+        contract.for_each(|expr| note(expr, true));
+        for body in self.body.iter() {
+            body.walk(&mut |Statement { kind, .. }| {
+                let whole =
+                    matches!(kind, StatementKind::Call { .. } | StatementKind::Return(_) | StatementKind::Assert(_));
+                kind.expressions().into_iter().for_each(|expr| note(expr, whole));
+            });
+        }
+        followed
     }
 
     /// The functions that it calls, each once.

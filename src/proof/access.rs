@@ -151,7 +151,7 @@ impl Executor<'_> {
             }
             None => Term::FALSE,
         };
-        if owned != Term::FALSE && self.knows(state, owned) {
+        if owned != Term::FALSE && self.plainly(state, owned) {
             return state.heap.entry(pointer).into_iter().for_each(|index| state.heap.nodes[index].held = Term::TRUE);
         }
         let kind = if base.base().is_some() { Provenance::Path } else { Provenance::Passing };

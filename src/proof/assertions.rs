@@ -258,7 +258,7 @@ impl<'a> Executor<'a> {
                 (node.held, (node.address, node.ty), node.is_shared(&mut self.solver.terms));
             let pointers: Vec<_> = node.pointers(self.declarations).collect();
             let kept = self.terms().and(held, !taken);
-            gone.push(if self.knows(state, !kept) { Term::TRUE } else { self.simplify(state, taken) });
+            gone.push(if self.plainly(state, !kept) { Term::TRUE } else { self.simplify(state, taken) });
             for (pointer, ty) in pointers.into_iter().map(|(_, pointer, ty)| (pointer, ty)).chain([(address, ty)]) {
                 if !self.born_shared.contains(&(pointer, ty)) {
                     state.learn_shared(self.terms(), pointer, ty, shared);

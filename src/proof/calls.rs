@@ -15,7 +15,7 @@ impl<'a> Executor<'a> {
         let (arguments, base, span) = (self.values(state, arguments), state.variables.len(), self.at);
         state.variables.extend(arguments.into_iter().map(Some));
         state.variables.resize(base + function.variables.len(), None);
-        let callee = Scope { function, base, entry: None, loops: self.scope.loops };
+        let callee = Scope::new(function, base, self.scope.loops);
         let caller = std::mem::replace(&mut self.scope, callee);
         if function.inline {
             self.calls.push(span);

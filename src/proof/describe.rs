@@ -234,7 +234,11 @@ impl<'a> Describer<'a> {
                 let (bound, test, holds) = &literals[index];
                 let weakens = self.solver.terms.implies(bound.negate_if(!holds), wider.0.negate_if(!holds));
                 let equivalent = self.solver.terms.equal(*bound, wider.0);
-                if matches!(test, Test::Below(..)) && *holds == wider.2 && self.knows(weakens) && !self.knows(equivalent) {
+                if matches!(test, Test::Below(..))
+                    && *holds == wider.2
+                    && self.knows(weakens)
+                    && !self.knows(equivalent)
+                {
                     let narrower = std::mem::replace(&mut literals[index], wider.clone());
                     match suffices(self, &literals) {
                         Some(wider) => part = wider,

@@ -52,6 +52,14 @@ pub struct Scope<'a> {
     pub entry: Option<Rc<State>>,
     /// How many loops are open.
     pub loops: usize,
+    /// See [`Function::followed_variables`].
+    pub followed: Rc<[bool]>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(function: &'a Function, base: usize, loops: usize) -> Self {
+        Self { function, base, entry: None, loops, followed: function.followed_variables().into() }
+    }
 }
 
 /// What an explanation may have to tell.
@@ -86,7 +94,7 @@ impl<'a> Executor<'a> {
             solver: Solver::new(options.solver.clone()),
             outcome: Outcome::default(),
             snapshots: Vec::new(),
-            scope: Scope { function, base: 0, entry: None, loops: 0 },
+            scope: Scope::new(function, 0, 0),
             calls: Vec::new(),
             at: function.span,
             in_init: function.is_init(),
@@ -162,12 +170,18 @@ impl<'a> Executor<'a> {
         claim == Term::TRUE || self.solver.proves(given, claim) == Ok(true)
     }
 
-    /// `condition`, or its value if that is known.
+    /// Like [`Self::knows`], without reasoning about flows of keys, for a claim that often fails.
+    pub fn plainly(&mut self, state: &State, claim: Term) -> bool {
+        let given = self.given(state);
+        claim == Term::TRUE || self.solver.roughly_possible(given, &[!claim]).is_ok_and(|possible| !possible[0])
+    }
+
+    /// `condition`, or its value if that is plain.
     pub fn simplify(&mut self, state: &State, condition: Term) -> Term {
         match condition {
             Term::TRUE | Term::FALSE => condition,
-            _ if self.knows(state, condition) => Term::TRUE,
-            _ if self.knows(state, !condition) => Term::FALSE,
+            _ if self.plainly(state, condition) => Term::TRUE,
+            _ if self.plainly(state, !condition) => Term::FALSE,
             _ => condition,
         }
     }

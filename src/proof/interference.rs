@@ -72,6 +72,7 @@ impl Executor<'_> {
     /// Lets other threads act, unless they have had their turn since the last step.
     pub fn catch_up(&mut self, state: &mut State) {
         if self.others_act() && state.stale && !state.is_dead() {
+            self.unfold_successors(state);
             self.forget_passed_nodes(state);
             self.interfere(state);
         }
@@ -126,6 +127,25 @@ impl Executor<'_> {
             *flow = self.terms().ite(node.fresh, *flow, value);
         }
         state.heap.nodes[index] = node;
+    }
+
+    /// Unfolds the nodes that variables have just been moved to. What the edge says of them may last, but the edge not.
+    fn unfold_successors(&mut self, state: &mut State) {
+        for (id, variable) in self.scope.function.variables.iter().enumerate() {
+            let (Some(pointer), Type::Pointer(ty)) = (state.variables[self.scope.base + id], variable.ty) else {
+                continue;
+            };
+            let is_field = |pointer| state.heap.nodes.iter().any(|node| node.fields.contains(&pointer));
+            let just_read = match self.solver.terms.node(pointer) {
+                logic::Node::Ite(_, a, b) => [pointer, a, b].into_iter().any(is_field),
+                _ => is_field(pointer),
+            };
+            if self.scope.followed[id] && just_read && state.heap.entry(pointer).is_none() {
+                let name = Expr::new(variable.span, variable.ty, ExprKind::Variable(id));
+                self.reach(state, &mut Default::default(), &name, (pointer, ty));
+            }
+        }
+        self.relate(state);
     }
 
     /// Drops the unfolded nodes that no variable or global can point to. They stay part of `Obj(..)`.

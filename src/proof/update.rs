@@ -65,15 +65,13 @@ impl Executor<'_> {
         written.len()
     }
 
-    /// The entry that `pointer` leads to on all paths, if there is one.
+    /// An entry that `pointer` plainly leads to on all paths.
     pub fn must_be(&mut self, state: &State, pointer: Term, ty: usize) -> Option<usize> {
         state.heap.direct(pointer).or_else(|| {
             let given = self.given(state);
-            let model = self.solver.find(&[given]).ok()??;
-            (0..state.heap.nodes.len()).find(|&index| {
-                let at = state.heap.nodes[index].is_at(self.terms(), pointer, ty);
-                model.holds(&self.solver.terms, at) && self.knows(state, at)
-            })
+            let terms = &mut self.solver.terms;
+            let elsewhere: Vec<Term> = state.heap.nodes.iter().map(|node| !node.is_at(terms, pointer, ty)).collect();
+            self.solver.roughly_possible(given, &elsewhere).ok()?.iter().position(|&possible| !possible)
         })
     }
 
@@ -176,7 +174,7 @@ impl Executor<'_> {
                 footprint.iter().map(|&other| nodes[other].is(&mut self.solver.terms, node)).collect();
             let clash = self.terms().any(same);
             let apart = self.terms().and(node.held, !clash);
-            in_use && !footprint.contains(&index) && self.knows(state, apart)
+            in_use && !footprint.contains(&index) && self.plainly(state, apart)
         });
         framed.collect()
     }

@@ -93,14 +93,14 @@ impl Wiring {
         (wirings, exits)
     }
 
-    /// Drops the links that cannot exist where `given` holds, and the condition of those that must.
+    /// Drops links that cannot exist where `given` holds, and the condition of those that must.
     pub fn prune(solver: &mut Solver, given: Term, wirings: &mut [Self]) -> Result<(), Undecided> {
         let mut conditions: Vec<Term> =
             wirings.iter().flat_map(|it| it.links.iter().flatten()).map(|link| link.when).collect();
         conditions.sort_unstable();
         conditions.dedup();
         let claims: Vec<Term> = conditions.iter().flat_map(|&when| [when, !when]).collect();
-        let possible = solver.possible(given, &claims)?;
+        let possible = solver.roughly_possible(given, &claims)?;
         for links in wirings.iter_mut().flat_map(|wiring| &mut wiring.links) {
             links.retain_mut(|link| {
                 let index = 2 * conditions.partition_point(|&when| when < link.when);

@@ -14,7 +14,7 @@ use super::solver::{Engine, Setup};
 use super::term::{MAX, MIN, Node, Sort, Term, Terms};
 use order::{INFINITY, Operand};
 use rustc_hash::FxHashMap;
-use sat::{Atom, Literal, Outcome, Sat};
+pub use sat::{Atom, Literal, Outcome, Sat};
 use smallvec::SmallVec;
 
 /// Larger numbers could add up to [`INFINITY`].
@@ -168,12 +168,7 @@ impl Front {
 
     fn choice(&mut self, terms: &Terms, condition: Term, a: Term, b: Term) -> Literal {
         let [condition, a, b] = [condition, a, b].map(|part| self.literal(terms, part));
-        let gate = self.sat.fresh(Atom::Plain);
-        for (guard, value) in [(condition, a), (!condition, b)] {
-            self.sat.add_clause(&[!guard, !value, gate]);
-            self.sat.add_clause(&[!guard, value, !gate]);
-        }
-        gate
+        self.sat.choice(condition, a, b)
     }
 
     fn at_most(&mut self, a: Operand, b: Operand) -> Literal {

@@ -156,6 +156,16 @@ impl Sat {
         }
     }
 
+    /// A literal that is `a` where `condition` holds, and else `b`.
+    pub fn choice(&mut self, condition: Literal, a: Literal, b: Literal) -> Literal {
+        let gate = self.fresh(Atom::Plain);
+        for (guard, value) in [(condition, a), (!condition, b)] {
+            self.add_clause(&[!guard, !value, gate]);
+            self.add_clause(&[!guard, value, !gate]);
+        }
+        gate
+    }
+
     fn store(&mut self, literals: &[Literal]) -> u32 {
         let clause = self.clauses.len() as u32;
         self.clauses.push(Literal(literals.len() as u32));

@@ -213,8 +213,11 @@ impl<'a> Executor<'a> {
                 let guard = is_changing(name).then(|| compare_with(name, Operator::Unequal, ExprKind::Null));
                 conjuncts.push(Conjunct { span, guard, claim });
             }
-            let is_root = matches!(name.kind, ExprKind::Global(_)) && state.heap.entry(pointer).is_none();
-            nodes.extend((if fresh || !has_rest { needed } else { !is_root }).then(|| name.clone()));
+            let matters = match name.kind {
+                ExprKind::Variable(id) => self.scope.followed[id],
+                _ => state.heap.entry(pointer).is_some(),
+            };
+            nodes.extend((if fresh || !has_rest { needed } else { matters }).then(|| name.clone()));
         }
         nodes.sort_by_key(|node| matches!(node.kind, ExprKind::Global(_)));
 
