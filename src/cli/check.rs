@@ -35,12 +35,17 @@ pub fn run(arguments: &Check, console: &Console) {
     let colours = Colours::detect();
     let mut total = Tally::default();
     let mut entries = Vec::new();
+    let mut after_summary = false;
     progress::show(|progress| {
         let deliver = |index: usize, checked: Result<(String, Tally), Unread>| match checked {
             Ok((report, tally)) => {
                 total.add(&tally);
                 match arguments.format {
-                    Report::Text => progress.aside(|| console.print(report)),
+                    Report::Text => {
+                        let gap = if after_summary && tally.diagnostics > 0 { "\n" } else { "" };
+                        after_summary = !report.ends_with("\n\n");
+                        progress.aside(|| console.print([gap, &report].concat()));
+                    }
                     Report::Json => entries.push(report),
                 }
             }

@@ -14,7 +14,8 @@ pub struct Tally {
     pub undecided: usize,
     pub unchecked: usize,
     pub vacuous: usize,
-    // Diagnostics.
+    #[serde(skip)]
+    pub diagnostics: usize,
     pub errors: usize,
     pub warnings: usize,
     /// The `undecided` diagnostics, some of which belong to no item.
@@ -36,6 +37,7 @@ impl Tally {
             undecided: analysis.count(Status::Undecided) + analysis.count(Status::Checking),
             unchecked: analysis.count(Status::Unchecked),
             vacuous: analysis.count(Status::Vacuous),
+            diagnostics: diagnostics.len(),
             errors: severe(Severity::Error),
             warnings: severe(Severity::Warning),
             doubts: diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::Undecided).count(),
@@ -52,6 +54,7 @@ impl Tally {
         self.undecided += other.undecided;
         self.unchecked += other.unchecked;
         self.vacuous += other.vacuous;
+        self.diagnostics += other.diagnostics;
         self.errors += other.errors;
         self.warnings += other.warnings;
         self.doubts += other.doubts;

@@ -1,7 +1,11 @@
 //! Tests that drive the `flowls` binary.
 #![allow(clippy::unwrap_used)]
 
+mod cli;
+mod cli_diagnostics;
+mod cli_files;
 mod cli_fmt;
+mod cli_limits;
 mod docs;
 mod lsp;
 mod sandbox;
