@@ -97,5 +97,5 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<Charset> {
 fn is_binary(text: &str) -> bool {
     let sample = &text.as_bytes()[..text.len().min(SAMPLE_BYTES)];
     let controls = sample.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
-    sample.contains(&0) || controls > 2 + sample.len() / 20
+    controls > 2 + sample.len() / 20
 }

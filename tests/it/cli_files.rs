@@ -71,6 +71,12 @@ fn what_is_no_text_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_stray_control_character_is_pointed_at() {
+    let run = Sandbox::with(format!("{GOOD}int \0 a;")).run("check a.flow");
+    assert!(run.status == 1 && run.stdout.contains("(U+0000)\n --> a.flow:2:5"), "{run:?}");
+}
+
+#[test]
 fn a_missing_path_exits_2_and_the_others_are_checked() {
     let run = Sandbox::with(GOOD).run("check --format json gone.flow a.flow");
     assert!(run.status == 2 && run.stderr.starts_with("error: cannot read gone.flow: "), "{run:?}");

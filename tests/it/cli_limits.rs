@@ -88,9 +88,9 @@ fn a_graph_with_too_many_nodes() {
 
 #[test]
 fn a_proof_with_too_many_nodes() {
-    let parameters: Vec<String> = (0..1_000).map(|number| format!("Cell* c{number}")).collect();
-    let clauses: String = (0..1_000).map(|number| format!("@requires Obj(c{number})\n")).collect();
-    is_past_a_limit(&format!("struct Cell {{ Cell* link; }}\nvoid f({}) {clauses} {{}}", parameters.join(", ")));
+    let function =
+        format!("void f(Cell* c) @requires Obj(c) * Obj(..) {{ @assert c{} == c; }}", "->link".repeat(1_000));
+    is_past_a_limit(&format!("struct Cell {{ Cell* link; }}\n{function}"));
 }
 
 #[test]
