@@ -17,6 +17,7 @@ mod tests;
 mod z3;
 
 pub use example::Example;
+pub use model::Model;
 
 pub use solver::{Cancel, Engine, Setup, Solver, Undecided};
 pub use term::{MAX, MIN, Node, Range, Sort, Term, Terms};

@@ -21,6 +21,7 @@ pub struct Solver {
     ground: Ground,
     /// For questions that leave sets aside. It has no lemmas.
     rough: Ground,
+    spent: usize,
     /// The latest model, with the number of facts that it is known to satisfy.
     latest: Option<(Rc<Model>, usize)>,
 }
@@ -50,7 +51,8 @@ pub enum Engine {
     /// The built-in procedure, then Z3 for what that leaves open.
     Auto,
     Z3,
-    /// A short try of the built-in procedure, for answers that someone is waiting for.
+    /// Short tries of the built-in procedure, for answers that someone is waiting for. The budget then bounds the
+    /// variables of all questions about sets together.
     Quick,
 }
 
@@ -98,7 +100,7 @@ impl Solver {
 
     /// A solver that knows what [`Self::finish`] left.
     pub fn resume(setup: Setup, terms: Terms, facts: Vec<Term>) -> Self {
-        Self { terms, setup, facts, ground: Ground::default(), rough: Ground::default(), latest: None }
+        Self { terms, setup, facts, ground: Ground::default(), rough: Ground::default(), spent: 0, latest: None }
     }
 
     pub fn finish(self) -> (Terms, Vec<Term>) {
@@ -188,7 +190,8 @@ impl Solver {
         self.cover(given, claims, Self::find_roughly)
     }
 
-    fn find_roughly(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
+    /// A model in which statements about sets are unknown truth values.
+    pub fn find_roughly(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
         self.check_size()?;
         let Self { terms, setup, facts, rough, .. } = self;
         if claims.contains(&Term::FALSE) {
@@ -225,7 +228,10 @@ impl Solver {
     }
 
     fn search(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Model>, Undecided> {
-        let Self { terms, setup, facts, ground, .. } = self;
+        let Self { terms, setup, facts, ground, spent, .. } = self;
+        if setup.engine == Engine::Quick && *spent > setup.budget as usize {
+            return Err(Undecided::Budget);
+        }
         if ground.front.is_cluttered() || ground.keys.is_crowded() {
             *ground = Ground::default();
         }
@@ -238,6 +244,7 @@ impl Solver {
         for _ in 0..MOST_REFINEMENTS {
             let lemmas = ground.keys.take_lemmas(terms);
             ground.asserted.extend(lemmas);
+            *spent += ground.front.size();
             let Some(model) = ground.solve(terms, setup, &claims, wishes)? else { return Ok(None) };
             match ground.keys.extend(terms, model, facts.iter().chain(&claims).copied()) {
                 Extension::Model(model) => return Ok(Some(model)),

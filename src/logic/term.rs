@@ -167,7 +167,7 @@ impl Terms {
         self.flags(term) & HAS_FORALL != 0
     }
 
-    pub(super) fn has_sets(&self, term: Term) -> bool {
+    pub fn has_sets(&self, term: Term) -> bool {
         self.flags(term) & (HAS_FORALL | HAS_MEMBER) != 0
     }
 

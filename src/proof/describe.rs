@@ -5,8 +5,10 @@
 use super::evaluate::this_thread;
 use super::heap;
 use super::names::Binding;
-use crate::logic::{Example, Node, Solver, Sort, Term};
+use crate::logic::{Example, Model, Node, Solver, Sort, Term};
 use crate::program::{Declarations, Printer, Type};
+
+use std::rc::Rc;
 
 /// Intervals in one set, characters in one description, and bounds that are tried for a set.
 const MOST_PARTS: usize = 3;
@@ -20,6 +22,7 @@ pub struct Describer<'a> {
     names: Vec<(Term, Type, String)>,
     /// The bounds that the facts compare keys with.
     known_bounds: Option<Vec<Term>>,
+    sample: Option<Rc<Model>>,
 }
 
 /// Something that a key may or may not pass, and how to say so.
@@ -48,7 +51,7 @@ impl<'a> Describer<'a> {
             let fields = declarations.structs[node.ty].fields.iter().zip(&node.fields);
             names.extend(fields.map(|(field, &value)| (value, field.ty, format!("{name}->{}", field.name))));
         }
-        Self { solver, given, names, known_bounds: None }
+        Self { solver, given, names, known_bounds: None, sample: None }
     }
 
     pub fn solver(&mut self) -> &mut Solver {
@@ -56,7 +59,18 @@ impl<'a> Describer<'a> {
     }
 
     pub fn knows(&mut self, claim: Term) -> bool {
-        claim == Term::TRUE || self.solver.proves(self.given, claim) == Ok(true)
+        if self.solver.terms.has_sets(claim) || self.solver.terms.has_key(claim) {
+            return self.solver.proves(self.given, claim) == Ok(true);
+        }
+        claim == Term::TRUE || self.solver.find_roughly(&[self.given, !claim], &[]).is_ok_and(|model| model.is_none())
+    }
+
+    /// One model, in which to look for values worth asking about.
+    fn sample(&mut self) -> Option<Rc<Model>> {
+        if self.sample.is_none() {
+            self.sample = self.solver.find_roughly(&[self.given], &[]).ok()?;
+        }
+        self.sample.clone()
     }
 
     fn decided(&mut self, condition: Term) -> Option<bool> {
@@ -97,7 +111,7 @@ impl<'a> Describer<'a> {
     /// The number that `term` must be, if there is one.
     pub fn number(&mut self, term: Term) -> Option<i64> {
         self.solver.terms.as_number(term).or_else(|| {
-            let value = self.solver.find(&[self.given]).ok()??.value(&self.solver.terms, term);
+            let value = self.sample()?.value(&self.solver.terms, term);
             let constant = self.solver.terms.number(value);
             self.same(term, constant).then_some(value)
         })
@@ -116,7 +130,7 @@ impl<'a> Describer<'a> {
     }
 
     fn equal_name(&mut self, term: Term, ty: Type) -> Option<String> {
-        let model = self.solver.find(&[self.given]).ok()??;
+        let model = self.sample()?;
         let value = model.value(&self.solver.terms, term);
         let index = (0..self.names.len()).find(|&index| {
             let (named, named_type) = (self.names[index].0, self.names[index].1);
@@ -187,9 +201,7 @@ impl<'a> Describer<'a> {
         let mut parts: Vec<(Term, Vec<(Test, bool)>)> = Vec::new();
         for _ in 0..3 * MOST_PARTS {
             let covered = self.solver.terms.any(parts.iter().map(|part| part.0));
-            if !self.solver.allows(self.given, set).ok()?
-                || self.solver.find(&[self.given, set, !covered]).ok()?.is_none()
-            {
+            if self.solver.find(&[self.given, set, !covered]).ok()?.is_none() {
                 let texts: Vec<String> = parts.iter().map(|part| part_text(&part.1)).collect();
                 let texts: Vec<String> =
                     texts.iter().map(|text| if texts.len() > 1 { enclosed(text) } else { text.clone() }).collect();

@@ -8,6 +8,7 @@ use super::executor::Executor;
 use super::heap::{Heap, Node};
 use super::state::State;
 use super::wiring::{Wiring, received};
+use crate::flow::Graph;
 use crate::logic::{Term, Undecided};
 use crate::program::FlowId;
 
@@ -61,32 +62,48 @@ impl Executor<'_> {
         }
     }
 
-    /// Adds that the flows are the *least* solution. The equation alone lets a cycle feed itself.
-    pub fn settle(&mut self, state: &mut State) {
+    /// Adds that the flows are the *least* solution, as the equation alone lets a cycle feed itself. In a large heap
+    /// it does so for the cut graph only, and gives the plain shape, for which that is all there is to say.
+    pub fn settle(&mut self, state: &mut State) -> Term {
         self.relate(state);
-        if !std::mem::replace(&mut state.heap.settled, true) {
-            let mut wiring = [Wiring::inner(&mut self.solver.terms, self.declarations, &state.heap)];
-            let given = self.given(state);
-            let result =
-                Wiring::prune(&mut self.solver, given, &mut wiring).and_then(|()| self.assume_least(state, &wiring[0]));
-            self.doubt = self.doubt.take().or(result.err());
+        if state.heap.settled {
+            return Term::TRUE;
+        }
+        match self.survey(state, None) {
+            Ok(survey) if !survey.is_small && !survey.loose.is_empty() => {
+                self.settle_with(state, &survey.loose);
+                survey.plain
+            }
+            _ => {
+                self.settle_with(state, &[]);
+                Term::TRUE
+            }
         }
     }
 
-    /// `wiring` holds on the paths of `state`.
-    pub fn assume_least(&mut self, state: &State, wiring: &Wiring) -> Result<(), Undecided> {
-        let (given, primary) = (self.given(state), state.heap.primary(self.terms()));
-        for flow in 0..self.declarations.flows.len() {
-            let graph = wiring.graph(&mut self.solver.terms, self.declarations, &state.heap.nodes, flow);
-            if graph.is_acyclic() {
-                continue;
-            }
-            let least = graph.flow(&mut self.solver, given)?;
-            for ((node, least), &primary) in state.heap.nodes.iter().zip(least).zip(&primary) {
-                let below = graph.monoid.below(self.terms(), node.flow[flow], least);
-                let (below, applies) = (self.terms().forall(below), self.terms().and(given, primary));
-                self.assume_if(state, applies, below);
-            }
+    pub fn settle_with(&mut self, state: &mut State, cut: &[Term]) {
+        let mut wiring = [Wiring::of(&mut self.solver.terms, self.declarations, &state.heap, |it| !cut.contains(&it))];
+        let given = self.given(state);
+        let result = Wiring::prune(&mut self.solver, given, &mut wiring).and_then(|()| {
+            (0..self.declarations.flows.len()).try_for_each(|flow| {
+                let graph = self.graph(&state.heap, &wiring[0], cut, flow);
+                self.assume_least(state, given, &graph, flow)
+            })
+        });
+        state.heap.settled = cut.is_empty();
+        self.doubt = self.doubt.take().or(result.err());
+    }
+
+    /// Assumes that the heap's flows are the least solution of `graph`, which is right wherever `given` holds.
+    pub fn assume_least(&mut self, state: &State, given: Term, graph: &Graph, flow: FlowId) -> Result<(), Undecided> {
+        if graph.is_acyclic() {
+            return Ok(());
+        }
+        let (least, primary) = (graph.flow(&mut self.solver, given)?, state.heap.primary(self.terms()));
+        for ((node, least), primary) in state.heap.nodes.iter().zip(least).zip(primary) {
+            let below = graph.monoid.below(self.terms(), node.flow[flow], least);
+            let (below, applies) = (self.terms().forall(below), self.terms().and(given, primary));
+            self.assume_if(state, applies, below);
         }
         Ok(())
     }

@@ -192,8 +192,15 @@ impl<'a> Executor<'a> {
         if all == Term::TRUE || self.solver.proves(given, all) == Ok(true) {
             return Ok(None);
         }
-        self.settle(state);
+        let plain = self.settle(state);
         for (index, &goal) in goals.iter().enumerate() {
+            if self.solver.proves(given, goal)? {
+                continue;
+            }
+            if state.heap.settled || self.solver.find(&[given, plain, !goal])?.is_some() {
+                return Ok(Some(index));
+            }
+            self.settle_with(state, &[]);
             if !self.solver.proves(given, goal)? {
                 return Ok(Some(index));
             }

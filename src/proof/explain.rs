@@ -5,7 +5,7 @@ use super::executor::{Executor, History};
 use super::heap::{Node, Provenance};
 use super::names::Binding;
 use super::state::State;
-use crate::diagnostic::{Diagnostic, Span, enumerate};
+use crate::diagnostic::{Code, Diagnostic, Span, enumerate};
 use crate::logic::{Term, Undecided};
 use crate::program::{Declarations, Type};
 
@@ -51,8 +51,11 @@ impl Executor<'_> {
         also: impl FnOnce(&mut Concrete<'_>) -> Result<T, Undecided>,
     ) -> Result<(Illustration, T), Undecided> {
         let claims = [claims, &[self.given_unspoiled(state)]].concat();
+        let plain = self.survey(state, None)?.plain;
         let (bindings, nodes) = (self.bindings(state), state.heap.nodes.iter().zip(self.node_names(state)).collect());
         let setting = Setting { declarations: self.declarations, history: &self.history, bindings, nodes };
+        let with_plain = [&claims[..], &[plain]].concat();
+        let claims = if self.solver.find(&with_plain)?.is_some() { with_plain } else { claims };
         setting.illustrate(&mut Concrete::of(&mut self.solver, &claims)?, also)
     }
 }
@@ -167,7 +170,7 @@ impl Illustration {
             let cut = (decisions.len() < self.decisions.len()).then_some("…");
             let steps: Vec<&str> = cut.into_iter().chain(decisions.iter().map(|it| it.1.as_str())).collect();
             error = error.note("path", steps.join(" → "));
-            error.related.extend(decisions.iter().map(|(span, text)| (*span, format!("on the path where {text}"))));
+            error.related.extend(decisions.last().map(|(span, text)| (*span, format!("on the path where {text}"))));
         }
         let nodes = self.nodes.iter().map(|(name, values)| format!("{name}: {}", values.join(", ")));
         let lines: Vec<String> = (!self.variables.is_empty())
@@ -177,7 +180,8 @@ impl Illustration {
             .chain(self.upshot.clone())
             .collect();
         if !lines.is_empty() {
-            error = error.note("for example", lines.join("\n"));
+            let afterwards = matches!(error.code, Code::NodeInvariant | Code::Interference);
+            error = error.note(if afterwards { "for example, afterwards" } else { "for example" }, lines.join("\n"));
         }
         for step in self.disturbances.chunk_by(|a, b| a.0 == b.0) {
             let changes = enumerate(&step.iter().map(|it| it.1.clone()).collect::<Vec<_>>(), "and");

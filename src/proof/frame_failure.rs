@@ -5,7 +5,7 @@ use super::describe::Describer;
 use super::executor::Executor;
 use super::findings::{Named, search_line};
 use super::growth::Attempt;
-use super::heap::Heap;
+
 use super::outcome::{Fault, Finding, Update};
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, Repair, enumerate, listing};
@@ -60,15 +60,8 @@ pub fn flow_phrase(flow: &Flow) -> String {
 }
 
 impl Executor<'_> {
-    pub fn report_frame_failure(
-        &mut self,
-        state: &State,
-        after: &Heap,
-        attempt: &Attempt,
-        named: &Named,
-        update: &mut Update,
-    ) {
-        let (given, escapes) = (self.given_unspoiled(state), &attempt.search.escapes);
+    pub fn report_frame_failure(&mut self, state: &State, attempt: &Attempt, named: &Named, update: &mut Update) {
+        let (given, escapes) = (self.solver.terms.and(attempt.change.given, !state.spoiled), &attempt.search.escapes);
         let difference = escapes.iter().find(|it| self.solver.allows(given, it.differs) != Ok(false));
         let Some(difference) = difference.filter(|_| self.doubt.is_none()) else {
             let reason = self.doubt.clone().filter(|_| difference.is_some());
@@ -116,9 +109,9 @@ impl Executor<'_> {
 
         let mut fault = Fault { from: from.clone(), to: to.to_owned(), example: None, values: Vec::new() };
         if let Ok(witness) = Witness::of(&mut self.solver, &attempt.change, given, difference) {
-            error.label = self.symbolic_label(state, after, &witness, flow, [from, to]);
+            error.label = self.symbolic_label(state, given, &witness, difference.layer, [from, to]);
             if let Ok((mut illustration, phrase)) =
-                self.illustrate(state, &[witness.differs], |concrete| witness.phrase(concrete, flow, [from, to]))
+                self.illustrate(state, &[given, witness.differs], |concrete| witness.phrase(concrete, flow, [from, to]))
             {
                 illustration.upshot = error.label.is_some().then(|| format!("and so {phrase}"));
                 error.label.get_or_insert_with(|| format!("for example, {phrase}"));
@@ -139,19 +132,19 @@ impl Executor<'_> {
     fn symbolic_label(
         &mut self,
         state: &State,
-        after: &Heap,
+        given: Term,
         witness: &Witness,
-        flow: &Flow,
+        id: usize,
         [from, to]: [&str; 2],
     ) -> Option<String> {
         const LONGEST: usize = 60;
-        if !witness.real || after.nodes.len() > 6 {
+        if !witness.real || state.heap.nodes.len() > 4 {
             return None;
         }
-        let (given, bindings, names) = (self.given_unspoiled(state), self.bindings(state), self.node_names(state));
+        let (flow, bindings, names) = (&self.declarations.flows[id], self.bindings(state), self.node_names(state));
         let possible = self.solver.terms.forall(!witness.differs);
         let given = self.solver.terms.and(given, !possible);
-        let id = self.declarations.flows.iter().position(|it| std::ptr::eq(it, flow))?;
+
         let inflows: Vec<(Term, String)> = state
             .heap
             .nodes

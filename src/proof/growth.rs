@@ -3,12 +3,14 @@
 use super::executor::Executor;
 use super::heap::Provenance;
 use super::state::State;
-use super::wiring::{Exit, Wiring};
+use super::survey::Survey;
+use super::update::reorder;
+use super::wiring::{Exit, Wiring, carriers};
 use super::writes::Write;
 use crate::flow::{self, Change, Difference, Layer, Search, Step, Target};
 use crate::logic::{Term, Undecided};
 
-/// The last search for a footprint.
+/// One search for a footprint.
 pub struct Attempt {
     pub change: Change,
     pub search: Search,
@@ -17,12 +19,15 @@ pub struct Attempt {
     pub out_of_depth: bool,
 }
 
-/// The flow graphs of an update over the nodes at hand.
-struct Graphs {
-    change: Change,
-    before: Wiring,
-    exits: Vec<Exit>,
+/// An update: its writes, which go to the first `count` entries.
+#[derive(Clone, Copy)]
+pub struct Writes<'a> {
+    pub all: &'a [Write],
+    pub count: usize,
 }
+
+/// The entries that were unfolded for an update, by address, with how many steps into `Obj(..)` each is.
+type Depths = Vec<(Term, usize)>;
 
 impl Executor<'_> {
     /// The outcome for an update of the first `count` entries that needs no search: it has a `footprint` of just
@@ -35,93 +40,144 @@ impl Executor<'_> {
         Attempt { change, search, exits: Vec::new(), out_of_depth: false }
     }
 
-    /// Searches for a footprint of `writes`, which go to the first `count` entries.
-    pub fn search(&mut self, state: &mut State, writes: &[Write], count: usize) -> Result<Attempt, Undecided> {
+    pub fn search(&mut self, state: &mut State, writes: Writes<'_>) -> Result<Attempt, Undecided> {
         let place = self.place(self.at);
         if self.inference.guessing && self.inference.tables.hopeless.contains(&place) {
-            return Ok(self.unsearched(state, count, false));
+            return Ok(self.unsearched(state, writes.count, false));
         }
-        let attempt = self.grow(state, writes, count);
+        let attempt = self.grow(state, writes);
         if self.inference.guessing && !attempt.as_ref().is_ok_and(|it| it.search.footprint.is_some()) {
             self.inference.tables.hopeless.push(place);
         }
         attempt
     }
 
-    fn grow(&mut self, state: &mut State, writes: &[Write], count: usize) -> Result<Attempt, Undecided> {
-        let mut depth = 0;
+    /// Unfolds one node at a time, the deepest first, so that an update without a bounded footprint fails soon.
+    fn grow(&mut self, state: &mut State, writes: Writes<'_>) -> Result<Attempt, Undecided> {
+        let mut depths = Depths::new();
         loop {
-            self.follow_pointers(state, writes, count);
-            let Graphs { change, before, exits } = self.graphs(state, writes)?;
-            let (size, at_limit) = (state.heap.nodes.len(), depth == self.options.unfold_depth);
-            // Whether the flow still escapes can be told from the set of all nodes, without a search.
-            if depth > 0 && self.declarations.search_structure && (!at_limit || self.inference.guessing) {
-                let escapes = change.transfer_failure(&mut self.solver, &vec![true; size]).unwrap_or_default();
-                match self.unfoldable(state, &escapes, &exits)? {
-                    Some(_) if at_limit => return Ok(self.unsearched(state, count, false)),
-                    Some(next) => {
-                        self.unfold_exits(state, next);
-                        depth += 1;
-                        continue;
-                    }
-                    None => {}
+            self.solver.check_size()?;
+            let after = self.written(&state.heap, writes.all);
+            let survey = self.survey(state, Some(&after))?;
+            self.follow_pointers(state, writes, &survey);
+            let mut attempt = self.attempt(state, writes, &survey, &depths)?;
+            match self.next_exit(state, &attempt, &depths)? {
+                Some((exit, depth)) if depth <= self.options.unfold_depth => {
+                    let name = self.exit_name(state, exit);
+                    let label = self.label(&name, self.at, Provenance::Passing);
+                    self.unfold(state, (exit.pointer, exit.ty), label);
+                    self.relate(state);
+                    depths.push((exit.pointer, depth));
+                }
+                next => {
+                    attempt.out_of_depth = next.is_some();
+                    return Ok(attempt);
                 }
             }
-            if !std::mem::replace(&mut state.heap.settled, true) {
-                self.assume_least(state, &before)?;
-            }
-            let written: Vec<bool> = (0..size).map(|index| index < count).collect();
-            let search = flow::search(&mut self.solver, &change, &written)?;
-            match self.unfoldable(state, &search.escapes, &exits)? {
-                Some(next) if !at_limit => self.unfold_exits(state, next),
-                next => return Ok(Attempt { change, search, exits, out_of_depth: next.is_some() }),
-            }
-            depth += 1;
         }
     }
 
-    fn graphs(&mut self, state: &State, writes: &[Write]) -> Result<Graphs, Undecided> {
-        let (after, given) = (self.written(&state.heap, writes), self.given(state));
-        let (mut wirings, exits) = Wiring::pair(&mut self.solver.terms, self.declarations, [&state.heap, &after]);
-        Wiring::prune(&mut self.solver, given, &mut wirings)?;
-        let terms = &mut self.solver.terms;
-        let layers = (0..self.declarations.flows.len()).map(|flow| {
-            let before = wirings[0].graph(terms, self.declarations, &state.heap.nodes, flow);
-            let after = wirings[1].graph(terms, self.declarations, &after.nodes, flow);
-            Layer::new(terms, before, after, state.heap.nodes.iter().map(|node| node.flow[flow]).collect())
-        });
-        let change = Change { layers: layers.collect(), given, method: self.options.method };
-        let [before, _] = wirings;
-        Ok(Graphs { change, before, exits })
+    /// Searches among the nodes at hand, in the cheapest view of them that gives an answer.
+    fn attempt(
+        &mut self,
+        state: &mut State,
+        writes: Writes<'_>,
+        survey: &Survey,
+        depths: &Depths,
+    ) -> Result<Attempt, Undecided> {
+        let given = self.given(state);
+        if survey.is_small && depths.is_empty() {
+            // A method that needs an acyclic graph may still apply to the cut one.
+            if let Ok(exact) = self.search_in(state, writes, given, &[]) {
+                return Ok(exact);
+            }
+        }
+        let plain = self.terms().and(given, survey.plain);
+        let attempt = self.search_in(state, writes, plain, &survey.loose)?;
+        if attempt.search.footprint.is_none() || plain == given {
+            return Ok(attempt);
+        }
+        let attempt = self.search_in(state, writes, given, &survey.loose)?;
+        let can_grow =
+            self.next_exit(state, &attempt, depths)?.is_some_and(|(_, depth)| depth <= self.options.unfold_depth);
+        if attempt.search.footprint.is_some() || survey.loose.is_empty() || can_grow && !survey.is_small {
+            return Ok(attempt);
+        }
+        self.search_in(state, writes, given, &[])
     }
 
-    /// The targets of `escapes`, if there are any and all are part of `Obj(..)`.
-    fn unfoldable(
+    /// The search where `given` holds, in the graphs with the pointers `cut`.
+    fn search_in(
         &mut self,
         state: &State,
-        escapes: &[Difference],
-        exits: &[Exit],
-    ) -> Result<Option<Vec<Exit>>, Undecided> {
-        let mut targets = Vec::new();
-        for difference in escapes {
-            let Target::Outside(exit) = difference.to else { continue };
-            let (shared, given) = (self.is_shared(state, exits[exit].pointer, exits[exit].ty), self.given(state));
-            let (unfoldable, escaping) =
-                (self.terms().and(state.heap.rest, shared), self.terms().and(given, difference.differs));
-            if unfoldable == Term::FALSE || !self.solver.proves(escaping, unfoldable)? {
-                return Ok(None);
+        writes: Writes<'_>,
+        given: Term,
+        cut: &[Term],
+    ) -> Result<Attempt, Undecided> {
+        let after = self.written(&state.heap, writes.all);
+        let (mut wirings, exits) = Wiring::pair(&mut self.solver.terms, self.declarations, [&state.heap, &after], cut);
+        Wiring::prune(&mut self.solver, given, &mut wirings)?;
+        let mut layers = Vec::new();
+        for flow in 0..self.declarations.flows.len() {
+            let before = self.graph(&state.heap, &wirings[0], cut, flow);
+            if !state.heap.settled {
+                self.assume_least(state, given, &before, flow)?;
             }
-            targets.push(exits[exit]);
+            let after = flow::Graph { inflow: before.inflow.clone(), ..self.graph(&after, &wirings[1], &[], flow) };
+            layers.push(Layer::new(
+                self.terms(),
+                before,
+                after,
+                state.heap.nodes.iter().map(|node| node.flow[flow]).collect(),
+            ));
         }
-        Ok(Some(targets).filter(|targets| !targets.is_empty()))
+        let change = Change { layers, given, method: self.options.method };
+        let written: Vec<bool> = (0..after.nodes.len()).map(|index| index < writes.count).collect();
+        let search = flow::search(&mut self.solver, &change, &written)?;
+        Ok(Attempt { change, search, exits, out_of_depth: false })
     }
 
-    fn unfold_exits(&mut self, state: &mut State, exits: Vec<Exit>) {
-        let names: Vec<String> = exits.iter().map(|exit| self.exit_name(state, *exit)).collect();
-        for (exit, name) in exits.into_iter().zip(names) {
-            let label = self.label(&name, self.at, Provenance::Passing);
-            self.unfold(state, (exit.pointer, exit.ty), label);
+    /// Puts the entries that the written ones surely lead to right after them. Of two entries that may be one node,
+    /// the footprint then takes the one that the update is about.
+    fn follow_pointers(&mut self, state: &mut State, writes: Writes<'_>, survey: &Survey) {
+        let after = self.written(&state.heap, writes.all);
+        let mut order: Vec<usize> = (0..writes.count).collect();
+        let mut next = 0;
+        while let Some(&index) = order.get(next) {
+            next += 1;
+            for (_, pointer, _) in
+                [&state.heap, &after].into_iter().flat_map(|heap| carriers(self.declarations, &heap.nodes[index]))
+            {
+                let target = survey.targets.iter().find(|it| it.0 == pointer).and_then(|it| state.heap.entry(it.1));
+                order.extend(target.filter(|target| !order.contains(target)));
+            }
         }
-        self.relate(state);
+        reorder(&mut state.heap, &order);
+    }
+
+    /// The deepest pointer over which the flow escapes, with the depth of its node, if all such lead into `Obj(..)`.
+    fn next_exit(
+        &mut self,
+        state: &State,
+        attempt: &Attempt,
+        depths: &Depths,
+    ) -> Result<Option<(Exit, usize)>, Undecided> {
+        let mut deepest: Option<(Exit, usize)> = None;
+        for &Difference { from, to, differs, .. } in &attempt.search.escapes {
+            let Target::Outside(exit) = to else { continue };
+            let exit = attempt.exits[exit];
+            let shared = self.is_shared(state, exit.pointer, exit.ty);
+            let (unfoldable, escaping) =
+                (self.terms().and(state.heap.rest, shared), self.terms().and(attempt.change.given, differs));
+            let tried = depths.iter().any(|it| it.0 == exit.pointer);
+            if tried || unfoldable == Term::FALSE || !self.solver.proves(escaping, unfoldable)? {
+                return Ok(None);
+            }
+            let depth = 1 + depths.iter().find(|it| it.0 == state.heap.nodes[from].address).map_or(0, |it| it.1);
+            if deepest.is_none_or(|(_, known)| depth > known) {
+                deepest = Some((exit, depth));
+            }
+        }
+        Ok(deepest)
     }
 }

@@ -97,8 +97,9 @@ impl Symbols {
             }
         }
         self.resolve(solver, pointers)?;
+        let alone = instances.len() == 1;
         for instance in instances.iter_mut() {
-            instance.wire(&mut solver.terms, self);
+            instance.wire(&mut solver.terms, self, alone);
             instance.solve(solver, 0)?;
         }
         for (index, constraint) in later {
@@ -246,10 +247,8 @@ impl<'a> Instance<'a> {
         instance
     }
 
-    /// A node of another graph is outside this one, under its own number. The other exits are numbered after all nodes.
-    fn wire(&mut self, terms: &mut Terms, symbols: &Symbols) {
-        let alone =
-            symbols.nodes == self.syntax.nodes.len() && symbols.values[..symbols.nodes] == self.values[..symbols.nodes];
+    /// Unless the graph is `alone`, a node of another one is outside under its own number, and the exits come after.
+    fn wire(&mut self, terms: &mut Terms, symbols: &Symbols, alone: bool) {
         for (nodes, wiring) in self.nodes.iter().zip(&mut self.wirings) {
             let links = nodes.iter().map(|node| {
                 let links = carriers(self.declarations, node).filter_map(|(field, pointer, _)| {

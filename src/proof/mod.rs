@@ -31,6 +31,7 @@ mod state;
 mod statements;
 mod support;
 
+mod survey;
 mod theory;
 mod trace;
 mod update;

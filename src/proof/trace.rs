@@ -35,14 +35,18 @@ pub struct Snapshot {
     pub atomic: bool,
 }
 
-fn quick() -> Options {
-    let solver = Setup { engine: Engine::Quick, budget: u32::MAX, cancel: Cancel::default() };
+/// The work that the questions for a scene, and for a proof state, may take.
+const FOR_SCENE: u32 = 600_000;
+const FOR_STATE: u32 = 6_000_000;
+
+fn quick(budget: u32) -> Options {
+    let solver = Setup { engine: Engine::Quick, budget, cancel: Cancel::default() };
     Options { method: Method::Auto, unfold_depth: 0, solver, trace: false }
 }
 
 impl Trace {
-    fn solver(&self, snapshot: &Snapshot) -> Solver {
-        Solver::resume(quick().solver, self.terms.clone(), self.facts[..snapshot.facts].to_vec())
+    fn solver(&self, snapshot: &Snapshot, options: &Options) -> Solver {
+        Solver::resume(options.solver.clone(), self.terms.clone(), self.facts[..snapshot.facts].to_vec())
     }
 
     /// An executor that stands where `snapshot` was taken, once other threads have had their turn.
@@ -54,7 +58,7 @@ impl Trace {
         snapshot: &Snapshot,
     ) -> Option<(Executor<'a>, State)> {
         let mut executor = Executor::new(program, self.rules.clone()?, function, options);
-        executor.solver = self.solver(snapshot);
+        executor.solver = self.solver(snapshot, options);
         executor.born_shared = self.born_shared[..snapshot.born_shared].to_vec();
         executor.scope.entry = snapshot.entry.as_deref().cloned().map(Rc::new);
         (executor.atomic, executor.in_init, executor.inference.guessing) = (snapshot.atomic, self.in_init, true);
@@ -93,6 +97,7 @@ impl Outcome {
 
     pub fn scene(&self, program: &Program, offset: u32) -> Option<Scene> {
         let (trace, point, declarations) = (self.trace.as_ref()?, self.point(offset)?, &program.declarations);
+        let options = quick(FOR_SCENE);
         let view =
             |solver: &mut Solver, variables: &[Variable], before: &State, after: Option<&State>, origins: &[_]| {
                 let bindings = bindings(declarations, variables, &before.variables, &before.globals);
@@ -108,20 +113,19 @@ impl Outcome {
             let variables = graph.or(composition.map(|it| compositions::variables(program, it)))?;
             let (before, after) = (&trace.snapshots[point.before], &trace.snapshots[point.after]);
             let changed = Some(&after.state).filter(|_| point.kind == PointKind::Update);
-            return Some(view(&mut trace.solver(after), &variables, &before.state, changed, &self.origins));
+            return Some(view(&mut trace.solver(after, &options), &variables, &before.state, changed, &self.origins));
         };
         if point.kind == PointKind::Update {
             let (before, after) = (&trace.snapshots[point.before], &trace.snapshots[point.after]);
             return Some(view(
-                &mut trace.solver(before),
+                &mut trace.solver(before, &options),
                 &function.variables,
                 &before.state,
                 Some(&after.state),
                 &self.origins,
             ));
         }
-        let (options, snapshot) =
-            (quick(), if point.kind == PointKind::Block { self.snapshot(offset)? } else { point.before });
+        let snapshot = if point.kind == PointKind::Block { self.snapshot(offset)? } else { point.before };
         let (mut executor, mut state) = trace.resume(program, function, &options, &trace.snapshots[snapshot])?;
         executor.outcome.origins.clone_from(&self.origins);
         executor.unfold_variables(&mut state);
@@ -129,14 +133,14 @@ impl Outcome {
     }
 
     pub fn state(&self, program: &Program, offset: u32) -> Option<Vec<String>> {
-        let (trace, options) = (self.trace.as_ref()?, quick());
+        let (trace, options) = (self.trace.as_ref()?, quick(FOR_STATE));
         let (mut executor, mut state) =
             trace.resume(program, function_at(program, offset)?, &options, &trace.snapshots[self.snapshot(offset)?])?;
         Some(executor.summary(&mut state, false))
     }
 
     pub fn postcondition(&self, program: &Program) -> Option<Vec<String>> {
-        let (trace, options) = (self.trace.as_ref()?, quick());
+        let (trace, options) = (self.trace.as_ref()?, quick(FOR_STATE));
         let (head, exit) = (self.points.first()?, self.points.iter().find(|point| point.kind == PointKind::Exit)?);
         let (mut executor, mut state) =
             trace.resume(program, function_at(program, head.span.start)?, &options, &trace.snapshots[exit.before])?;

@@ -2,12 +2,12 @@
 
 use super::executor::Executor;
 use super::findings::{Named, summarise};
-use super::growth::Attempt;
+use super::growth::{Attempt, Writes};
 use super::heap::{Heap, Node, Provenance};
 use super::local::edge_function;
 use super::outcome::{Finding, Update};
 use super::state::State;
-use super::wiring::carriers;
+
 use super::writes::Write;
 
 use crate::logic::{Term, Undecided};
@@ -29,14 +29,14 @@ impl Executor<'_> {
         let moves_flow = (0..count).any(|index| self.moves_flow(&state.heap.nodes[index], &after.nodes[index]));
         let attempt = match self.rules.objection.clone() {
             Some(objection) => Err(Undecided::Because(objection)),
-            None if moves_flow => self.search(state, writes, count),
+            None if moves_flow => self.search(state, Writes { all: writes, count }),
             None => Ok(self.unsearched(state, count, true)),
         };
         let snapshot = self.snapshot(state);
         let mut after = self.written(&state.heap, writes);
         let attempt = attempt.and_then(|attempt| self.compute_flows(&attempt, &mut after).map(|()| attempt));
         let footprint = match attempt {
-            Ok(attempt) => self.conclude(state, &after, attempt),
+            Ok(attempt) => self.conclude(state, attempt),
             Err(reason) => {
                 self.undecided(self.at, "the footprint of this write is undecided", reason.clone());
                 self.outcome
@@ -66,34 +66,13 @@ impl Executor<'_> {
     }
 
     /// An entry that `pointer` plainly leads to on all paths.
-    pub fn must_be(&mut self, state: &State, pointer: Term, ty: usize) -> Option<usize> {
+    fn must_be(&mut self, state: &State, pointer: Term, ty: usize) -> Option<usize> {
         state.heap.direct(pointer).or_else(|| {
             let given = self.given(state);
             let terms = &mut self.solver.terms;
             let elsewhere: Vec<Term> = state.heap.nodes.iter().map(|node| !node.is_at(terms, pointer, ty)).collect();
             self.solver.roughly_possible(given, &elsewhere).ok()?.iter().position(|&possible| !possible)
         })
-    }
-
-    /// Puts the entries that the first `count` surely lead to right after them. Of two entries that may be one node,
-    /// the footprint then takes the one that the update is about.
-    pub fn follow_pointers(&mut self, state: &mut State, writes: &[Write], count: usize) {
-        if state.heap.primary(self.terms()).iter().zip(&state.heap.nodes).all(|(&primary, node)| primary == node.held) {
-            return;
-        }
-        let after = self.written(&state.heap, writes);
-        let mut order: Vec<usize> = (0..count).collect();
-        let mut next = 0;
-        while let Some(&index) = order.get(next).filter(|_| order.len() + 1 < after.nodes.len()) {
-            next += 1;
-            let pointers =
-                [&state.heap, &after].map(|heap| carriers(self.declarations, &heap.nodes[index]).collect::<Vec<_>>());
-            for (_, pointer, ty) in pointers.concat() {
-                let target = self.must_be(state, pointer, ty).or(state.heap.entry(pointer));
-                order.extend(target.filter(|target| !order.contains(target)));
-            }
-        }
-        reorder(&mut state.heap, &order);
     }
 
     /// The heap with the new fields and the old flows.
@@ -141,7 +120,7 @@ impl Executor<'_> {
     }
 
     /// Records the update, reports a failure, and gives the footprint.
-    fn conclude(&mut self, state: &mut State, after: &Heap, attempt: Attempt) -> Option<Vec<usize>> {
+    fn conclude(&mut self, state: &mut State, attempt: Attempt) -> Option<Vec<usize>> {
         let footprint = attempt
             .search
             .footprint
@@ -155,7 +134,7 @@ impl Executor<'_> {
             let mut update = summarise(self.at, &attempt.search, &attempt.change, &named);
             update.frames_rest = footprint.is_some() && state.heap.rest == Term::TRUE;
             if footprint.is_none() {
-                self.report_frame_failure(state, after, &attempt, &named, &mut update);
+                self.report_frame_failure(state, &attempt, &named, &mut update);
             }
             self.outcome.updates.push(update);
         }
@@ -181,7 +160,7 @@ impl Executor<'_> {
 }
 
 /// Puts the entries at `first` to the front. All must be related.
-fn reorder(heap: &mut Heap, first: &[usize]) {
+pub fn reorder(heap: &mut Heap, first: &[usize]) {
     let mut nodes: Vec<(usize, Node)> = std::mem::take(&mut heap.nodes).into_iter().enumerate().collect();
     nodes.sort_by_key(|(index, _)| first.iter().position(|it| it == index).unwrap_or(usize::MAX));
     heap.nodes = nodes.into_iter().map(|(_, node)| node).collect();

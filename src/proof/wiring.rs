@@ -41,10 +41,15 @@ pub fn carriers<'a>(
 impl Wiring {
     /// The links between the nodes of `heap`.
     pub fn inner(terms: &mut Terms, declarations: &Declarations, heap: &Heap) -> Self {
+        Self::of(terms, declarations, heap, |_| true)
+    }
+
+    /// The links between the nodes of `heap` that the `wanted` pointers make.
+    pub fn of(terms: &mut Terms, declarations: &Declarations, heap: &Heap, wanted: impl Fn(Term) -> bool) -> Self {
         let primary = heap.primary(terms);
         let mut links = vec![Vec::new(); heap.nodes.len()];
         for (from, node) in heap.nodes.iter().enumerate() {
-            for (field, pointer, ty) in carriers(declarations, node) {
+            for (field, pointer, ty) in carriers(declarations, node).filter(|it| wanted(it.1)) {
                 let known = heap.direct(pointer).map(|index| &heap.nodes[index]);
                 for (to, target) in heap.nodes.iter().enumerate() {
                     let leads = match known {
@@ -60,16 +65,23 @@ impl Wiring {
     }
 
     /// The links of two heaps with the same nodes, also those that lead beyond them. Two pointers of a node may be
-    /// equal, so each has a conditional link to the target of each.
-    pub fn pair(terms: &mut Terms, declarations: &Declarations, heaps: [&Heap; 2]) -> ([Self; 2], Vec<Exit>) {
-        let mut wirings = heaps.map(|heap| Self::inner(terms, declarations, heap));
+    /// equal, so each has a conditional link to the target of each. The pointers that are `cut` lead beyond, whatever
+    /// their target.
+    pub fn pair(
+        terms: &mut Terms,
+        declarations: &Declarations,
+        heaps: [&Heap; 2],
+        cut: &[Term],
+    ) -> ([Self; 2], Vec<Exit>) {
+        let mut wirings = heaps.map(|heap| Self::of(terms, declarations, heap, |pointer| !cut.contains(&pointer)));
         let mut exits: Vec<Exit> = Vec::new();
         for (from, primary) in heaps[0].primary(terms).into_iter().enumerate() {
             let pointers = heaps.map(|heap| carriers(declarations, &heap.nodes[from]).collect::<Vec<_>>());
             let mut seen = Vec::new();
             for &(field, target, ty) in pointers.iter().flatten() {
                 let (null, owned) = (terms.equal(target, Term::NULL), heaps[0].owns(terms, target, ty));
-                let outside = terms.all([primary, !null, !owned]);
+                let is_cut = cut.contains(&target);
+                let outside = terms.all([primary, !null, if is_cut { Term::TRUE } else { !owned }]);
                 if outside == Term::FALSE || seen.contains(&target) {
                     continue;
                 }
@@ -79,7 +91,8 @@ impl Wiring {
                     exits.len() - 1
                 });
                 for (wiring, pointers) in wirings.iter_mut().zip(&pointers) {
-                    for &(field, pointer, _) in pointers.iter().filter(|it| it.2 == ty) {
+                    for &(field, pointer, _) in pointers.iter().filter(|it| it.2 == ty && cut.contains(&it.1) == is_cut)
+                    {
                         let same = terms.equal(pointer, target);
                         wiring.links[from].push(Link {
                             field,

@@ -49,6 +49,10 @@ pub struct Front {
 }
 
 impl Front {
+    pub fn size(&self) -> usize {
+        self.sat.size()
+    }
+
     /// Whether the models have spent more on the variables of past questions than a fresh start would cost.
     pub fn is_cluttered(&self) -> bool {
         self.wasted > REBUILD_COST * (self.needed + 100)
