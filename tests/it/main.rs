@@ -8,4 +8,5 @@ mod cli_fmt;
 mod cli_limits;
 mod docs;
 mod lsp;
+mod rules;
 mod sandbox;
