@@ -13,7 +13,9 @@ pub const FIELDS: usize = 1_000;
 /// Nodes in one `@graph` or `@compose`.
 pub const GRAPH_NODES: usize = 2_000;
 /// Nodes that a proof tracks at one time.
-pub const PROOF_NODES: usize = 200;
+pub const PROOF_NODES: usize = 100;
+/// Loops inside one another, in one function.
+pub const LOOP_DEPTH: usize = 32;
 /// Statements in one function, once its `inline` calls are expanded.
 pub const EXPANDED_STATEMENTS: usize = 50_000;
 /// `inline` calls inside one another.

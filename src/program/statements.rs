@@ -3,7 +3,8 @@
 use super::resolver::{Context, Resolved, Resolver, Signature, each};
 use super::{Assertion, Block, Claim, Conjunct, Contract, Expr, ExprKind, Function, Loop, Operator, Printer, Role};
 use super::{StatementKind, SymbolKind, Type};
-use crate::diagnostic::{Span, counted};
+use crate::diagnostic::{Code, Diagnostic, Span, counted};
+use crate::limits;
 use crate::syntax::Tree;
 use crate::syntax::ast::{self, ClauseKind, Intent, ItemKind, StatementKind as Syntax};
 
@@ -128,6 +129,11 @@ impl Resolver<'_> {
                 let (condition, then) = (self.typed(condition, Type::Bool), self.block(then));
                 let otherwise = otherwise.as_ref().map(|block| self.block(block)).unwrap_or_default();
                 StatementKind::If { condition: condition?, then, otherwise }
+            }
+            Syntax::Loop(it) if self.loops == limits::LOOP_DEPTH => {
+                let message = format!("loops are nested more than {} deep", limits::LOOP_DEPTH);
+                return Err(self
+                    .report(Diagnostic::new(Code::Limit, it.head, message).help("move the inner ones to a function")));
             }
             Syntax::Loop(it) => StatementKind::Loop(Box::new(self.scoped(span.end, |this| this.repetition(it)).0?)),
             Syntax::Choose(branches) => {

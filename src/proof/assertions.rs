@@ -11,17 +11,10 @@ use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, StructId, Type}
 
 /// A node that an assertion owns where `guard` holds.
 #[derive(Clone, Copy)]
-pub struct Owned {
-    pub pointer: Term,
-    pub ty: StructId,
-    pub guard: Term,
-}
-
-/// What it takes for an assertion to hold in a state.
-pub struct Obligations {
-    /// For each conjunct: that it holds, and the accesses that it makes.
-    pub goals: Vec<(Term, Vec<Access>)>,
-    pub owned: Vec<Owned>,
+struct Owned {
+    pointer: Term,
+    ty: StructId,
+    guard: Term,
 }
 
 /// Why an assertion is proved.
@@ -101,8 +94,14 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// Works out what `assertion` demands. It binds the assertion's names, and may unfold and publish nodes.
-    pub fn obligations(&mut self, state: &mut State, assertion: &Assertion, purpose: Purpose) -> Obligations {
+    /// For each conjunct of `assertion`: that it holds, and the accesses that it makes. This binds the assertion's
+    /// names, and may unfold and publish nodes.
+    pub fn obligations(
+        &mut self,
+        state: &mut State,
+        assertion: &Assertion,
+        purpose: Purpose,
+    ) -> Vec<(Term, Vec<Access>)> {
         let mut reading = Reading::default();
         let (mut goals, mut owned) = (Vec::new(), Vec::<Owned>::new());
         if purpose != Purpose::Check {
@@ -150,7 +149,7 @@ impl<'a> Executor<'a> {
             let has = self.terms().implies(node.guard, has);
             *goal = self.terms().and(*goal, has);
         }
-        Obligations { goals, owned }
+        goals
     }
 
     fn name(&mut self, state: &mut State, owned: Owned) {
@@ -176,27 +175,28 @@ impl<'a> Executor<'a> {
         })
     }
 
-    /// Proves `assertion`. For a conjunct that fails, `error` gets its span and a phrase for what may be wrong.
+    /// Proves `assertion`, and gives the first conjunct that fails. For each that does, `error` gets its span and a
+    /// phrase for what may be wrong.
     pub fn exhale(
         &mut self,
         state: &mut State,
         assertion: &Assertion,
         purpose: Purpose,
         error: &dyn Fn(Span, String) -> Diagnostic,
-    ) -> Vec<Owned> {
-        let Obligations { mut goals, owned } = self.obligations(state, assertion, purpose);
+    ) -> Option<usize> {
+        let mut goals = self.obligations(state, assertion, purpose);
         if purpose == Purpose::Check {
             let accesses = goals.iter_mut().flat_map(|(_, accesses)| std::mem::take(accesses)).collect();
             if !self.demand_accesses(state, accesses) {
-                return owned;
+                return None;
             }
         }
         let all = self.terms().all(goals.iter().map(|goal| goal.0));
         if self.first_failure(state, &[all]) == Ok(None) {
-            return owned;
+            return None;
         }
-        let spoiled = state.spoiled;
-        for (conjunct, (claim, _)) in assertion.conjuncts.iter().zip(goals) {
+        let (spoiled, mut failed) = (state.spoiled, None);
+        for (index, (conjunct, (claim, _))) in assertion.conjuncts.iter().zip(goals).enumerate() {
             // A conjunct that reads what its assertion does not own has had its error.
             if self.outcome.diagnostics.iter().any(|it| it.is_error() && conjunct.span.covers(it.span)) {
                 continue;
@@ -205,6 +205,7 @@ impl<'a> Executor<'a> {
             let proved =
                 self.demand_one(state, claim, |this, state| error(conjunct.span, this.shortfall(state, conjunct)));
             self.at = outer;
+            failed = failed.or((!proved).then_some(index));
             if !proved && !matches!(conjunct.claim, Claim::Fact(_)) {
                 // What follows is about a node that is not there.
                 state.spoiled = Term::TRUE;
@@ -213,7 +214,7 @@ impl<'a> Executor<'a> {
         if purpose == Purpose::Check {
             state.spoiled = spoiled;
         }
-        owned
+        failed
     }
 
     /// How `conjunct` may fail.

@@ -34,7 +34,7 @@ impl<'a> Executor<'a> {
     fn demand_precondition(&mut self, state: &mut State, contract: &Contract, purpose: Purpose) {
         let (call, name) = (self.at, &self.scope.function.name);
         let error = |conjunct, shortfall| {
-            Diagnostic::new(Code::Precondition, call, format!("the precondition of `{name}` fails: {shortfall}"))
+            Diagnostic::new(Code::Precondition, call, format!("in this call of `{name}`, the precondition {shortfall}"))
                 .related(conjunct, "required here")
         };
         self.catch_up(state);

@@ -114,7 +114,7 @@ impl Executor<'_> {
                 self.illustrate(state, &[given, witness.differs], |concrete| witness.phrase(concrete, flow, [from, to]))
             {
                 illustration.upshot = error.label.is_some().then(|| format!("and so {phrase}"));
-                error.label.get_or_insert_with(|| format!("for example, {phrase}"));
+                error.label.get_or_insert_with(|| phrase.clone());
                 error = illustration.attach(error);
                 let values = illustration
                     .nodes

@@ -59,7 +59,7 @@ impl<'a> Executor<'a> {
     /// The precondition must have a model, and the postcondition must own what it reads.
     fn check_contract(&mut self, state: &mut State, contract: &'a Contract) {
         self.settle(state);
-        if self.solver.allows(state.path, Term::TRUE) == Ok(false) {
+        if !state.is_dead() && self.solver.allows(state.path, Term::TRUE) == Ok(false) {
             let span = contract.keyword.unwrap_or(self.scope.function.span);
             let diagnostic =
                 Diagnostic::new(Code::Vacuous, span, "nothing satisfies this precondition, so the proof shows nothing");
@@ -99,9 +99,8 @@ impl<'a> Executor<'a> {
         if contract.written {
             self.catch_up(state);
         }
-        let error = |span, shortfall| {
-            Diagnostic::new(Code::Postcondition, span, format!("the postcondition fails: {shortfall}"))
-        };
+        let error =
+            |span, shortfall| Diagnostic::new(Code::Postcondition, span, format!("the postcondition {shortfall}"));
         let in_init = std::mem::replace(&mut self.in_init, false);
         self.exhale(state, &contract.ensures, Purpose::HandOver, &error);
         self.in_init = in_init;

@@ -112,7 +112,7 @@ impl Check<'_, '_> {
                     fault.values.extend(value.map(|(_, value)| (name.clone(), format!("{} = {value}", field.name))));
                 }
             }
-            error.label = Some(if texts.is_empty() { phrase.clone() } else { format!("for example, {phrase}") });
+            error.label = Some(phrase.clone());
             if !texts.is_empty() {
                 error = error.note("for example", texts.join(", "));
             }
@@ -138,7 +138,7 @@ impl Check<'_, '_> {
             return Ok(());
         }
         let printer = Printer { declarations: self.declarations, variables: &self.graph.variables };
-        let message = format!("this assertion fails: `{}` may not hold", printer.expr(assertion));
+        let message = format!("the assertion `{}` may not hold", printer.expr(assertion));
         let mut error = Diagnostic::new(Code::Assertion, assertion.span, message);
         let mut reads = Vec::new();
         outermost_reads(assertion, &mut reads);

@@ -8,7 +8,7 @@ use super::update::reorder;
 use super::wiring::{Exit, Wiring, carriers};
 use super::writes::Write;
 use crate::flow::{self, Change, Difference, Layer, Search, Step, Target};
-use crate::logic::{Term, Undecided};
+use crate::logic::{Example, Term, Undecided};
 
 /// One search for a footprint.
 pub struct Attempt {
@@ -98,12 +98,18 @@ impl Executor<'_> {
             return Ok(attempt);
         }
         let attempt = self.search_in(state, writes, given, &survey.loose)?;
-        let can_grow =
-            self.next_exit(state, &attempt, depths)?.is_some_and(|(_, depth)| depth <= self.options.unfold_depth);
-        if attempt.search.footprint.is_some() || survey.loose.is_empty() || can_grow && !survey.is_small {
+        let Some(escape) = attempt.search.escapes.first().filter(|_| !survey.loose.is_empty()) else {
             return Ok(attempt);
+        };
+        // The cut graph fails in some shape. That shape alone is cheap to look at exactly.
+        let mut example = Example::of(&mut self.solver, &[given, escape.differs])?;
+        let features = survey.features.iter().map(|&feature| Ok(feature.negate_if(!example.prefer(feature)?)));
+        let shape: Vec<Term> = features.chain([Ok(given)]).collect::<Result<_, Undecided>>()?;
+        let shape = self.terms().all(shape);
+        match self.search_in(state, writes, shape, &[]) {
+            Ok(attempt) if attempt.search.footprint.is_none() => Ok(attempt),
+            _ => self.search_in(state, writes, given, &[]),
         }
-        self.search_in(state, writes, given, &[])
     }
 
     /// The search where `given` holds, in the graphs with the pointers `cut`.

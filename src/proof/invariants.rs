@@ -88,7 +88,7 @@ impl<'a> Executor<'a> {
         Diagnostic::new(Code::NodeInvariant, self.at, message)
             .label(format!("`{conjunct}` may fail"))
             .related(invariant.body.span, "this conjunct may fail")
-            .help("every node must meet its invariant after every single update, tuple writes counting as one")
+            .help("each node must meet its invariant again after each update, before the next")
     }
 
     /// The keyset flows, if the file is a search structure.

@@ -27,11 +27,16 @@ impl<'a> Executor<'a> {
     fn repeat_with(&mut self, state: &mut State, repetition: &'a Loop, invariant: &Assertion) {
         let error = |moment: &'static str| {
             move |span, shortfall| {
-                Diagnostic::new(Code::LoopInvariant, span, format!("the loop invariant fails {moment}: {shortfall}"))
+                Diagnostic::new(Code::LoopInvariant, span, format!("{moment}, the loop invariant {shortfall}"))
             }
         };
         let named = named_nodes(state);
-        self.exhale(state, invariant, Purpose::HandOver, &error("on entry"));
+        let establish = |this: &mut Self, state: &mut State, moment| {
+            if let Some(failed) = this.exhale(state, invariant, Purpose::HandOver, &error(moment)) {
+                this.retract(repetition, &invariant.conjuncts[failed]);
+            }
+        };
+        establish(self, state, "on entry");
         let frame = self.hand_over(state, invariant, &named, repetition.head);
         self.forget_round(state, repetition);
         let accesses = self.inhale(state, invariant, &[]).concat();
@@ -41,9 +46,7 @@ impl<'a> Executor<'a> {
         let head = self.snapshot(state);
         let end = if repetition.invariant.is_some() { repetition.body.span.start } else { repetition.head.end };
         self.point(Span { end, ..repetition.head }, PointKind::Head, head, None);
-        self.round(state, repetition, &frame, |this, again| {
-            this.exhale(again, invariant, Purpose::HandOver, &error("after a round"));
-        });
+        self.round(state, repetition, &frame, |this, again| establish(this, again, "after a round"));
     }
 
     /// Gives any value to what a round may assign.

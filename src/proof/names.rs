@@ -47,12 +47,16 @@ pub fn node_names(declarations: &Declarations, bindings: &[Binding<'_>], state: 
                 Some(format!("{name}->{}", declarations.structs[other.ty].fields[field].name))
             })
         };
-        let mut name =
-            if keeps { Some(label.to_owned()) } else { holder.or_else(field) }.unwrap_or_else(|| match label {
-                "" => "a returned node".to_owned(),
-                _ if namesake.is_some() => format!("{label}'"),
-                _ => label.to_owned(),
-            });
+        let mut name = if keeps {
+            Some(label.to_owned())
+        } else {
+            holder.or_else(|| label.contains("->").then(|| label.to_owned())).or_else(field)
+        }
+        .unwrap_or_else(|| match label {
+            "" => "a returned node".to_owned(),
+            _ if namesake.is_some() => format!("{label}'"),
+            _ => label.to_owned(),
+        });
         while names.contains(&name) {
             name.push('\'');
         }

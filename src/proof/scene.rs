@@ -36,6 +36,15 @@ pub fn scene(solver: &mut Solver, viewpoint: &Viewpoint<'_>) -> Scene {
     Scene { before: side(&before.heap), after: viewpoint.after.filter(same_nodes).map(|after| side(&after.heap)) }
 }
 
+/// The `first` description if it is short, and else the shorter one.
+fn shorter(first: Option<String>, second: impl FnOnce() -> Option<String>) -> Option<String> {
+    const SHORT: usize = 50;
+    match first {
+        Some(first) if first.len() <= SHORT => Some(first),
+        first => first.into_iter().chain(second()).min_by_key(String::len),
+    }
+}
+
 struct Painter<'x, 'a> {
     viewpoint: &'x Viewpoint<'x>,
     describer: &'x mut Describer<'a>,
@@ -118,7 +127,7 @@ impl Painter<'_, '_> {
                     .and_then(|term| self.describer.flow(term, flow.ty(), sources))
             };
             let inflow = describe(Some(nodes[index].inflow[id]), &[]).unwrap_or_else(|| inflows[index].1.clone());
-            let value = describe(solved, &inflows).or_else(|| describe(Some(equation), &neighbours));
+            let value = shorter(describe(solved, &inflows), || describe(Some(equation), &neighbours));
             let edges = self.edges(id, index, solved, [&inflows, &flows]);
             FlowView { name: flow.name.clone(), inflow, flow: value.unwrap_or_else(|| flows[index].1.clone()), edges }
         });
@@ -149,7 +158,7 @@ impl Painter<'_, '_> {
             let (opaque, flow_name) = (flows[index].0, &flows[index].1);
             let spelt = || Printer { declarations, variables: &generator.variables }.expr(&generator.body);
             let generator = applied(Some(opaque), &[(opaque, "m".to_owned())]).unwrap_or_else(spelt);
-            let value = applied(solved, inflows).or_else(|| applied(Some(opaque), &flows[index..=index]));
+            let value = shorter(applied(solved, inflows), || applied(Some(opaque), &flows[index..=index]));
             Some(EdgeView {
                 field: field.name.clone(),
                 target,

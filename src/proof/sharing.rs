@@ -69,12 +69,20 @@ impl Executor<'_> {
         node
     }
 
-    /// Puts `node` into the heap, where it meets its invariant. It is still to be related.
-    pub fn insert(&mut self, state: &mut State, node: Node) {
-        if state.heap.nodes.len() == limits::PROOF_NODES {
+    /// Says whether the heap can take one more node. If not, the proof ends here.
+    fn has_room(&mut self, state: &mut State) -> bool {
+        if state.heap.nodes.len() >= limits::PROOF_NODES && !state.is_dead() {
             let reason = Undecided::Limit(format!("it holds more than {} nodes at once", limits::PROOF_NODES));
             self.undecided(self.at, "this proof is too large", reason);
             state.path = Term::FALSE;
+        }
+        !state.is_dead()
+    }
+
+    /// Puts `node` into the heap, where it meets its invariant. It is still to be related.
+    pub fn insert(&mut self, state: &mut State, node: Node) {
+        if !self.has_room(state) {
+            return;
         }
         state.heap.nodes.push(node);
         let last = state.heap.nodes.len() - 1;
@@ -110,6 +118,9 @@ impl Executor<'_> {
 
     /// `malloc`: a node at an address that nothing holds, with null pointers, free locks and no inflow.
     pub fn allocate(&mut self, state: &mut State, ty: StructId, name: &str) -> Term {
+        if !self.has_room(state) {
+            return Term::NULL;
+        }
         let address = self.solver.terms.reference(self.next_address);
         self.next_address += 1;
         let label = self.label(name, self.at, Provenance::Declared);

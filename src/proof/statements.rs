@@ -155,8 +155,7 @@ impl<'a> Executor<'a> {
 
     fn assert(&mut self, state: &mut State, assertion: &Assertion) {
         self.begin_step(state, &assertion.expressions().collect::<Vec<_>>(), &[]);
-        let error =
-            |span, shortfall| Diagnostic::new(Code::Assertion, span, format!("this assertion fails: {shortfall}"));
+        let error = |span, shortfall| Diagnostic::new(Code::Assertion, span, format!("the assertion {shortfall}"));
         self.exhale(state, assertion, Purpose::Check, &error);
     }
 }

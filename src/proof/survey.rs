@@ -25,6 +25,8 @@ pub struct Survey {
     pub loose: Vec<Term>,
     /// That the heap has the plain shape.
     pub plain: Term,
+    /// Claims whose truth values fix a shape. Those of the plain shape come first for each pointer.
+    pub features: Vec<Term>,
     pub is_small: bool,
 }
 
@@ -52,6 +54,7 @@ impl Executor<'_> {
         }
         let possible = self.solver.roughly_possible(given, &claims)?;
         let mut plain: Vec<Term> = alone.iter().zip(&possible).filter(|it| *it.1).map(|it| *it.0).collect();
+        let mut features = plain.clone();
         let (mut targets, mut loose, width) = (Vec::new(), Vec::new(), heap.nodes.len() + 2);
         for ((pointer, _), (claims, possible)) in
             pointers.into_iter().zip(claims[alone.len()..].chunks(width).zip(possible[alone.len()..].chunks(width)))
@@ -61,12 +64,14 @@ impl Executor<'_> {
                 None if possible[1] => {
                     loose.push(pointer);
                     plain.push(claims[0]);
+                    features.push(claims[0]);
+                    features.extend(&claims[2..]);
                 }
                 None => {}
             }
         }
         let is_small = heap.nodes.len() <= FEW_NODES && loose.len() <= FEW_LOOSE;
-        Ok(Survey { targets, loose, plain: self.terms().all(plain), is_small })
+        Ok(Survey { targets, loose, plain: self.terms().all(plain), features, is_small })
     }
 
     /// The graph of `wiring`, which leaves out the `cut` pointers. What they carry counts as inflow.

@@ -14,6 +14,9 @@ use crate::program::{Composition, Declarations, ExprKind, Function, FunctionId, 
 use crate::program::{Printer, Program, Rely, StatementKind, StructId, Type};
 use std::sync::Arc;
 
+/// Times that a function is checked again without a guess that it could not prove.
+const MOST_RETRACTIONS: usize = 8;
+
 /// What is worked out once for all proofs of a file.
 #[derive(Clone, Default)]
 pub struct Theory {
@@ -120,10 +123,16 @@ impl Theory {
                     self.inferred.as_ref().unwrap_or(&declarations.rely).clone(),
                     self.inferred.is_some(),
                 );
-                let mut executor = Executor::new(program, rules.clone(), function, options);
-                executor.inference.tables = infer::loops(program, rules, function, options);
-                executor.run(contract);
-                let outcome = executor.into_outcome();
+                let (mut tables, mut retries) = (infer::Tables::default(), 0..MOST_RETRACTIONS);
+                let outcome = loop {
+                    let mut executor = Executor::new(program, rules.clone(), function, options);
+                    executor.inference.tables = infer::loops(program, rules.clone(), function, options, tables);
+                    executor.run(contract);
+                    if !executor.inference.retracted || retries.next().is_none() {
+                        break executor.into_outcome();
+                    }
+                    tables = executor.inference.tables;
+                };
                 let stopped = outcome
                     .diagnostics
                     .iter()

@@ -51,6 +51,10 @@ impl Executor<'_> {
 
     /// Moves the written entries to the front, so that they are primary, and gives their number.
     fn bring_forward(&mut self, state: &mut State, writes: &[Write]) -> usize {
+        // Of two entries for one node, the one that a variable holds has the better name.
+        state.heap.nodes.sort_by_key(|node| {
+            node.label.kind != Provenance::Declared && !state.variables.contains(&Some(node.address))
+        });
         let mut written = Vec::new();
         for write in writes {
             let (pointer, ty) = write.pointer;

@@ -78,7 +78,10 @@ impl Front {
             Outcome::Satisfied => {
                 self.wasted += self.sat.size().saturating_sub(self.needed);
                 let model = self.model(terms);
-                let real = !self.widened || model.satisfies(terms, claims) && model.satisfies(terms, asserted);
+                // A quick caller takes a model only as a "no", or as a place to look for values.
+                let real = !self.widened
+                    || setup.engine == Engine::Quick
+                    || model.satisfies(terms, claims) && model.satisfies(terms, asserted);
                 if real { Answer::Model(model) } else { Answer::Open }
             }
         }

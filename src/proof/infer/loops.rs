@@ -20,13 +20,13 @@ use std::sync::Arc;
 const MOST_NAMES: usize = 14;
 const MOST_FLAGS: usize = 2;
 
-/// Sifts candidates for each loop of `function` that has no invariant.
-pub fn loops(program: &Program, rules: Arc<Rules>, function: &Function, options: &Options) -> Tables {
+/// Sifts candidates for each loop of `function` that has no invariant, starting from those in `tables`.
+pub fn loops(program: &Program, rules: Arc<Rules>, function: &Function, options: &Options, tables: Tables) -> Tables {
     let Some(contract) = function.contract.as_ref().filter(|_| needs_guesses(program, function)) else {
-        return Tables::default();
+        return tables;
     };
     let mut executor = Executor::new(program, rules, function, options);
-    executor.inference.guessing = true;
+    (executor.inference.guessing, executor.inference.tables) = (true, tables);
     executor.run(contract);
     executor.inference.tables
 }
@@ -44,6 +44,15 @@ impl<'a> Executor<'a> {
         let conjuncts = invariant.conjuncts.iter().map(|conjunct| self.printer().conjunct(conjunct)).collect();
         self.outcome.guesses.push(Guess { head: repetition.head, conjuncts });
         invariant
+    }
+
+    /// Drops a guess that the ordinary run has not proved. The sifting may have, with more nodes unfolded.
+    pub fn retract(&mut self, repetition: &Loop, conjunct: &Conjunct) {
+        let (printer, place) = (self.printer(), self.place(repetition.head));
+        if let Some(table) = self.inference.tables.loops.get_mut(&place) {
+            table.conjuncts.retain(|it| printer.conjunct(it) != printer.conjunct(conjunct));
+            self.inference.retracted = true;
+        }
     }
 
     /// Runs the loop under the candidates, again and again until a round keeps all of them.
@@ -107,7 +116,7 @@ impl<'a> Executor<'a> {
 
     /// For each candidate, that it holds and owns what it reads.
     fn goals(&mut self, state: &mut State, invariant: &Assertion) -> Vec<Term> {
-        let goals = self.obligations(state, invariant, Purpose::Guess).goals;
+        let goals = self.obligations(state, invariant, Purpose::Guess);
         if !self.others_act() {
             self.settle(state);
         }
@@ -215,7 +224,7 @@ impl<'a> Executor<'a> {
             }
             let matters = match name.kind {
                 ExprKind::Variable(id) => self.scope.followed[id],
-                _ => state.heap.entry(pointer).is_some(),
+                _ => self.writes_through(name),
             };
             nodes.extend((if fresh || !has_rest { needed } else { matters }).then(|| name.clone()));
         }
@@ -265,6 +274,16 @@ impl<'a> Executor<'a> {
             }
         }
         Assertion::ordered(conjuncts)
+    }
+
+    fn writes_through(&self, name: &Expr) -> bool {
+        let mut found = false;
+        for body in self.scope.function.body.iter() {
+            body.walk(&mut |it| {
+                found |= it.kind.places().iter().filter_map(Expr::base).any(|base| same_name(base, name))
+            });
+        }
+        found
     }
 
     /// The facts that the function's own contract and assertions state, if their variables are in scope.

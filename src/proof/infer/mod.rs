@@ -38,6 +38,8 @@ pub struct Inference {
     pub broken_rely: Vec<usize>,
     /// Whether the function has had an error, after which its updates are no evidence against the rely.
     pub has_failed: bool,
+    /// Whether the ordinary run has dropped a guess, and so must be repeated.
+    pub retracted: bool,
 }
 
 impl Default for Inference {
@@ -50,6 +52,7 @@ impl Default for Inference {
             spares_guarded: false,
             broken_rely: Vec::new(),
             has_failed: false,
+            retracted: false,
         }
     }
 }

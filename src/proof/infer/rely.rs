@@ -40,16 +40,36 @@ pub fn rely(program: &Program, options: &Options, rules: &(dyn Fn(Vec<Rely>) -> 
         if broken.is_empty() && round > 0 {
             break;
         }
-        rely =
-            rely.into_iter().enumerate().filter(|(id, _)| !broken.contains(id)).map(|(_, conjunct)| conjunct).collect();
+        rely = without(declarations, rely, &broken, options);
     }
     essence(declarations, rely, options)
+}
+
+/// Whether the candidate holds only while a lock is held or a flag stays as it is.
+fn is_guarded(rely: &Rely) -> bool {
+    let ExprKind::Binary(Operator::Implies, parts) = &rely.body.kind else { return false };
+    parts[0].find(&|part| part.ty == Type::Thread).is_some()
+        || matches!(parts[1].kind, ExprKind::Binary(Operator::And, _))
+}
+
+/// The candidates other than those that are `broken` and those that imply one of these.
+fn without(declarations: &Declarations, rely: Vec<Rely>, broken: &[usize], options: &Options) -> Vec<Rely> {
+    let mut kept = Vec::new();
+    for owner in 0..declarations.structs.len() {
+        let mut moments = Moments::new(declarations, owner, options);
+        let own = rely.iter().enumerate().filter(|(_, it)| it.owner == owner);
+        let (lost, others): (Vec<_>, Vec<_>) =
+            own.map(|(id, it)| (id, moments.step(it, [0, 1]))).partition(|it| broken.contains(&it.0));
+        let mut implies = |claim: Term| lost.iter().any(|lost| moments.solver.proves(claim, lost.1) == Ok(true));
+        kept.extend(others.into_iter().filter(|it| !implies(it.1)).map(|it| rely[it.0].clone()));
+    }
+    kept
 }
 
 impl Executor<'_> {
     /// Notes the conjuncts of the rely whose claim at an update may fail.
     pub fn weaken_rely(&mut self, state: &State, mut claims: Vec<(usize, Term)>) {
-        let guarded = |id: usize| matches!(&self.rules.rely[id].body.kind, ExprKind::Binary(Operator::Implies, parts) if parts[0].ty == Type::Bool);
+        let guarded = |id: usize| is_guarded(&self.rules.rely[id]);
         let inference = &self.inference;
         claims.retain(|(id, _)| {
             !(inference.has_failed || inference.broken_rely.contains(id) || inference.spares_guarded && guarded(*id))

@@ -168,7 +168,7 @@ impl Executor<'_> {
             .collect();
         self.inference.hypothesis = self.terms().all(switches.iter().copied());
         let accesses = self.inhale(&mut blank, &assertion, &switches);
-        let goals = self.obligations(&mut blank.clone(), &assertion, Purpose::Guess).goals;
+        let goals = self.obligations(&mut blank.clone(), &assertion, Purpose::Guess);
         for index in (0..switches.len()).rev().filter(|&index| is_fact(&assertion.conjuncts[index])) {
             let switch = std::mem::replace(&mut switches[index], Term::FALSE);
             let others = self.terms().all(switches.iter().copied().filter(|&it| it != Term::FALSE));
