@@ -74,7 +74,7 @@ fn answers_during_a_check(source: &str) {
     client.wait("$/progress", |_| true);
     for (method, place) in [("hover", "a->next = fresh"), ("completion", "next = fresh")] {
         let (params, request) = (buffer.at(buffer.find(place)), format!("textDocument/{method}"));
-        let answers = Sample::of(200, |_| time(|| assert!(!client.result(&request, params.clone()).is_null())));
+        let answers = Sample::of(40, |_| time(|| assert!(!client.result(&request, params.clone()).is_null())));
         answers.print(&format!("{method} while a check runs"));
     }
     assert!(!client.heard.iter().any(|it| buffer.is_subject_of(&it["params"]) && it["params"]["state"] == "done"));

@@ -43,7 +43,12 @@ pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration
 
 async fn check(session: &Arc<Session>, revision: &Arc<Revision>) -> Result<()> {
     let (parsed, checked) = (revision.clone(), revision.clone());
-    let start = session.workers.quick(move || parsed.analysis()).await?;
+    let turn = revision.turn.clone().lock_owned().await;
+    let parse = move || {
+        let _turn = turn;
+        parsed.analysis()
+    };
+    let start = session.workers.quick(parse).await?;
     if !start.is_done() {
         let total = start.open_items();
         tokio::select! {

@@ -18,6 +18,8 @@ pub struct Revision {
     results: OnceLock<Results>,
     /// The results of the document's newest parsed revision. The next one starts from these, finished or not.
     heritage: Arc<Mutex<Option<Results>>>,
+    /// Held while a check of the document parses, so that fast typing in a large file does not pile parses up.
+    pub turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 /// An analysis that grows while the check runs.
@@ -35,9 +37,9 @@ impl Revision {
     /// Supersedes `previous`. Parses nothing yet.
     pub fn new(uri: Url, version: i32, text: Text, settings: Settings, previous: Option<&Self>) -> Self {
         previous.into_iter().for_each(Self::supersede);
-        let heritage = previous.map(|previous| previous.heritage.clone()).unwrap_or_default();
+        let (heritage, turn) = previous.map(|it| (it.heritage.clone(), it.turn.clone())).unwrap_or_default();
         let (cancel, phase) = (Cancel::default(), watch::Sender::new(Phase::Checking));
-        Self { uri, version, text, settings, cancel, phase, results: OnceLock::new(), heritage }
+        Self { uri, version, text, settings, cancel, phase, results: OnceLock::new(), heritage, turn }
     }
 
     /// What is known now. The first call parses, so this is for a worker thread. It never waits for the solver.
@@ -72,6 +74,10 @@ impl Revision {
                 *phase = Phase::Done;
             }
         });
+    }
+
+    pub fn is_done(&self) -> bool {
+        *self.phase.borrow() == Phase::Done
     }
 
     pub fn supersede(&self) {

@@ -16,8 +16,8 @@ use tower_lsp::Client;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, PublishDiagnosticsParams, TextDocumentItem, Url};
 
-/// Joins the edits of one keystroke or paste. A check is cheap to cancel, so waiting longer would gain nothing.
-const DEBOUNCE: Duration = Duration::from_millis(5);
+/// The wait after an edit that cuts a check short, as more may follow. Any other edit is checked at once.
+const DEBOUNCE: Duration = Duration::from_millis(20);
 
 pub struct Session {
     /// For requests to the client. Notifications go through the outbox, which keeps their order.
@@ -65,7 +65,8 @@ impl Session {
         let Some(previous) = self.revision(&params.text_document.uri) else { return };
         let mut text = previous.text.clone();
         params.content_changes.iter().for_each(|change| text.apply(change));
-        self.revise(params.text_document.uri, params.text_document.version, text, DEBOUNCE);
+        let delay = if previous.is_done() { Duration::ZERO } else { DEBOUNCE };
+        self.revise(params.text_document.uri, params.text_document.version, text, delay);
     }
 
     pub fn close(&self, uri: Url) {

@@ -6,8 +6,9 @@ use std::io;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 
-/// The threads for work that asks no solver. They are apart from those that do, so it never queues behind a check.
-pub const QUICK_THREADS: usize = 2;
+/// The most threads for work that asks no solver, made on demand. Such work never queues behind a check, and with
+/// this many, a verdict does not queue behind a few large pictures.
+pub const QUICK_THREADS: usize = 16;
 
 pub struct Workers {
     solvers: rayon::ThreadPool,
