@@ -3,7 +3,7 @@
 use serde::Serialize;
 use std::io::{self, Write};
 use std::sync::mpsc;
-use tokio::sync::{oneshot, watch};
+use tokio::sync::watch;
 use tower_lsp::lsp_types::notification::{Notification, ShowMessage};
 use tower_lsp::lsp_types::{MessageType, ShowMessageParams};
 
@@ -16,7 +16,7 @@ pub struct Outbox {
 
 enum Parcel {
     Message(String),
-    Flush(oneshot::Sender<()>),
+    End,
 }
 
 #[derive(Serialize)]
@@ -37,7 +37,7 @@ impl Outbox {
                         output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
                         output.flush()?;
                     }
-                    Parcel::Flush(done) => drop(done),
+                    Parcel::End => break,
                 }
             }
             Ok(())
@@ -61,14 +61,13 @@ impl Outbox {
         self.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
     }
 
-    /// Waits until all that was sent has been written.
-    pub async fn flush(&self) {
-        let (done, written) = oneshot::channel();
-        self.queue.send(Parcel::Flush(done)).ok();
-        written.await.ok();
+    /// Writes all that was sent and nothing after it, so that the process does not end in the middle of a message.
+    pub async fn close(&self) {
+        self.queue.send(Parcel::End).ok();
+        self.closed().await;
     }
 
-    /// Waits until the client no longer reads.
+    /// Waits until no more is written, be it that the client no longer reads.
     pub async fn closed(&self) {
         self.writer.clone().changed().await.ok();
     }

@@ -60,7 +60,7 @@ pub async fn run(
     }
     stop();
     finish(&mut open).await;
-    timeout(GRACE, outbox.flush()).await.ok();
+    timeout(GRACE, outbox.close()).await.ok();
     shut_down
 }
 
