@@ -1,6 +1,6 @@
 //! Any text survives every request, and any edits end with the verdicts of a cold check.
 
-use super::client::{Buffer, Client};
+use super::client::{Buffer, Client, modern};
 use super::samples::{BYPASS, STAGES};
 use super::verdicts::{list, text};
 use fastrand::Rng;
@@ -69,6 +69,11 @@ fn ask_everything(client: &mut Client, buffer: &Buffer, offset: usize) {
     }
 }
 
+/// An edit can turn an easy proof into a hard one, and these tests are not about the solver.
+fn thrifty() -> Client {
+    Client::with(modern(), json!({"solverBudget": 0.05}))
+}
+
 fn examples() -> Vec<String> {
     let folders = ["examples", "editors/tests/proofs"].map(|it| Path::new(env!("CARGO_MANIFEST_DIR")).join(it));
     let entries = folders.iter().flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name()).flatten();
@@ -84,7 +89,7 @@ fn thorough() -> bool {
 
 #[test]
 fn every_prefix_of_every_example_survives_every_request() {
-    let mut client = Client::new();
+    let mut client = thrifty();
     for example in examples() {
         let (mut buffer, stride) = (client.open(""), if thorough() { 1 } else { example.len() / 40 + 1 });
         for end in example.char_indices().map(|(end, _)| end).step_by(stride).chain([example.len()]) {
@@ -100,7 +105,7 @@ fn every_prefix_of_every_example_survives_every_request() {
 
 #[test]
 fn random_edits_end_with_the_verdicts_of_a_cold_check() {
-    let mut client = Client::new();
+    let mut client = thrifty();
     for (example, seed) in examples().iter().flat_map(|it| (0..if thorough() { 40 } else { 2 }).map(move |n| (it, n))) {
         let (mut buffer, mut random) = (client.open(example), Rng::with_seed(seed + example.len() as u64));
         for _ in 0..6 {
