@@ -35,6 +35,11 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     fixes
 }
 
+/// The `Obj`s that `diagnostic` asks of `site`.
+pub fn lacking(context: &Context, function: &Function, site: Site, diagnostic: &Diagnostic) -> Vec<String> {
+    claims(context, function, site, &needs(missing(diagnostic), diagnostic.span.start))
+}
+
 fn missing(diagnostic: &Diagnostic) -> &[String] {
     if let Some(Repair::Own(nodes)) = &diagnostic.repair { nodes } else { &[] }
 }

@@ -5,8 +5,8 @@
 use super::clauses::Site;
 use super::edit::{Edit, insert};
 use super::trial::Depth;
-use super::{Action, Context, earlier};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use super::{Action, Context, add_nodes, earlier};
+use crate::diagnostic::{Code, Diagnostic, Span, enumerate};
 use crate::program::{Declarations, ExprKind, Type};
 use crate::proof::{NodeView, Scene};
 use crate::syntax::TokenKind;
@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 const GUESSES: usize = 120;
 const OFFERS: usize = 5;
 /// No guess starts after this, however few have been tried: somebody is waiting for the menu.
-const PATIENCE: Duration = Duration::from_secs(4);
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// The values that a condition may speak of, those nearest to the update first.
 #[derive(Default)]
@@ -28,7 +28,7 @@ struct Vocabulary {
 
 pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     let offset = diagnostic.span.start;
-    let scene = (diagnostic.code == Code::FrameFailure).then(|| context.analysis.scene(offset)).flatten();
+    let scene = (diagnostic.code == Code::FrameFailure).then(|| context.scene(offset)).flatten();
     let (Some(scene), Some((_, item))) = (scene, context.document.tree.item_at(offset)) else { return Vec::new() };
     if let ItemKind::Graph(_) = item.kind {
         let words = vocabulary(context, &scene, offset, &|_, _, value| Some(value.to_owned()), &str::to_owned);
@@ -42,10 +42,28 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     let site = context.invariants_at(offset).first().copied().unwrap_or(Site::Requires(function));
     let in_site = |site: Site| {
         let words = in_function(context, function, site, &scene, offset);
-        search(context, diagnostic, &words, &|condition| {
-            let edit = site.add(context.document, &[condition.to_owned()]);
-            Action::new(format!("Add {condition} to {}", site.name()), vec![edit])
-        })
+        let with = |claims: &[String], words: &Vocabulary| {
+            search(context, diagnostic, words, &|condition| {
+                let owned = (!claims.is_empty()).then(|| site.add_owned(context.document, claims));
+                let edits = owned.into_iter().chain([site.add(context.document, &[condition.to_owned()])]).collect();
+                let added = enumerate(&[claims, &[condition.to_owned()]].concat(), "and");
+                Action::new(format!("Add {added} to {}", site.name()), edits)
+            })
+        };
+        let mut actions = with(&[], &words);
+        // Owning the missing nodes may be needed and yet not be enough. Then a condition comes with them.
+        let claims = add_nodes::lacking(context, function, site, diagnostic);
+        let suffices = || {
+            let trial = context.trial(&[site.add_owned(context.document, &claims)], Depth::Guess);
+            trial.is_none_or(|trial| trial.at(diagnostic).is_none())
+        };
+        if !claims.is_empty() && !site.clauses().is_empty() && actions.len() <= 1 && !suffices() {
+            let is_known = |it: &Action| actions.iter().any(|known| it.edits.contains(&known.edits[0]));
+            let mut both = with(&claims, &Vocabulary { pointers: Vec::new(), ..words });
+            both.retain(|action| !is_known(action));
+            actions.splice(0..0, both);
+        }
+        actions
     };
     match in_site(site) {
         none if none.is_empty() && matches!(site, Site::Invariant(_)) => in_site(Site::Requires(function)),

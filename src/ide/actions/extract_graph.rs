@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 pub fn offer(context: &Context) -> Option<Action> {
     let (document, function) = (context.document, context.function_at(context.offset)?);
     let update = context.analysis.update_at(context.offset)?;
-    let scene = context.analysis.scene(update.span.start)?;
+    let scene = context.scene(update.span.start)?;
     let mut names = Names { scene: &scene, symbols: FxHashMap::default() };
     scene.before.iter().for_each(|node| drop(names.symbol(&node.name)));
     let nodes = scene.before.iter().zip(scene.after.as_ref()?).map(|(old, new)| node(context, &mut names, old, new));

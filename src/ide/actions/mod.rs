@@ -26,8 +26,11 @@ pub(super) use write_rely::rely_definition;
 use super::{Analysis, Cache, Document};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::Cancel;
+use crate::proof::Scene;
 use crate::syntax::ast::{self, ItemKind};
 use edit::Edit;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Action {
@@ -71,7 +74,14 @@ const DIAGNOSTICS: usize = 8;
 ///
 /// This checks edited texts, so it needs what [`Analysis::run`] needs. `cache` should be that of `analysis`.
 pub fn actions(analysis: &Analysis, range: Span, cache: &Cache, cancel: &Cancel) -> Vec<Action> {
-    let context = Context { analysis, document: &analysis.document, offset: range.start, cache, cancel };
+    let context = Context {
+        analysis,
+        document: &analysis.document,
+        offset: range.start,
+        cache,
+        cancel,
+        scene: RefCell::default(),
+    };
     let touched =
         analysis.diagnostics().into_iter().filter(|it| it.span.start <= range.end && range.start <= it.span.end);
     let mut actions = Vec::new();
@@ -105,11 +115,21 @@ struct Context<'a> {
     offset: u32,
     cache: &'a Cache,
     cancel: &'a Cancel,
+    /// The latest scene with its offset. Several actions want the same one, and it is dearer than a trial.
+    scene: RefCell<Option<(u32, Rc<Scene>)>>,
 }
 
 impl<'a> Context<'a> {
     fn text(&self, span: Span) -> &'a str {
         span.text(&self.document.source)
+    }
+
+    fn scene(&self, offset: u32) -> Option<Rc<Scene>> {
+        let mut latest = self.scene.borrow_mut();
+        if latest.as_ref().is_none_or(|(at, _)| *at != offset) && !self.cancel.is_cancelled() {
+            *latest = self.analysis.scene(offset).map(|scene| (offset, Rc::new(scene)));
+        }
+        latest.as_ref().filter(|(at, _)| *at == offset).map(|(_, scene)| scene.clone())
     }
 
     /// The function around `offset`, unless it has a syntax error.

@@ -99,6 +99,19 @@ mod add_nodes {
 
     #[test]
     fn where_one_node_shows_the_next_to_be_needed() {
+        let prelude = "struct Leaf { int size; }
+struct Twig { Leaf* leaf; }
+struct Limb { Twig* twig; }
+def @flow { count }
+def @edge[twig](Limb* n, flow_t m) { m }
+def @edge[leaf](Twig* n, flow_t m) { m }
+";
+        let text = "void prune(Limb* a) @requires Obj(a) { $0a->twig = NULL; }";
+        assert_snapshot!(check(prelude, text, "Add Obj"), @"");
+    }
+
+    #[test]
+    fn for_an_access_and_a_later_frame_failure() {
         let text = "void pass(Cell* a, Cell* b)
     @requires Obj(a) * a->next == b * b != NULL * b != a
 {
@@ -193,6 +206,17 @@ mod add_side_condition {
             a->next = c;
         }
         ");
+    }
+
+    #[test]
+    fn a_mark_together_with_a_node() {
+        let text = "void pass(Cell* a, Cell* b, Cell* c)
+    @requires Obj(a) * Obj(b) * a->next == b * b->next == c * !a->dead * a->key < b->key
+    @requires c != NULL * c != a * c != b
+{
+    $0a->next = c;
+}";
+        assert_snapshot!(check(CELLS, text, "Add"), @"");
     }
 
     #[test]

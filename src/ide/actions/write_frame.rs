@@ -4,6 +4,7 @@
 
 use super::trial::Depth;
 use super::{Action, Context, edit};
+use crate::proof::NodeView;
 use crate::syntax::ast::{Statement, StatementKind};
 
 pub fn offer(context: &Context) -> Option<Action> {
@@ -11,9 +12,9 @@ pub fn offer(context: &Context) -> Option<Action> {
     let (statement, block) = context.statements_at(context.offset).pop()?;
     let (nodes, rest) = frame(context, statement)?;
     let state = context.analysis.state(statement.span.start).unwrap_or_default();
-    let scene = context.analysis.scene(statement.span.start)?;
+    let scene = context.scene(statement.span.start)?;
     let (framed, others): (Vec<_>, Vec<_>) = scene.before.iter().partition(|node| nodes.contains(&node.name));
-    let reads = |conjunct: &str, node: &&crate::proof::NodeView| {
+    let reads = |conjunct: &str, node: &&NodeView| {
         [&node.name].into_iter().chain(&node.aliases).any(|name| reads(conjunct, name))
     };
     let owned = framed.iter().map(|node| {

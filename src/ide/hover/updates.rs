@@ -3,8 +3,8 @@
 use super::page::{code, set};
 use super::{Cursor, Hover, Page, nodes};
 use crate::diagnostic::Span;
-use crate::ide::{Item, Status, Subject, view};
-use crate::program::StatementKind;
+use crate::ide::{Item, Status, view};
+use crate::program::{Statement, StatementKind};
 use crate::proof::{Finding, Frame, Update};
 use crate::syntax::TokenKind;
 
@@ -21,14 +21,14 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
 
 /// The field that a statement assigns stands for the write, not for the node that it points to.
 pub fn written_field(cursor: &Cursor) -> Option<Hover> {
-    let is_written = |statement: &crate::program::Statement| {
+    let is_written = |statement: &Statement| {
         statement.kind.places().iter().any(|place| place.base().is_some() && place.span.end == cursor.token.span.end)
     };
     statements(cursor).into_iter().any(is_written).then(|| write(cursor))?
 }
 
 /// The statements of the function at the cursor that hold the cursor, outer ones first.
-fn statements<'a>(cursor: &Cursor<'a>) -> Vec<&'a crate::program::Statement> {
+fn statements<'a>(cursor: &Cursor<'a>) -> Vec<&'a Statement> {
     let mut found = Vec::new();
     let bodies = cursor.document.program.functions.iter().filter_map(|function| function.body.as_ref());
     for body in bodies.filter(|body| body.span.covers(cursor.token.span)) {
@@ -38,7 +38,7 @@ fn statements<'a>(cursor: &Cursor<'a>) -> Vec<&'a crate::program::Statement> {
 }
 
 fn write(cursor: &Cursor) -> Option<Hover> {
-    let writes = |it: &&crate::program::Statement| it.kind.places().iter().any(|place| place.base().is_some());
+    let writes = |it: &&Statement| it.kind.places().iter().any(|place| place.base().is_some());
     let span = statements(cursor).into_iter().rfind(writes)?.span;
     let page = Page::of(cursor.document.one_line(span));
     let page = match cursor.analysis.update_at(cursor.offset()) {
@@ -76,7 +76,6 @@ fn composition(cursor: &Cursor, item: &Item) -> Page {
     let page = Page::of(format!("@compose {}", item.name));
     let page =
         if item.status() == Status::Proved { page.text("The composition is defined.") } else { verdict(page, item) };
-    let Subject::Composition(_) = item.subject else { return page };
     let Some(scene) = cursor.analysis.scene(item.head.start) else { return page };
     let rows = scene.before.iter().flat_map(|node| {
         node.flows.iter().map(|flow| {

@@ -7,9 +7,9 @@ use crate::proof::{EdgeView, FlowView, NodeView, Scene, Update};
 const NODES: usize = 16;
 const ARROWS: usize = 48;
 /// Characters in a line of a box or a label.
-const LINE: usize = 36;
+const LINE: usize = 38;
 /// Lines for one value.
-const WRAPPED: usize = 3;
+const WRAPPED: usize = 4;
 
 pub struct Figure {
     pub nodes: Vec<Node>,
@@ -98,7 +98,8 @@ impl Figure {
                 let functions =
                     |view| edges(view, target).map(|(_, it)| (&it.field, &it.generator)).collect::<Vec<_>>();
                 let changed = functions(views[0]) != functions(views[1]);
-                let (to, text) = (figure.target(target), compared(views.map(|view| label(view, target))));
+                let leaves = !shown.iter().any(is_named);
+                let (to, text) = (figure.target(target), compared(views.map(|view| label(view, target, leaves))));
                 figure.arrows.push(Arrow { from: Some(from), to, text, changed, fault });
             }
         }
@@ -149,27 +150,41 @@ fn is_inside(update: &Update, name: &String) -> bool {
 
 fn node(update: &Update, views: [&NodeView; 2]) -> Node {
     let name = &views[0].name;
-    let is_edge =
-        |field: &str| views.iter().flat_map(|it| &it.flows).flat_map(|it| &it.edges).any(|it| it.field == field);
-    // A field that holds nothing but itself says nothing, and the arrows show the pointers.
-    let is_telling = |field: &str| {
+    // A field that holds nothing but itself says nothing, and an arrow shows its pointer.
+    let is_telling = |view: &NodeView, field: &str| {
         let mut values = views.iter().flat_map(|view| &view.fields).filter(|(it, _)| it == field);
-        !is_edge(field) && values.any(|(_, value)| *value != format!("{name}->{field}"))
+        !has_edge(view, field) && values.any(|(_, value)| *value != format!("{name}->{field}"))
     };
-    let facts = views.map(|view| {
-        let fields = view.fields.iter().filter(|(field, _)| is_telling(field));
+    let facts: [Vec<String>; 2] = views.map(|view| {
+        let fields = view.fields.iter().filter(|(field, _)| is_telling(view, field));
         let flows = view.flows.iter().map(|it| format!("{}: {}", it.name.as_deref().unwrap_or("flow"), it.flow));
         fields.map(|(field, value)| format!("{field} = {value}")).chain(flows).collect()
     });
-    let values = update.fault.iter().flat_map(|fault| &fault.values).filter(|(node, _)| node == name);
-    let example: Vec<Line> = values.flat_map(|(_, value)| lines(&format!("e.g. {value}"), Style::Example)).collect();
-    let mut text = compared(facts);
-    for (text, view) in text.iter_mut().zip(views) {
+    let mut text = compared(facts.clone());
+    for phase in Phase::BOTH {
+        let (view, text) = (views[phase as usize], &mut text[phase as usize]);
         text.splice(0..0, lines(&if view.fresh { format!("{name} (fresh)") } else { name.clone() }, Style::Name));
-        text.extend(example.iter().cloned());
+        text.extend(example(update, views, phase, &facts[phase as usize]));
     }
     let kind = if is_inside(update, name) { Kind::Footprint } else { Kind::Frame };
     Node { name: name.clone(), kind, written: update.written.contains(name), text }
+}
+
+fn has_edge(view: &NodeView, field: &str) -> bool {
+    view.flows.iter().flat_map(|flow| &flow.edges).any(|edge| edge.field == field)
+}
+
+/// The counterexample's values at a node, apart from those that its `facts` or arrows show. They are values before
+/// the update, so after it those of the written fields are left out too.
+fn example(update: &Update, views: [&NodeView; 2], phase: Phase, facts: &[String]) -> Vec<Line> {
+    let values = update.fault.iter().flat_map(|fault| &fault.values).filter(|(node, _)| *node == views[0].name);
+    let news = values.map(|(_, value)| value).filter(|value| {
+        let field = value.split(" = ").next().unwrap_or_default();
+        let [old, new] = views.map(|view| view.fields.iter().find(|(it, _)| it == field));
+        !facts.contains(value) && !has_edge(views[0], field) && (phase == Phase::Before || old == new)
+    });
+    let news: Vec<&str> = news.map(String::as_str).collect();
+    if news.is_empty() { Vec::new() } else { lines(&format!("e.g. {}", news.join(", ")), Style::Example) }
 }
 
 /// Where a node's edges lead in either phase, each target once.
@@ -188,9 +203,11 @@ fn edges<'a>(view: &'a NodeView, target: &'a str) -> impl Iterator<Item = (&'a F
     all.filter(move |(_, edge)| edge.target == target)
 }
 
-fn label(view: &NodeView, target: &str) -> Vec<String> {
+/// A long value is spelt out only on an edge that `leaves` the picture. On others, the target's flow repeats it.
+fn label(view: &NodeView, target: &str, leaves: bool) -> Vec<String> {
     let parts = edges(view, target).flat_map(|(flow, edge)| {
-        [format!("{}{}: {}", edge.field, selector(flow), edge.generator), format!("sends {}", edge.value)]
+        let value = Some(format!("sends {}", edge.value)).filter(|text| leaves || text.len() <= LINE);
+        [format!("{}{}: {}", edge.field, selector(flow), edge.generator)].into_iter().chain(value)
     });
     parts.collect()
 }
@@ -226,16 +243,23 @@ fn lines(text: &str, style: Style) -> Vec<Line> {
     wrapped.into_iter().map(|text| Line { text, style, uncut: uncut.clone() }).collect()
 }
 
-/// Breaks `text` into lines of at most `width` characters, at a space where it can, and best not within a list.
+/// Breaks `text` into lines of at most `width` characters, at the spaces that lie in the fewest brackets.
 pub fn wrap(text: &str, width: usize) -> Vec<String> {
-    let characters: Vec<char> = text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let mut depth = 0;
+    let characters = text.chars().map(|c| {
+        depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
+        (if c.is_control() { ' ' } else { c }, depth)
+    });
+    let characters: Vec<(char, i32)> = characters.collect();
+    let line = |part: &[(char, i32)]| part.iter().map(|(c, _)| c).collect();
     let (mut rest, mut wrapped) = (&characters[..], Vec::new());
     while rest.len() > width {
-        let spaces = || (width / 3..=width).rev().filter(|&at| rest[at] == ' ');
-        let end = spaces().find(|&at| rest[at - 1] != ',').or_else(|| spaces().next()).unwrap_or(width);
-        wrapped.push(rest[..end].iter().collect());
-        rest = &rest[end + usize::from(rest[end] == ' ')..];
+        let spaces = (width / 3..=width).rev().filter(|&at| rest[at].0 == ' ');
+        let beside_equals = |at: usize| rest[at - 1].0 == '=' || rest.get(at + 1).is_some_and(|next| next.0 == '=');
+        let end = spaces.min_by_key(|&at| (rest[at].1, beside_equals(at))).unwrap_or(width);
+        wrapped.push(line(&rest[..end]));
+        rest = &rest[end + usize::from(rest[end].0 == ' ')..];
     }
-    wrapped.push(rest.iter().collect());
+    wrapped.push(line(rest));
     wrapped
 }

@@ -52,6 +52,16 @@ fn a_failure_marks_the_edge_at_fault() {
 }
 
 #[test]
+fn the_counterexample_adds_only_what_the_box_lacks() {
+    let picture = check(CELLS, "void f(Cell* a) @requires Obj(a) * !a->dead * a->key < 9 { $0a->key = 9; }");
+    let examples =
+        |svg: String| svg.lines().filter(|line| line.contains("e.g. ")).map(str::to_owned).collect::<String>();
+    let before = examples(picture.before());
+    assert!(before.contains("e.g. key = ") && !before.contains("dead") && !before.contains("next"), "{before}");
+    assert!(!examples(picture.after()).contains("key = "));
+}
+
+#[test]
 fn nodes_stand_at_the_same_places_before_and_after() {
     let picture = check(CELLS, LEAK);
     let boxes =
