@@ -31,8 +31,12 @@ pub enum ItemKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intent {
-    Function { name: Span },
-    Graph { name: Option<Span> },
+    Function {
+        name: Span,
+    },
+    Graph {
+        name: Option<Span>,
+    },
     Compose,
     /// A struct, a global or a `def`, on which the meaning of other items may depend.
     Declaration,
@@ -128,10 +132,17 @@ pub struct Statement {
 #[derive(Debug)]
 pub enum StatementKind {
     Declare(Declaration),
-    Assign { target: Expr, value: Expr },
+    Assign {
+        target: Expr,
+        value: Expr,
+    },
     /// A call or a `CAS` whose result is dropped.
     Evaluate(Expr),
-    If { condition: Expr, then: Block, otherwise: Option<Block> },
+    If {
+        condition: Expr,
+        then: Block,
+        otherwise: Option<Block>,
+    },
     Loop(Loop),
     Choose(Vec<Block>),
     Atomic(Block),

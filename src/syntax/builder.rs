@@ -1,8 +1,6 @@
 //! What the grammar's actions call. It keeps trees shallow enough for every later pass to recurse on.
 
-use super::ast::{
-    Binary, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Statement, StatementKind,
-};
+use super::ast::{Binary, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Statement, StatementKind};
 use super::errors::{self, ParseError};
 use super::{Token, TokenKind, precedence};
 use crate::diagnostic::{Code, Diagnostic, Span};

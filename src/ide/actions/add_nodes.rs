@@ -6,13 +6,13 @@ use super::clauses::Site;
 use super::edit::{self, Edit};
 use super::trial::Depth;
 use super::{Action, Context, earlier};
-use crate::diagnostic::{Diagnostic, Repair, enumerate};
+use crate::diagnostic::{Code, Diagnostic, Repair, enumerate};
 use crate::syntax::ast::Function;
 
 /// Owning one node may show that the next is needed too. A need that outlasts this many rounds is taken as endless.
-const ROUNDS: usize = 5;
-/// More nodes than this do not fit in a title.
-const MOST: usize = 8;
+const ROUNDS: usize = 4;
+/// More new nodes than this do not fit in a title, and make each trial slow.
+const MOST: usize = 5;
 
 /// A node's spelling, and the place where that spelling holds.
 type Need = (String, u32);
@@ -24,12 +24,16 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     let with = |needs: &[Need], rounds| {
         choices.iter().find_map(|sites| attempt(context, diagnostic, function, sites, needs.to_vec(), rounds))
     };
+    // With `Obj(..)`, the proof has already looked behind the missing nodes.
+    let contracts = context.document.program.functions.iter().filter(|it| it.span == function.name);
+    let unfolds = contracts.flat_map(|it| &it.contract).any(|contract| contract.requires.owns_rest());
+    let rounds = if unfolds && diagnostic.code == Code::FrameFailure { 1 } else { ROUNDS };
     let own = needs(nodes, diagnostic.span.start);
-    let fix = with(&own, ROUNDS).or_else(|| with(&needs(&["..".to_owned()], diagnostic.span.start), 1));
+    let fix = with(&own, rounds).or_else(|| with(&needs(&["..".to_owned()], diagnostic.span.start), 1));
     // Where the function lacks more nodes elsewhere, a second fix adds them all.
     let all = context.analysis.diagnostics().into_iter().filter(|it| function.body.span.covers(it.span));
     let all: Vec<Need> = all.flat_map(|it| needs(missing(it), it.span.start)).collect();
-    let wider = (fix.is_some() && all.len() > own.len() && all.len() <= MOST).then(|| with(&all, ROUNDS)).flatten();
+    let wider = (fix.is_some() && all.len() > own.len() && all.len() <= MOST).then(|| with(&all, rounds)).flatten();
     let mut fixes: Vec<Action> = fix.into_iter().chain(wider).collect();
     fixes.dedup_by(|a, b| a.title == b.title);
     fixes
@@ -64,12 +68,12 @@ fn attempt(
     mut needs: Vec<Need>,
     rounds: usize,
 ) -> Option<Action> {
-    for _ in 0..rounds {
+    for round in 0..rounds {
         let claims: Vec<Vec<String>> = sites.iter().map(|&site| claims(context, function, site, &needs)).collect();
         let changed: Vec<_> = sites.iter().zip(&claims).filter(|(_, claims)| !claims.is_empty()).collect();
         let edits: Vec<Edit> = changed.iter().map(|(site, claims)| site.add_owned(context.document, claims)).collect();
         let named = enumerate(changed.first()?.1, "and");
-        let trial = context.trial(&edits, Depth::Everything)?;
+        let trial = context.trial(&edits, if round == 0 { Depth::Everything } else { Depth::Guess })?;
         if context.repairs(&trial, diagnostic) {
             let mut places: Vec<String> = changed.iter().map(|(site, _)| site.name().to_owned()).collect();
             places.dedup();
@@ -78,7 +82,7 @@ fn attempt(
         let next = trial.at(diagnostic).into_iter().chain(trial.news()).find(|it| !missing(it).is_empty())?;
         let mut more = self::needs(missing(next), edit::unshift(&trial.edits, next.span.start));
         more.retain(|need| !needs.contains(need));
-        if more.is_empty() {
+        if more.is_empty() || needs.len() + more.len() > MOST || context.is_late() {
             return None;
         }
         needs.extend(more);

@@ -11,12 +11,9 @@ use crate::program::{Declarations, ExprKind, Type};
 use crate::proof::{NodeView, Scene};
 use crate::syntax::TokenKind;
 use crate::syntax::ast::{Function, ItemKind};
-use std::time::{Duration, Instant};
 
 const GUESSES: usize = 120;
 const OFFERS: usize = 5;
-/// No guess starts after this, however few have been tried: somebody is waiting for the menu.
-const PATIENCE: Duration = Duration::from_secs(3);
 
 /// The values that a condition may speak of, those nearest to the update first.
 #[derive(Default)]
@@ -57,7 +54,7 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
             let trial = context.trial(&[site.add_owned(context.document, &claims)], Depth::Guess);
             trial.is_none_or(|trial| trial.at(diagnostic).is_none())
         };
-        if !claims.is_empty() && !site.clauses().is_empty() && actions.len() <= 1 && !suffices() {
+        if !claims.is_empty() && !site.clauses().is_empty() && actions.len() <= 1 && !context.is_late() && !suffices() {
             let is_known = |it: &Action| actions.iter().any(|known| it.edits.contains(&known.edits[0]));
             let mut both = with(&claims, &Vocabulary { pointers: Vec::new(), ..words });
             both.retain(|action| !is_known(action));
@@ -72,10 +69,9 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
 }
 
 fn search(context: &Context, diagnostic: &Diagnostic, words: &Vocabulary, add: &dyn Fn(&str) -> Action) -> Vec<Action> {
-    let start = Instant::now();
     let mut found: Vec<(String, Action)> = Vec::new();
     for (condition, weaker) in guesses(words).into_iter().take(GUESSES) {
-        if found.len() == OFFERS || start.elapsed() > PATIENCE {
+        if found.len() == OFFERS || context.is_late() {
             break;
         }
         if found.iter().any(|(known, _)| weaker.contains(known)) {

@@ -31,6 +31,7 @@ use crate::syntax::ast::{self, ItemKind};
 use edit::Edit;
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug)]
 pub struct Action {
@@ -69,6 +70,8 @@ const REFACTORINGS: [Refactoring; 10] = [
 
 /// A selection may hold a whole file's diagnostics, and each costs some checks.
 const DIAGNOSTICS: usize = 8;
+/// No guess starts later than this after a request, however few have been tried: somebody is waiting for the menu.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// The fixes for the diagnostics that `range` touches, and the refactorings at its start.
 ///
@@ -80,6 +83,7 @@ pub fn actions(analysis: &Analysis, range: Span, cache: &Cache, cancel: &Cancel)
         offset: range.start,
         cache,
         cancel,
+        start: Instant::now(),
         scene: RefCell::default(),
     };
     let touched =
@@ -115,6 +119,7 @@ struct Context<'a> {
     offset: u32,
     cache: &'a Cache,
     cancel: &'a Cancel,
+    start: Instant,
     /// The latest scene with its offset. Several actions want the same one, and it is dearer than a trial.
     scene: RefCell<Option<(u32, Rc<Scene>)>>,
 }
@@ -122,6 +127,10 @@ struct Context<'a> {
 impl<'a> Context<'a> {
     fn text(&self, span: Span) -> &'a str {
         span.text(&self.document.source)
+    }
+
+    fn is_late(&self) -> bool {
+        self.start.elapsed() > PATIENCE
     }
 
     fn scene(&self, offset: u32) -> Option<Rc<Scene>> {

@@ -107,7 +107,10 @@ def @edge[twig](Limb* n, flow_t m) { m }
 def @edge[leaf](Twig* n, flow_t m) { m }
 ";
         let text = "void prune(Limb* a) @requires Obj(a) { $0a->twig = NULL; }";
-        assert_snapshot!(check(prelude, text, "Add Obj"), @"");
+        assert_snapshot!(check(prelude, text, "Add Obj"), @"
+        > Add Obj(a->twig) and Obj(a->twig->leaf) to the precondition
+        void prune(Limb* a) @requires Obj(a) * Obj(a->twig) * Obj(a->twig->leaf) { a->twig = NULL; }
+        ");
     }
 
     #[test]
@@ -216,7 +219,15 @@ mod add_side_condition {
 {
     $0a->next = c;
 }";
-        assert_snapshot!(check(CELLS, text, "Add"), @"");
+        assert_snapshot!(check(CELLS, text, "Add"), @"
+        > Add Obj(c) and b->dead to the precondition
+        void pass(Cell* a, Cell* b, Cell* c)
+            @requires Obj(a) * Obj(b) * Obj(c) * a->next == b * b->next == c * !a->dead * a->key < b->key
+            @requires c != NULL * c != a * c != b * b->dead
+        {
+            a->next = c;
+        }
+        ");
     }
 
     #[test]

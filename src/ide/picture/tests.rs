@@ -83,7 +83,7 @@ fn dot_has_both_graphs() {
         edge [color="#59636e", fontname=monospace];
         subgraph cluster_before {
             label=Before;
-            before0 [label="a\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
+            before0 [label="a\nwest = NULL\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
             before1 [label="b\neast = NULL\nwest = NULL\nflow: 2"];
             before0 -> before1 [label="east: m\nsends 2", color="#9a6700", fontcolor="#9a6700", penwidth=2.5];
             before0_inflow [shape=plaintext, label="inflow: 2"];
@@ -91,7 +91,7 @@ fn dot_has_both_graphs() {
         }
         subgraph cluster_after {
             label=After;
-            after0 [label="a\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
+            after0 [label="a\neast = NULL\nflow: 2", style="rounded,filled", fillcolor="#ddf4ff", color="#0969da", penwidth=3];
             after1 [label="b\neast = NULL\nwest = NULL\nflow: 2"];
             after0 -> after1 [label="west: m\nsends 2", color="#9a6700", fontcolor="#9a6700", penwidth=2.5];
             after0_inflow [shape=plaintext, label="inflow: 2"];
