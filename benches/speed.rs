@@ -70,7 +70,6 @@ fn check(jobs: usize, files: &[PathBuf]) -> Cost {
     costs[RUNS / 2]
 }
 
-#[expect(clippy::zombie_processes, reason = "`wait4` reaps the child, and tells its memory too")]
 fn run(jobs: usize, files: &[PathBuf]) -> Cost {
     let mut command = Command::new(env!("CARGO_BIN_EXE_flowls"));
     command.args(["check", "--jobs", &jobs.to_string()]).args(files).stdout(Stdio::null());

@@ -3,7 +3,7 @@
 use super::{Cache, Document, Item, Status, Subject};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::flow::Method;
-use crate::logic::{Cancel, Engine, Setup};
+use crate::logic::{Cancel, Engine, Setup, repeatably};
 use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update};
 use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -51,6 +51,7 @@ impl Analysis {
     }
 
     /// Checks `source`, for a caller that wants only the verdicts.
+    #[cfg(test)]
     pub fn of(source: String, settings: Settings, cache: &Cache, cancel: &Cancel) -> Self {
         let mut analysis = Self::start(Arc::new(Document::new(source, false)), settings, cache);
         analysis.run(cancel, &|_, _| {});
@@ -88,7 +89,8 @@ impl Analysis {
                 Subject::Graph(id) => theory.check_graph(program, &program.graphs[id], &options),
                 Subject::Composition(id) => theory.check_composition(program, &program.compositions[id], &options),
             };
-            let outcome = theory.as_ref().map_err(String::clone).and_then(|theory| contain(|| check(theory)));
+            let outcome =
+                theory.as_ref().map_err(String::clone).and_then(|theory| contain(|| repeatably(|| check(theory))));
             let outcome = outcome.unwrap_or_else(|cause| {
                 let diagnostic = Diagnostic::new(Code::Undecided, item.head, format!("flowls failed on this: {cause}"));
                 Outcome::of(diagnostic.help("this is a fault in flowls; please report it with the file"))

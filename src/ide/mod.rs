@@ -32,7 +32,7 @@ pub use completion::{CompletionKind, complete};
 pub use document::Document;
 pub use folding::folds;
 pub use hints::hints;
-pub use hover::{Hover, hover};
+pub use hover::hover;
 pub use item::{Item, Status, Subject};
 pub use lenses::lenses;
 pub use navigation::{Access, definition, occurrences};

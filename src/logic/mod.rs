@@ -6,6 +6,7 @@
 //! statement about sets.
 
 mod column;
+mod context;
 mod example;
 mod front;
 mod keys;
@@ -16,9 +17,9 @@ mod term;
 mod tests;
 mod z3;
 
+pub use context::repeatably;
 pub use example::Example;
 pub use model::Model;
-
 pub use solver::{Cancel, Engine, Setup, Solver, Undecided};
 pub use term::{MAX, MIN, Node, Range, Sort, Term, Terms};
 pub use z3::z3_version;

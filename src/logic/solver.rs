@@ -1,5 +1,6 @@
 //! The solver that the other layers see: a growing list of facts, and questions about them.
 
+use super::context;
 use super::front::{self, Front};
 use super::keys::{Extension, Keys};
 use super::model::Model;
@@ -135,7 +136,7 @@ impl Solver {
 
     /// Lets work that builds many terms between questions stop in time.
     pub fn check_size(&self) -> Result<(), Undecided> {
-        if self.setup.cancel.is_cancelled() {
+        if self.setup.cancel.is_cancelled() || context::is_abandoned() {
             return Err(Undecided::Cancelled);
         }
         if self.terms.count() > limits::TERMS {

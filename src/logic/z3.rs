@@ -1,12 +1,12 @@
 //! Ground questions, put to Z3.
 //!
-//! Each thread makes one context, on first use. Claims are passed as assumptions and nothing is ever popped,
-//! so a call that Z3 drops after an interrupt can only lose a fact, never keep a wrong one.
+//! Claims are passed as assumptions and nothing is ever popped, so a call that Z3 drops after an interrupt can only
+//! lose a fact, never keep a wrong one.
 
-use super::deeper;
 use super::model::Model;
 use super::solver::{Setup, Undecided};
 use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms};
+use super::{context, deeper};
 use ::z3::ast::{Bool, Int};
 use ::z3::{Params, SatResult};
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 /// A budget so small that nobody needs to interrupt it.
-const BRIEF: u32 = 200_000;
+pub const BRIEF: u32 = 200_000;
 
 /// The version of the Z3 library that is loaded.
 pub fn z3_version() -> String {
@@ -65,14 +65,18 @@ impl Z3 {
         self.read = asserted.len();
         // With at least one assumption, Z3 keeps to its incremental core.
         let assumptions: Vec<Bool> = [Term::TRUE].iter().chain(claims).map(|&c| self.proxy(terms, c)).collect();
-        let mut result = self.check(&assumptions, setup.budget.min(BRIEF));
-        if result == SatResult::Unknown && setup.budget > BRIEF {
+        let budget = context::allowance(setup.budget);
+        let mut result = self.check(&assumptions, budget.min(BRIEF));
+        if result == SatResult::Unknown && budget > BRIEF {
             result = self.check_until_cancelled(&assumptions, setup);
         }
         match result {
             _ if setup.cancel.is_cancelled() => Err(Undecided::Cancelled),
             SatResult::Unsat => Ok(None),
-            SatResult::Unknown => Err(Undecided::Budget),
+            SatResult::Unknown => {
+                context::ran_out();
+                Err(Undecided::Budget)
+            }
             SatResult::Sat => {
                 let model = self.model(terms).filter(|model| model.satisfies(terms, claims));
                 model.map(Some).ok_or(Undecided::TooLarge)

@@ -30,7 +30,6 @@ mod sharing;
 mod state;
 mod statements;
 mod support;
-
 mod survey;
 mod theory;
 mod trace;

@@ -18,7 +18,7 @@ pub struct Item {
 #[derive(Debug)]
 pub enum ItemKind {
     /// `#name "…"`
-    Title(Span),
+    Title,
     Struct(Box<Struct>),
     Globals(Box<Declaration>),
     Def(Box<Def>),

@@ -126,7 +126,7 @@ fn the_view_links_each_node_to_its_source() {
     assert_snapshot!(format!("{}\n{:?} {:?}\n{origins:?}", update.title, update.footprint, update.frame), @r#"
     a->next = c;
     Some(["a", "b", "c"]) ["far"]
-    [("a", "a"), ("b", "b"), ("far", "far"), ("c", "c")]
+    [("a", "a"), ("b", "b"), ("c", "c"), ("far", "far")]
     "#);
 }
 

@@ -17,7 +17,7 @@ use crate::program::Assertion;
 use rustc_hash::FxHashMap;
 
 /// What the sifting of one function has found. A place is the `inline` calls that lead to it, and then its own span.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tables {
     /// The candidates that are left for each loop.
     pub loops: FxHashMap<Vec<Span>, Assertion>,

@@ -2,7 +2,7 @@
 
 use super::Tables;
 use super::candidates::{compare, compare_with, fields, flows};
-use crate::logic::Term;
+use crate::logic::{Term, repeatably};
 use crate::program::{Declarations, Expr, ExprKind, Operator, Program, Rely, Role, StructId, Type, Variable};
 use crate::proof::Options;
 use crate::proof::executor::Executor;
@@ -28,13 +28,16 @@ pub fn rely(program: &Program, options: &Options, rules: &(dyn Fn(Vec<Rely>) -> 
     for round in 0.. {
         let rules = rules(rely.clone());
         let broken = runs.par_iter_mut().flat_map_iter(|(function, contract, tables)| {
-            let mut executor = Executor::new(program, rules.clone(), function, options);
-            let inference = &mut executor.inference;
-            (inference.guessing, inference.learns_rely, inference.spares_guarded) = (true, true, round == 0);
-            inference.tables = std::mem::take(tables);
-            executor.run(contract);
-            *tables = executor.inference.tables;
-            executor.inference.broken_rely
+            let (left, broken) = repeatably(|| {
+                let mut executor = Executor::new(program, rules.clone(), function, options);
+                let inference = &mut executor.inference;
+                (inference.guessing, inference.learns_rely, inference.spares_guarded) = (true, true, round == 0);
+                inference.tables = tables.clone();
+                executor.run(contract);
+                (executor.inference.tables, executor.inference.broken_rely)
+            });
+            *tables = left;
+            broken
         });
         let broken: Vec<usize> = broken.collect();
         if broken.is_empty() && round > 0 {

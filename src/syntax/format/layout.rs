@@ -66,7 +66,7 @@ impl Layout<'_> {
             }
             ItemKind::Function(function) => self.function(function),
             ItemKind::Graph(graph) => self.graph(item, graph),
-            ItemKind::Title(_) | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
+            ItemKind::Title | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
         }
     }
 
