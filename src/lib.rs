@@ -15,3 +15,5 @@ mod spelling;
 mod syntax;
 
 pub use cli::run;
+#[cfg(test)]
+mod oracle;

@@ -1,0 +1,144 @@
+//! Random source text from templates, and the flows and generators that random files declare.
+//!
+//! In a template, `$X` stands for one of the phrases of the letter `X`, and `#` selects the flow at hand.
+
+use super::value::Monoid;
+use fastrand::Rng;
+use std::collections::BTreeMap;
+
+pub struct Phrases {
+    pub rng: Rng,
+    pub monoids: Vec<Monoid>,
+    /// The flow that `#`, `$V` and `$R` are about.
+    pub flow: usize,
+    rules: BTreeMap<char, Vec<String>>,
+}
+
+impl Phrases {
+    /// With one flow, or now and then a product of two.
+    pub fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let mut monoids = vec![Monoid::ALL[(seed % 5) as usize]];
+        monoids.extend(rng.choice(Monoid::ALL).filter(|_| rng.u8(..6) == 0));
+        let mut phrases = Self { rng, monoids, flow: 0, rules: BTreeMap::new() };
+        phrases.define('n', &["0", "1", "2", "3"]);
+        phrases.define('k', &["MIN", "MAX", "$n", "$n", "$n", "5"]);
+        phrases.define('t', &["true", "false"]);
+        phrases.define('f', &["a", "a", "b"]);
+        phrases.define('<', &["<", "<=", "==", "!=", ">", ">="]);
+        phrases.define('=', &["==", "==", "!="]);
+        phrases
+    }
+
+    pub fn define(&mut self, letter: char, phrases: &[impl AsRef<str>]) {
+        self.rules.insert(letter, phrases.iter().map(|phrase| phrase.as_ref().to_owned()).collect());
+    }
+
+    pub fn chance(&mut self, percent: u8) -> bool {
+        self.rng.u8(..100) < percent
+    }
+
+    /// Expands one of the templates, about any one of the flows.
+    pub fn one_of(&mut self, templates: &[&str]) -> String {
+        self.flow = self.rng.usize(..self.monoids.len());
+        self.pick(templates)
+    }
+
+    fn pick(&mut self, templates: &[&str]) -> String {
+        let template = templates[self.rng.usize(..templates.len())];
+        self.expand(template)
+    }
+
+    pub fn expand(&mut self, template: &str) -> String {
+        let (mut text, mut letters) = (String::new(), template.chars());
+        while let Some(letter) = letters.next() {
+            match letter {
+                '#' if self.monoids.len() > 1 => text += &format!(".f{}", self.flow),
+                '#' => {}
+                '$' => text += &self.phrase(letters.next().unwrap()),
+                _ => text.push(letter),
+            }
+        }
+        text
+    }
+
+    /// `$V` is a value of the flow at hand, and `$R` a relation between two.
+    fn phrase(&mut self, letter: char) -> String {
+        match (letter, self.monoids[self.flow]) {
+            ('V', Monoid::Keyset) => self.pick(&["[MIN, MAX]", "($k, MAX]", "[$n, $k)", "[MIN, $n]", "[$n, 5]"]),
+            ('V', Monoid::Reach) => self.pick(&["true", "$t"]),
+            ('V', _) => self.pick(&["1", "1", "$n", "$n", "$n", "INF"]),
+            ('R', Monoid::Keyset) => self.pick(&["==", "in", "in", "!="]),
+            ('R', Monoid::Reach) => self.pick(&["==", "==>", "!="]),
+            ('R', _) => self.pick(&["==", "<=", ">=", "$<"]),
+            _ => {
+                let phrases = &self.rules[&letter];
+                let phrase = phrases[self.rng.usize(..phrases.len())].clone();
+                self.expand(&phrase)
+            }
+        }
+    }
+
+    /// Declares the flows, and generators for the pointer fields `edges`, each a struct and a field.
+    /// The structs need the fields `data_t key`, `nat w` and `bool on`.
+    pub fn flows(&mut self, edges: &[(&str, &str)]) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (flow, monoid) in self.monoids.clone().into_iter().enumerate() {
+            let (name, selector) = match self.monoids.len() {
+                1 => Default::default(),
+                _ => (format!("[f{flow}]"), format!(", f{flow}")),
+            };
+            lines.push(format!("def @flow{name} {{ {} }}", monoid.name()));
+            let lawful = self.chance(50);
+            for (index, (owner, field)) in edges.iter().enumerate() {
+                if index > 0 && self.chance(20) {
+                    continue;
+                }
+                lines.push(if monoid == Monoid::Keyset && self.chance(50) {
+                    format!("def @outflow[{field}{selector}]({owner}* n, data_t k) {{ {} }}", self.pick(FILTERS))
+                } else {
+                    let body = self.generator(monoid, lawful);
+                    format!("def @edge[{field}{selector}]({owner}* n, flow_t m) {{ {body} }}")
+                });
+            }
+        }
+        lines
+    }
+
+    /// One that is `lawful` is distributive and keeps zero.
+    fn generator(&mut self, monoid: Monoid, lawful: bool) -> String {
+        let (plain, wild): (&[&str], &[&str]) = match monoid {
+            Monoid::Keyset => (
+                &["m \\ [MIN, n->key]", "m & [MIN, n->key)", "n->on ? m : m & (n->key, MAX]"],
+                &["m + [1, 2]", "(m \\ [MIN, n->key]) + [n->key, n->key]", "n->on ? [0, 3] : m", "[n->key, MAX]"],
+            ),
+            Monoid::Reach => (&["m && n->on", "m && n->w < 2"], &["m || n->on", "n->on", "(m && n->on) || n->w == 0"]),
+            Monoid::Count => (
+                &["m + m", "n->on ? m + m : m"],
+                &["min(m, 1)", "m + 1", "max(m, n->w)", "min(m, n->w)", "m + n->w", "min(m + 1, 3)", "n->w"],
+            ),
+            Monoid::Max => (
+                &["min(m, n->w)", "m + m"],
+                &["max(m, n->w)", "max(m, n->w)", "m + 1", "min(m + 1, 3)", "m + n->w", "n->on ? n->w : m"],
+            ),
+            Monoid::Distance => (
+                &["m + 1", "m + n->w", "max(m, n->w)", "m + m"],
+                &["min(m, n->w)", "min(m + 1, 3)", "n->on ? 0 : m + 1", "n->w"],
+            ),
+        };
+        match self.rng.u8(..10) {
+            0..6 if !lawful => self.pick(wild),
+            0..4 | 6 => self.pick(plain),
+            _ => self.pick(&["m", "m", "n->on ? m : ZERO"]),
+        }
+    }
+}
+
+const FILTERS: &[&str] = &[
+    "n->key < k",
+    "n->key < k",
+    "k < n->key",
+    "n->on || n->key < k",
+    "k != n->key && n->b != NULL",
+    "n->on ? k <= n->key : !(k in [1, 2])",
+];

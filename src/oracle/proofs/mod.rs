@@ -1,0 +1,13 @@
+//! Whatever the checker proves must hold in every run of an interpreter.
+
+mod claims;
+mod generate;
+mod judge;
+mod mutate;
+mod prune;
+mod rules;
+mod runs;
+mod states;
+mod tests;
+mod thread;
+mod traps;

@@ -1,0 +1,222 @@
+//! Random states that meet a precondition and the invariants, found by local search.
+
+use super::claims::Claims;
+use super::rules;
+use crate::oracle::eval::View;
+use crate::oracle::heap::{Heap, Nodes};
+use crate::oracle::value::Value;
+use crate::program::{Claim, Expr, ExprKind, Function, Subject, Type};
+use fastrand::Rng;
+
+const REPAIRS: usize = 250;
+
+#[derive(Clone)]
+pub struct State<'p> {
+    pub heap: Heap<'p>,
+    pub variables: Vec<Value>,
+}
+
+/// A part of a state that the search can change.
+#[derive(Clone, Copy)]
+enum Cell {
+    Variable(usize),
+    Global(usize),
+    Field(usize, usize),
+    Inflow(usize, usize),
+    /// Whether the node is shared.
+    Status(usize),
+}
+
+/// A false conjunct: the cells that it read, and the values that it met.
+#[derive(Default)]
+struct Complaint {
+    cells: Vec<Cell>,
+    values: Vec<(Type, Value)>,
+}
+
+/// A heap and arguments with which thread 1 may call `function`. The heap has more nodes than the function names.
+pub fn initial<'p>(empty: &Heap<'p>, function: &'p Function, rng: &mut Rng) -> Option<State<'p>> {
+    let mut heap = empty.clone();
+    for conjunct in &function.contract.as_ref()?.requires.conjuncts {
+        if let Claim::Obj(Expr { ty: Type::Pointer(ty), .. }) | Claim::Fresh(Expr { ty: Type::Pointer(ty), .. }) =
+            conjunct.claim
+        {
+            heap.allocate(ty);
+        }
+    }
+    let declarations = heap.declarations;
+    let rooted = declarations.invariants.iter().any(|it| matches!(it.subject, Subject::Global(_)));
+    for _ in (0..rng.usize(1..=3) + usize::from(rooted)).filter(|_| !declarations.structs.is_empty()) {
+        heap.allocate(rng.usize(..declarations.structs.len()));
+    }
+    let mut state = State { variables: any_variables(&heap, function, rng), heap };
+    for cell in cells(&state.heap) {
+        if !matches!(cell, Cell::Status(_) | Cell::Inflow(..)) || rng.u8(..3) == 0 {
+            state.change(cell, function, &Complaint::default(), rng);
+        }
+    }
+    state.settle()?;
+    let mut complaints = state.complaints(function);
+    for _ in 0..REPAIRS {
+        let Some(complaint) = rng.choice(&complaints) else { return Some(state) };
+        let mut next = state.clone();
+        let cell = rng.choice(&complaint.cells).copied().filter(|_| rng.u8(..8) > 0);
+        next.change(cell.or_else(|| rng.choice(cells(&state.heap)))?, function, complaint, rng);
+        next.settle()?;
+        let remaining = next.complaints(function);
+        if remaining.len() <= complaints.len() || rng.u8(..12) == 0 {
+            (state, complaints) = (next, remaining);
+        }
+    }
+    None
+}
+
+/// Arguments with which `thread` may call `function` in this very heap, owning only nodes that are `available`.
+pub fn arguments(heap: &Heap, function: &Function, thread: u8, available: Nodes, rng: &mut Rng) -> Option<Vec<Value>> {
+    let requires = &function.contract.as_ref()?.requires;
+    (0..60).map(|_| any_variables(heap, function, rng)).find(|variables| {
+        let view = View { thread, readable: available, ..View::of(heap, variables) };
+        let mut claims = Claims::of(requires, view);
+        if claims.failures.is_empty() {
+            claims.test(requires, View { named: Some(claims.named()), ..view });
+        }
+        claims.failures.is_empty() && rules::breaches(heap, thread, claims.fresh).is_empty()
+    })
+}
+
+/// A step that other threads may take beside thread 1: any change of shared nodes that keeps rely and invariant.
+pub fn interference<'p>(heap: &Heap<'p>, function: &Function, rng: &mut Rng) -> Option<Heap<'p>> {
+    let mut state = State { heap: heap.clone(), variables: Vec::new() };
+    for _ in 0..rng.usize(1..=2) {
+        let cell = rng.choice(cells(heap)).filter(|cell| match *cell {
+            Cell::Field(node, _) | Cell::Inflow(node, _) => heap.nodes[node].shared,
+            Cell::Global(global) => heap.declarations.globals[global].fixed_by.is_none(),
+            Cell::Variable(_) | Cell::Status(_) => false,
+        })?;
+        state.change(cell, function, &Complaint::default(), rng);
+    }
+    state.settle()?;
+    let next = state.heap;
+    let private_kept = (heap.all() - heap.shared()).iter().all(|node| next.nodes[node] == heap.nodes[node]);
+    let locks = |heap: &Heap| -> Vec<bool> {
+        let values = heap.nodes.iter().flat_map(|node| &node.fields).chain(&heap.globals);
+        values.map(|&value| value == Value::Thread(1)).collect()
+    };
+    let allowed = private_kept && locks(heap) == locks(&next) && rules::keeps_rely(heap, &next, 1).is_ok();
+    (allowed && rules::breaches(&next, 1, Nodes::default()).is_empty()).then_some(next)
+}
+
+fn any_variables(heap: &Heap, function: &Function, rng: &mut Rng) -> Vec<Value> {
+    function.variables.iter().map(|variable| heap.any(variable.ty, rng)).collect()
+}
+
+fn cells(heap: &Heap) -> Vec<Cell> {
+    let mut cells: Vec<Cell> = (0..heap.globals.len()).map(Cell::Global).collect();
+    for (address, node) in heap.nodes.iter().enumerate() {
+        cells.extend((0..node.fields.len()).map(|field| Cell::Field(address, field)));
+        cells.push(Cell::Status(address));
+        cells.extend((0..node.inflow.len()).map(|flow| Cell::Inflow(address, flow)));
+    }
+    cells
+}
+
+impl<'p> State<'p> {
+    /// Gives the cell a random value, or one that the complaint suggests.
+    fn change(&mut self, cell: Cell, function: &Function, complaint: &Complaint, rng: &mut Rng) {
+        let declarations = self.heap.declarations;
+        let mut value = |ty: Type| {
+            let met: Vec<Value> = complaint.values.iter().filter(|it| it.0.fits(ty)).map(|it| it.1).collect();
+            rng.choice(met).filter(|_| rng.u8(..3) > 0).unwrap_or_else(|| self.heap.any(ty, rng))
+        };
+        match cell {
+            Cell::Variable(id) => self.variables[id] = value(function.variables[id].ty),
+            Cell::Global(id) => self.heap.globals[id] = value(declarations.globals[id].ty),
+            Cell::Field(node, field) => {
+                let value = value(declarations.structs[self.heap.nodes[node].ty].fields[field].ty);
+                self.heap.nodes[node].fields[field] = value;
+            }
+            Cell::Inflow(node, flow) => {
+                let value = value(declarations.flows[flow].ty());
+                self.heap.nodes[node].inflow[flow] =
+                    if rng.u8(..3) == 0 { self.heap.monoids[flow].zero() } else { value };
+                self.heap.nodes[node].shared = true;
+            }
+            Cell::Status(node) => {
+                let shared = !self.heap.nodes[node].shared;
+                self.heap.nodes[node].shared = shared;
+                let holders = self.heap.nodes.iter_mut().filter(|node| node.shared).flat_map(|node| &mut node.fields);
+                let pointers = holders.chain(&mut self.heap.globals).filter(|it| !shared && it.target() == Some(node));
+                pointers.for_each(|pointer| *pointer = Value::Pointer(None));
+            }
+        }
+    }
+
+    /// What a shared node or a global points to is shared, and only shared nodes have inflow.
+    fn settle(&mut self) -> Option<()> {
+        let heap = &mut self.heap;
+        rules::publish(heap, Nodes::default(), &heap.globals.clone());
+        for node in heap.nodes.iter_mut().filter(|node| !node.shared) {
+            node.inflow = heap.monoids.iter().map(|monoid| monoid.zero()).collect();
+        }
+        heap.settle().ok()
+    }
+
+    fn complaints(&self, function: &'p Function) -> Vec<Complaint> {
+        let requires = &function.contract.as_ref().unwrap().requires;
+        let view = View::of(&self.heap, &self.variables);
+        let mut claims = Claims::of(requires, view);
+        let named = Some(claims.named());
+        claims.test(requires, View { named, ..view });
+        let view = View { named, variables: &claims.variables, ..view };
+        let mut complaints = Vec::new();
+        for (conjunct, _) in &claims.failures {
+            let mut complaint = Complaint::default();
+            conjunct.guard.iter().chain(conjunct.claim.expression()).for_each(|expr| complaint.read(expr, view));
+            if let Claim::Obj(pointer) | Claim::Fresh(pointer) = &conjunct.claim {
+                complaint.cells.extend(view.node(pointer).map(Cell::Status));
+            }
+            // Ownership comes first, for the facts are about what it names.
+            let weight = if matches!(conjunct.claim, Claim::Fact(_)) { 1 } else { 2 };
+            complaints.extend((1..weight).map(|_| Complaint { cells: complaint.cells.clone(), values: Vec::new() }));
+            complaints.push(complaint);
+        }
+        for breach in rules::breaches(&self.heap, 1, claims.fresh) {
+            let mut complaint = Complaint::default();
+            match (breach.conjunct, breach.node) {
+                (Some(conjunct), node) => complaint.read(conjunct, View::of(&self.heap, &[Value::Pointer(node)])),
+                (None, node) => node.into_iter().for_each(|node| complaint.feeders(&self.heap, node, 0)),
+            }
+            complaint.cells.retain(|cell| !matches!(cell, Cell::Variable(_)));
+            complaints.push(complaint);
+        }
+        complaints
+    }
+}
+
+impl Complaint {
+    fn read(&mut self, expr: &Expr, view: View) {
+        expr.walk(&mut |part| {
+            self.values.extend(view.eval(part).map(|value| (part.ty, value)));
+            match (&part.kind, part.base().map(|base| view.node(base))) {
+                (ExprKind::Variable(id), _) => self.cells.push(Cell::Variable(*id)),
+                (ExprKind::Global(id), _) => self.cells.push(Cell::Global(*id)),
+                (ExprKind::Field(_, field), Some(Ok(node))) => self.cells.extend([Cell::Field(node, *field); 3]),
+                (ExprKind::Flow(_, flow) | ExprKind::Inflow(_, flow), Some(Ok(node))) => {
+                    self.feeders(view.heap, node, *flow);
+                }
+                (ExprKind::Shared(pointer), _) => self.cells.extend(view.node(pointer).map(Cell::Status)),
+                _ => {}
+            }
+        });
+    }
+
+    /// The cells on which a node's flow depends most directly.
+    fn feeders(&mut self, heap: &Heap, node: usize, flow: usize) {
+        self.cells.extend([Cell::Inflow(node, flow); 3]);
+        for from in heap.all().iter() {
+            for (_, generator) in heap.edges(from, flow).filter(|&(to, _)| to == node) {
+                self.cells.extend([Cell::Field(from, generator.field), Cell::Inflow(from, flow)]);
+            }
+        }
+    }
+}

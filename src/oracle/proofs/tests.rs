@@ -1,0 +1,99 @@
+use super::judge::{judge, trusted};
+use super::mutate::mutant;
+use super::prune::proved_program;
+use super::runs::Run;
+use crate::ide::{Cache, Document};
+use crate::oracle::{Tally, check, check_with, seeds, settings};
+use fastrand::Rng;
+use std::path::Path;
+
+#[test]
+fn sequential_proofs_hold_in_every_run() {
+    let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("writes", 20.0)];
+    generated(60, false).finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
+}
+
+#[test]
+fn concurrent_proofs_hold_in_every_interleaving() {
+    let least = [("proved functions", 1.0), ("functions run", 0.8), ("interleavings", 50.0), ("writes", 20.0)];
+    generated(40, true).finish("programs", &least);
+}
+
+fn generated(quick: u64, concurrent: bool) -> Tally {
+    let mut tally = Tally::default();
+    for seed in seeds(quick) {
+        let analysis = proved_program(seed, concurrent);
+
+        let document = &analysis.document;
+        let proved = trusted(&analysis).into_iter().map(|it| document.tree.items[it.item].span.text(&document.source));
+        tally.add("proved facts", proved.map(|text| text.matches("/**/").count()).sum());
+        tally.add("programs", 1);
+        if std::env::var_os("FLOWLS_SHOW").is_some() {
+            println!("// seed {seed}\n{}", document.source);
+        }
+        judge(&analysis, seed, 60, &mut tally);
+    }
+    tally
+}
+
+/// The examples, or else the files under the paths in `FLOWLS_FILES`. Each seed mutates one of them.
+#[test]
+fn proofs_of_mutated_examples_hold_in_every_run() {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").into_os_string();
+    let paths = std::env::var_os("FLOWLS_FILES").unwrap_or(examples);
+    let entries = std::env::split_paths(&paths).flat_map(|path| walkdir::WalkDir::new(path).sort_by_file_name());
+    let sources = entries.filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok());
+    let originals: Vec<_> = sources.map(|source| check(&source)).filter(|it| !trusted(it).is_empty()).collect();
+    assert!(!originals.is_empty(), "no file under {paths:?} has a proved function");
+    let mut tally = Tally::default();
+    for original in &originals {
+        tally.add("files", 1);
+        judge(original, seeds(0).start, 30, &mut tally);
+    }
+    for seed in seeds(40) {
+        let original = &originals[seed as usize % originals.len()];
+        let Some(mutant) = mutant(&original.document, &mut Rng::with_seed(seed)) else { continue };
+        let analysis = check_with(&mutant.source, settings(), &Cache::of(original));
+        let survives = trusted(&analysis).len() >= trusted(original).len();
+        tally.add("mutants", 1);
+        tally.add(if survives { "mutants still proved" } else { "mutants rejected" }, 1);
+        judge(&analysis, seed, if survives { 40 } else { 4 }, &mut tally);
+    }
+    tally.finish("mutants", &[("mutants still proved", 0.05), ("mutants rejected", 0.2), ("finished calls", 10.0)]);
+}
+
+/// An interpreter that saw no faults would pass every other test.
+#[test]
+fn the_interpreter_finds_each_kind_of_fault() {
+    let header = "struct N { data_t key; nat tag; thread_t lock; N* a; } N* G;
+                  def @outflow[a](N* n, data_t k) { n->key < k }";
+    let rely = "def @rely(N* x) { old(x->lock) == SELF ==> x->tag == old(x->tag) }";
+    let searching = "def @contains(N* x, data_t k) { x->key == k }";
+    let cases = [
+        ("", "@requires Obj(..) { x = G->a; }", "this is NULL"),
+        ("", "@requires Obj(x) * x->a != NULL { x->a->tag = 1; }", "is not owned"),
+        ("", "@requires Obj(x) { x->a = NULL; }", "changes the flow"),
+        ("", "@requires Obj(x) { G = y; }", "publishes"),
+        ("", "@requires Obj(x) * Obj(y) { @assert x->_flow == x->_inflow; }", "this is false"),
+        ("", "@requires Obj(x) @ensures Obj(x) * x->tag == old(x->tag) { x->tag = 1; }", "this is false"),
+        ("", "@requires Obj(x) * Shared(y) @ensures Obj(x) * Obj(x) { }", "named twice"),
+        ("", "@requires Fresh(x) * x->a == NULL @ensures Fresh(x) { G = x; }", "this is false"),
+        ("", "@requires Obj(x) { loop @invariant true { x->tag = 1; } }", "is not owned"),
+        ("", "@requires Obj(x) { keep(x); x->tag = 1; } void keep(N* x) @requires Obj(x) { }", "is not owned"),
+        ("def @invariant[shared](N* x) { x->tag < 2 }", "@requires Obj(x) { x->tag = 2; }", "is false at"),
+        (rely, "@requires Obj(x) { x->tag = 1; }", "relies on this"),
+        (rely, "@requires Obj(x) { __unlock__(x->lock); }", "holds is changed"),
+        (rely, "@requires Obj(x) { if (x->tag == 0) { @assert x->tag == 0; } }", "this is false"),
+        (searching, "@requires Obj(..) * Obj(x) * Obj(y) * y->_flow != 0 { x->a = y; }", "over two edges"),
+    ];
+    for (definitions, function, expected) in cases {
+        let document = Document::new(format!("{header}\n{definitions}\nvoid f(N* x, N* y) {function}"), false);
+        let function = &document.program.functions[0];
+        let mut faults = (0..300).filter_map(|seed| Run::new(&document.program, &[function], seed).from(function));
+        assert!(
+            faults.any(|(_, message)| message.contains(expected)),
+            "no run of\n{}\nsays: {expected}",
+            document.source
+        );
+    }
+}
