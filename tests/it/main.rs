@@ -7,6 +7,7 @@ mod cli_files;
 mod cli_fmt;
 mod cli_limits;
 mod docs;
+mod examples;
 mod lsp;
 mod rules;
 mod sandbox;
