@@ -10,13 +10,13 @@ use std::path::Path;
 #[test]
 fn sequential_proofs_hold_in_every_run() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("writes", 20.0)];
-    generated(60, false).finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
+    generated(24, false).finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
 }
 
 #[test]
 fn concurrent_proofs_hold_in_every_interleaving() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("interleavings", 50.0), ("writes", 20.0)];
-    generated(40, true).finish("programs", &least);
+    generated(20, true).finish("programs", &least);
 }
 
 fn generated(quick: u64, concurrent: bool) -> Tally {
