@@ -36,7 +36,7 @@ fn main() {
         let [few, many] = [count, 10 * count].map(|count| check(1, &file("many.flow", make(count))));
         compare(&format!("{} {what} against {count}", 10 * count), many, few);
     }
-    let heavy = file("heavy.flow", heavy_proofs(24));
+    let heavy = file("heavy.flow", heavy_proofs(60));
     compare("heavy proofs, 1 job against 2", check(1, &heavy), check(2, &heavy));
 }
 
@@ -133,7 +133,7 @@ fn functions(count: usize) -> String {
 
 /// Each function unlinks a node among others that may point anywhere.
 fn heavy_proofs(count: usize) -> String {
-    let others: Vec<String> = (0..5).map(|n| format!("o{n}")).collect();
+    let others: Vec<String> = (0..12).map(|n| format!("o{n}")).collect();
     let parameters: String = others.iter().map(|name| format!(", N* {name}")).collect();
     let owned: String = others.iter().map(|name| format!(" * Obj({name})")).collect();
     let function = |n| {

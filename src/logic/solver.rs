@@ -4,13 +4,15 @@ use super::context;
 use super::front::{self, Front};
 use super::keys::{Extension, Keys};
 use super::model::Model;
-use super::term::{Term, Terms};
+use super::term::{Node, Term, Terms};
 use super::z3::Z3;
 use crate::limits;
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 /// Ground models tried for one question.
 const MOST_REFINEMENTS: usize = 300;
@@ -22,6 +24,8 @@ pub struct Solver {
     ground: Ground,
     /// For questions that leave sets aside. It has no lemmas.
     rough: Ground,
+    /// For questions about one key. Its lemmas say what each statement about sets means there.
+    pointwise: (Ground, FxHashSet<Term>),
     spent: usize,
     /// The latest model, with the number of facts that it is known to satisfy.
     latest: Option<(Rc<Model>, usize)>,
@@ -59,15 +63,23 @@ pub enum Engine {
 
 /// A flag that ends all questions asked under it.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel {
+    flag: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
 
 impl Cancel {
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.flag.store(true, Ordering::Relaxed);
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+    }
+
+    /// The same flag, which also counts as raised from `deadline` on.
+    pub fn or_at(&self, deadline: Instant) -> Self {
+        Self { flag: self.flag.clone(), deadline: Some(deadline) }
     }
 }
 
@@ -101,7 +113,16 @@ impl Solver {
 
     /// A solver that knows what [`Self::finish`] left.
     pub fn resume(setup: Setup, terms: Terms, facts: Vec<Term>) -> Self {
-        Self { terms, setup, facts, ground: Ground::default(), rough: Ground::default(), spent: 0, latest: None }
+        Self {
+            terms,
+            setup,
+            facts,
+            ground: Ground::default(),
+            rough: Ground::default(),
+            pointwise: Default::default(),
+            spent: 0,
+            latest: None,
+        }
     }
 
     pub fn finish(self) -> (Terms, Vec<Term>) {
@@ -128,6 +149,9 @@ impl Solver {
         self.facts.truncate(mark);
         for ground in [&mut self.ground, &mut self.rough].into_iter().filter(|ground| mark < ground.taken) {
             *ground = Ground::default();
+        }
+        if mark < self.pointwise.0.taken {
+            self.pointwise = Default::default();
         }
         if let Some((_, satisfied)) = &mut self.latest {
             *satisfied = mark.min(*satisfied);
@@ -204,6 +228,32 @@ impl Solver {
         rough.asserted.extend(&facts[rough.taken..]);
         rough.taken = facts.len();
         Ok(rough.solve(terms, setup, claims, wishes)?.map(Rc::new))
+    }
+
+    /// A model of what the facts and `claims` say about the one key [`Term::KEY`]. If there is none, there is no
+    /// real model either.
+    pub fn find_at_key(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+        self.check_size()?;
+        if self.pointwise.0.front.is_cluttered() {
+            self.pointwise = Default::default();
+        }
+        let Self { terms, setup, facts, pointwise: (ground, seen), spent, .. } = self;
+        if setup.engine == Engine::Quick && *spent > setup.budget as usize {
+            return Err(Undecided::Budget);
+        }
+        let mut universals = Vec::new();
+        terms.walk(&[&facts[ground.taken..], claims].concat(), |term, node| {
+            let new = terms.has_forall(term) && seen.insert(term);
+            if let (Node::Forall(body), true) = (node, new) {
+                universals.push((term, body));
+            }
+            new
+        });
+        ground.asserted.extend(&facts[ground.taken..]);
+        ground.asserted.extend(universals.into_iter().map(|(universal, body)| terms.implies(universal, body)));
+        ground.taken = facts.len();
+        *spent += ground.front.size();
+        ground.solve(terms, setup, claims, &[])
     }
 
     fn cover(

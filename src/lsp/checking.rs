@@ -20,6 +20,8 @@ use tower_lsp::lsp_types::{
 
 /// After this long a check counts as long. It is also the time between its reports.
 pub const PATIENCE: Duration = Duration::from_millis(400);
+/// A check that is over within this time is not announced.
+const INSTANT: Duration = Duration::from_millis(10);
 
 /// Checks `revision` after `delay`. Once it is superseded, the client hears no more of it.
 pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration) {
@@ -33,6 +35,8 @@ pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration
             session.outbox.notify::<StatusNotice>(status);
         }
         revision.finish();
+        let finished = revision.clone();
+        session.workers.quick(move || finished.release_predecessor()).await.ok();
     };
     tokio::select! {
         biased;
@@ -62,6 +66,7 @@ async fn check(session: &Arc<Session>, revision: &Arc<Revision>) -> Result<()> {
 
 /// Reports on a running check of `total` items until it is dropped.
 async fn accompany(session: &Arc<Session>, revision: &Arc<Revision>, total: usize) -> Result<()> {
+    sleep(INSTANT).await;
     let subject = revision.clone();
     let status = session.workers.quick(move || notices::status(&subject, &subject.analysis(), false)).await?;
     session.outbox.notify::<StatusNotice>(status);

@@ -16,6 +16,8 @@ pub struct Revision {
     /// Also changes, to the same value, whenever an item gets its verdict.
     phase: watch::Sender<Phase>,
     results: OnceLock<Results>,
+    /// The analysis that this one took over from. Freeing it takes a while, so that waits for the verdicts.
+    retired: Mutex<Option<Arc<Analysis>>>,
     /// The results of the document's newest parsed revision. The next one starts from these, finished or not.
     heritage: Arc<Mutex<Option<Results>>>,
     /// Held while a check of the document parses, so that fast typing in a large file does not pile parses up.
@@ -39,7 +41,18 @@ impl Revision {
         previous.into_iter().for_each(Self::supersede);
         let (heritage, turn) = previous.map(|it| (it.heritage.clone(), it.turn.clone())).unwrap_or_default();
         let (cancel, phase) = (Cancel::default(), watch::Sender::new(Phase::Checking));
-        Self { uri, version, text, settings, cancel, phase, results: OnceLock::new(), heritage, turn }
+        Self {
+            uri,
+            version,
+            text,
+            settings,
+            cancel,
+            phase,
+            results: OnceLock::new(),
+            retired: Mutex::default(),
+            heritage,
+            turn,
+        }
     }
 
     /// What is known now. The first call parses, so this is for a worker thread. It never waits for the solver.
@@ -51,7 +64,8 @@ impl Revision {
         self.results.get_or_init(|| {
             let document = Arc::new(Document::new(self.text.source(), true));
             let earlier = lock(&self.heritage).as_ref().map(|results| lock(results).clone());
-            let cache = earlier.map(|analysis| Cache::of(&analysis)).unwrap_or_default();
+            let cache = earlier.as_deref().map(Cache::of).unwrap_or_default();
+            *lock(&self.retired) = earlier;
             let results = Arc::new(Mutex::new(Arc::new(Analysis::start(document, self.settings, &cache))));
             if !self.cancel.is_cancelled() {
                 *lock(&self.heritage) = Some(results.clone());
@@ -66,6 +80,10 @@ impl Revision {
             Arc::make_mut(&mut lock(self.results())).take(step);
             self.phase.send_modify(|_| {});
         });
+    }
+
+    pub fn release_predecessor(&self) {
+        lock(&self.retired).take();
     }
 
     pub fn finish(&self) {

@@ -18,7 +18,10 @@ impl Workers {
     pub fn new() -> io::Result<Self> {
         // With one thread, a long check in one file would hold up every other.
         let threads = std::thread::available_parallelism().map_or(2, usize::from).clamp(2, 8);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(limits::STACK_BYTES);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(limits::STACK_BYTES)
+            .start_handler(|_| give_way());
         Ok(Self { solvers: pool.thread_name(|_| "solver".into()).build().map_err(io::Error::other)? })
     }
 
@@ -33,6 +36,16 @@ impl Workers {
         self.solvers.spawn(job);
         result.await
     }
+}
+
+/// Lowers this thread's priority, so that answers do not share a core evenly with a long check. Elsewhere than on
+/// Linux, the call would lower the whole process.
+fn give_way() {
+    // SAFETY: `nice` has no preconditions.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::nice(5)
+    };
 }
 
 /// Work that is skipped if nobody waits for it any more, and its result.

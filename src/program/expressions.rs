@@ -19,8 +19,15 @@ impl Resolver<'_> {
         if expr.ty.fits(wanted) {
             return Ok(expr);
         }
+        let help = match (wanted, expr.ty) {
+            (Type::Nat, Type::Int) => Some("this may be negative: use `int` for a number that goes down"),
+            (Type::Bool, Type::Pointer(_)) => Some("compare it with `NULL`"),
+            (Type::Pointer(_), Type::Nat) => Some("the null pointer is `NULL`"),
+            _ => None,
+        };
         let [wanted, found] = [wanted, expr.ty].map(|ty| self.declarations.type_name(ty));
-        Err(self.mistyped(expr.span, format!("expected `{wanted}`, found `{found}`")))
+        let error = Diagnostic::new(Code::Type, expr.span, format!("expected `{wanted}`, found `{found}`"));
+        Err(self.report(help.into_iter().fold(error, Diagnostic::help)))
     }
 
     /// Resolves an expression. The `hint` gives `0`, `ZERO` and new symbols their type, and is not enforced.

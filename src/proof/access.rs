@@ -211,9 +211,14 @@ impl Executor<'_> {
         } else {
             let when = if access.old { " on entry" } else { "" };
             let place = if self.scope.loops > 0 && !access.old { "the loop invariant" } else { "the contract" };
+            let was_owned =
+                !access.old && self.scope.entry.as_ref().is_some_and(|entry| entry.heap.direct(pointer).is_some());
             let help = match has_rest {
                 true => format!(
                     "`Obj(..)` holds only shared nodes: add `Obj({text})`, or `Shared({text}) * {text} != NULL`, to {place}"
+                ),
+                false if self.scope.loops == 0 && was_owned => format!(
+                    "an earlier call or loop took it and did not give it back: add `Obj({text})` to that `@ensures` or `@invariant`"
                 ),
                 false => format!("add `Obj({text})` to {place}"),
             };

@@ -7,7 +7,10 @@ use super::outcome::Frame;
 use super::state::State;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::Term;
-use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, StructId, Type};
+use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, StructId, Type};
+
+/// Nodes that a heap may have once an assertion has unfolded some to compare them.
+const MOST_UNFOLDED: usize = 16;
 
 /// A node that an assertion owns where `guard` holds.
 #[derive(Clone, Copy)]
@@ -192,7 +195,7 @@ impl<'a> Executor<'a> {
             }
         }
         let all = self.terms().all(goals.iter().map(|goal| goal.0));
-        if self.first_failure(state, &[all]) == Ok(None) {
+        if self.first_failure(state, &[all]) == Ok(None) || self.holds_once_unfolded(state, assertion, all) {
             return None;
         }
         let (spoiled, mut failed) = (state.spoiled, None);
@@ -215,6 +218,42 @@ impl<'a> Executor<'a> {
             state.spoiled = spoiled;
         }
         failed
+    }
+
+    /// Whether `goal` holds once the nodes are unfolded whose addresses `assertion` compares. Their invariants and flows
+    /// may tell them apart.
+    fn holds_once_unfolded(&mut self, state: &State, assertion: &Assertion, goal: Term) -> bool {
+        let mut pointers = Vec::new();
+        for fact in assertion.expressions().filter(|_| state.heap.rest != Term::FALSE) {
+            fact.walk(&mut |part| {
+                if let ExprKind::Binary(Operator::Unequal, sides) = &part.kind
+                    && sides.iter().all(|side| matches!(side.ty, Type::Pointer(_)))
+                {
+                    pointers.extend(sides.iter());
+                }
+            });
+        }
+        if pointers.is_empty() || pointers.len() + state.heap.nodes.len() > MOST_UNFOLDED {
+            return false;
+        }
+        let (mark, born_shared, origins) = (self.solver.mark(), self.born_shared.len(), self.outcome.origins.len());
+        let (mut wider, mut reading) = (state.clone(), Reading::default());
+        for pointer in pointers {
+            let (Type::Pointer(ty), value) = (pointer.ty, self.evaluate(&mut wider, &mut reading, pointer, Term::TRUE))
+            else {
+                continue;
+            };
+            self.reach(&mut wider, &mut reading, pointer, (value, ty));
+        }
+        self.relate(&mut wider);
+        let holds = wider.heap.nodes.len() > state.heap.nodes.len() && self.knows(&wider, goal);
+        self.solver.rewind(mark);
+        self.born_shared.truncate(born_shared);
+        self.outcome.origins.truncate(origins);
+        if holds {
+            self.assume(state, goal);
+        }
+        holds
     }
 
     /// How `conjunct` may fail.

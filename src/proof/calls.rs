@@ -3,7 +3,7 @@
 use super::assertions::{Purpose, named_nodes};
 use super::executor::{Executor, Scope};
 use super::state::State;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, enumerate};
 use crate::logic::Term;
 use crate::program::{Contract, Expr, Function, FunctionId, VariableId};
 use std::rc::Rc;
@@ -12,17 +12,19 @@ impl<'a> Executor<'a> {
     pub fn call(&mut self, state: &mut State, function: FunctionId, arguments: &[Expr], results: &[VariableId]) {
         let function = &self.program.functions[function];
         let Some(contract) = &function.contract else { unreachable!("a caller of a broken function is not checked") };
-        let (arguments, base, span) = (self.values(state, arguments), state.variables.len(), self.at);
-        state.variables.extend(arguments.into_iter().map(Some));
+        let (values, base, span) = (self.values(state, arguments), state.variables.len(), self.at);
+        let spelt = arguments.iter().filter(|_| contract.written && !self.inference.guessing);
+        let arguments: Vec<String> = spelt.map(|argument| self.printer().expr(argument)).collect();
+        state.variables.extend(values.into_iter().map(Some));
         state.variables.resize(base + function.variables.len(), None);
         let callee = Scope::new(function, base, self.scope.loops);
         let caller = std::mem::replace(&mut self.scope, callee);
         if function.inline {
             self.calls.push(span);
-            self.expand(state, function, contract);
+            self.expand(state, function, contract, &arguments);
             self.calls.pop();
         } else {
-            self.apply_contract(state, &caller, contract);
+            self.apply_contract(state, &caller, contract, &arguments);
         }
         for (&result, variable) in results.iter().zip(function.result_variables()) {
             state.variables[caller.base + result] = state.variables[base + variable];
@@ -31,19 +33,29 @@ impl<'a> Executor<'a> {
         (self.scope, self.at) = (caller, span);
     }
 
-    fn demand_precondition(&mut self, state: &mut State, contract: &Contract, purpose: Purpose) {
-        let (call, name) = (self.at, &self.scope.function.name);
+    fn demand_precondition(&mut self, state: &mut State, contract: &Contract, purpose: Purpose, arguments: &[String]) {
+        let (call, Function { name, variables, .. }) = (self.at, self.scope.function);
         let error = |conjunct, shortfall| {
-            Diagnostic::new(Code::Precondition, call, format!("in this call of `{name}`, the precondition {shortfall}"))
+            let message = format!("in this call of `{name}`, the precondition {shortfall}");
+            let claims = contract.requires.conjuncts.iter().filter(|it| it.span == conjunct);
+            let is_mentioned = |id| claims.clone().any(|it| it.claim.expression().is_some_and(|it| it.mentions(id)));
+            let passed = arguments
+                .iter()
+                .zip(variables)
+                .enumerate()
+                .filter(|(id, (text, it))| **text != it.name && is_mentioned(*id));
+            let passed: Vec<String> = passed.map(|(_, (text, it))| format!("`{}` is `{text}`", it.name)).collect();
+            let label = (!passed.is_empty()).then(|| format!("here {}", enumerate(&passed, "and")));
+            Diagnostic { label, ..Diagnostic::new(Code::Precondition, call, message) }
                 .related(conjunct, "required here")
         };
         self.catch_up(state);
         self.exhale(state, &contract.requires, purpose, &error);
     }
 
-    fn apply_contract(&mut self, state: &mut State, caller: &Scope<'a>, contract: &'a Contract) {
+    fn apply_contract(&mut self, state: &mut State, caller: &Scope<'a>, contract: &'a Contract, arguments: &[String]) {
         let named = named_nodes(state);
-        self.demand_precondition(state, contract, Purpose::HandOver);
+        self.demand_precondition(state, contract, Purpose::HandOver, arguments);
         self.prepare_old(state, contract.ensures.expressions());
         self.scope.entry = Some(Rc::new(state.clone()));
         let callee = std::mem::replace(&mut self.scope, caller.clone());
@@ -71,9 +83,9 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn expand(&mut self, state: &mut State, function: &'a Function, contract: &'a Contract) {
+    fn expand(&mut self, state: &mut State, function: &'a Function, contract: &'a Contract, arguments: &[String]) {
         if contract.written {
-            self.demand_precondition(state, contract, Purpose::Check);
+            self.demand_precondition(state, contract, Purpose::Check, arguments);
             state.stale = true;
         }
         self.enter(state);

@@ -5,9 +5,8 @@
 use super::evaluate::this_thread;
 use super::heap;
 use super::names::Binding;
-use crate::logic::{Example, Model, Node, Solver, Sort, Term};
+use crate::logic::{Model, Node, Solver, Sort, Term};
 use crate::program::{Declarations, Printer, Type};
-
 use std::rc::Rc;
 
 /// Intervals in one set, characters in one description, and bounds that are tried for a set.
@@ -60,7 +59,7 @@ impl<'a> Describer<'a> {
 
     pub fn knows(&mut self, claim: Term) -> bool {
         if self.solver.terms.has_sets(claim) || self.solver.terms.has_key(claim) {
-            return self.solver.proves(self.given, claim) == Ok(true);
+            return self.solver.find_at_key(&[self.given, !claim]).is_ok_and(|model| model.is_none());
         }
         claim == Term::TRUE || self.solver.find_roughly(&[self.given, !claim], &[]).is_ok_and(|model| model.is_none())
     }
@@ -201,16 +200,23 @@ impl<'a> Describer<'a> {
         let mut parts: Vec<(Term, Vec<(Test, bool)>)> = Vec::new();
         for _ in 0..3 * MOST_PARTS {
             let covered = self.solver.terms.any(parts.iter().map(|part| part.0));
-            if self.solver.find(&[self.given, set, !covered]).ok()?.is_none() {
+            let mut claims = vec![self.given, set, !covered];
+            let Some(mut model) = self.solver.find_at_key(&claims).ok()? else {
                 let texts: Vec<String> = parts.iter().map(|part| part_text(&part.1)).collect();
                 let texts: Vec<String> =
                     texts.iter().map(|text| if texts.len() > 1 { enclosed(text) } else { text.clone() }).collect();
                 return Some(texts.join(" + ")).filter(|text| parts.len() <= MOST_PARTS && text.len() <= LONGEST);
-            }
-            let mut example = Example::of(self.solver, &[self.given, set, !covered]).ok()?;
+            };
             let mut literals = Vec::new();
             for (term, test) in &tests {
-                literals.push((*term, test.clone(), !example.prefer(!*term).ok()?));
+                claims.push(!*term);
+                if model.holds(&self.solver.terms, *term) {
+                    match self.solver.find_at_key(&claims).ok()? {
+                        Some(other) => model = other,
+                        None => drop(claims.pop()),
+                    }
+                }
+                literals.push((*term, test.clone(), model.holds(&self.solver.terms, *term)));
             }
             let part = self.generalise(set, literals)?;
             parts.retain(|earlier| {

@@ -119,7 +119,7 @@ impl<'a> Executor<'a> {
 
     pub fn label(&mut self, name: &str, origin: Span, kind: Provenance) -> Label {
         self.outcome.origins.push(origin);
-        Label { name: name.into(), origin: self.outcome.origins.len() - 1, kind }
+        Label { kind, ..Label::declared(name, self.outcome.origins.len() - 1) }
     }
 
     /// Gives a variable of the scope any value.
@@ -227,7 +227,8 @@ impl<'a> Executor<'a> {
             Err(reason) => self.undecided(self.at, "this could not be proved", reason),
         }
         let (given, all) = (self.given_unspoiled(state), self.terms().all(claims));
-        if self.solver.allows(given, all) == Ok(false) {
+        // Other threads would undo the assumption at once, and inferred annotations would then fail in its place.
+        if self.rules.inferred && self.others_act() || self.solver.allows(given, all) == Ok(false) {
             state.spoiled = Term::TRUE;
         } else {
             self.assume_if(state, !state.spoiled, all);
@@ -251,8 +252,16 @@ impl<'a> Executor<'a> {
         }
         if !self.outcome.diagnostics.iter().any(|known| (known.span, known.code) == (error.span, error.code)) {
             let error = self.explain(state, failure, error);
-            self.outcome.diagnostics.push(error);
+            self.report(error);
         }
+    }
+
+    /// Adds an error, with the `inline` calls that lead to it.
+    pub fn report(&mut self, error: Diagnostic) {
+        let calls: Vec<Span> = self.calls.iter().rev().copied().filter(|&call| call != error.span).collect();
+        self.outcome
+            .diagnostics
+            .push(calls.into_iter().fold(error, |error, call| error.related(call, "in this `inline` call")));
     }
 
     pub fn undecided(&mut self, span: Span, what: &str, reason: Undecided) {

@@ -5,7 +5,6 @@ use super::describe::Describer;
 use super::executor::Executor;
 use super::findings::{Named, search_line};
 use super::growth::Attempt;
-
 use super::outcome::{Fault, Finding, Update};
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, Repair, enumerate, listing};
@@ -50,7 +49,7 @@ impl Witness {
             let (before, after) = (concrete.value(self.sent[0], flow.ty())?, concrete.value(self.sent[1], flow.ty())?);
             format!("`{from}` sent `{to}` {before}, and now sends {after}")
         };
-        Ok(if self.real { text } else { format!("under a smaller inflow, {text}") })
+        Ok(if self.real { text } else { format!("with part of the inflow taken away, {text}") })
     }
 }
 
@@ -76,12 +75,9 @@ impl Executor<'_> {
         let flow = &self.declarations.flows[difference.layer];
         let (from, to) = (&named.nodes[difference.from], named.target(difference.to));
         let outside = named.targets(escapes, true);
-        let message = if attempt.out_of_depth {
-            let depth = self.options.unfold_depth;
-            format!(
-                "no bounded footprint was found for this write: the unfolding depth of {depth} ran out, and it still changes {} into `{to}`",
-                flow_phrase(flow)
-            )
+        let message = if let Some(exit) = attempt.out_of_depth {
+            let (depth, exit) = (self.options.unfold_depth, &named.exits[exit]);
+            format!("no bounded footprint was found for this write: the unfolding depth of {depth} ran out at `{exit}`")
         } else {
             format!(
                 "this write changes {} into {}, which the proof does not own",
@@ -92,9 +88,9 @@ impl Executor<'_> {
         let last = &attempt.search.steps[attempt.search.steps.len() - 1];
         let mut error = Diagnostic::new(Code::FrameFailure, self.at, message)
             .note("search", search_line(update, &named.targets(&last.failure, true)));
-        error = if attempt.out_of_depth {
-            error.help(
-                "state what makes the change in flow end, such as an order between keys, or raise the unfolding depth",
+        error = if attempt.out_of_depth.is_some() {
+            error.help("if the write should not change the flow so far on, look for a missing or wrong link").help(
+                "otherwise state what ends the change, such as an order between keys, or raise the unfolding depth",
             )
         } else {
             let objects: Vec<String> = outside.iter().map(|name| format!("`Obj({name})`")).collect();
@@ -125,7 +121,7 @@ impl Executor<'_> {
             }
         }
         update.fault = Some(fault);
-        self.outcome.diagnostics.push(error);
+        self.report(error);
     }
 
     /// What the edge at fault carried and carries, if both are short to say.

@@ -131,10 +131,12 @@ impl<'a> Executor<'a> {
     /// Where the invariant says `V in G->_flow` or `G->_flow == V`, the node at the global `G` gets the inflow `V`.
     fn feed_roots(&mut self, state: &mut State) {
         for invariant in &self.declarations.invariants {
+            let spelt_out = matches!(invariant.body.kind, ExprKind::Flow(..))
+                .then(|| invariant.body.clone().test(Operator::Equal, invariant.body.like(ExprKind::Truth(true))));
             let (
                 Subject::Global(global),
                 ExprKind::Binary(operator @ (Operator::Subset | Operator::Member | Operator::Equal), parts),
-            ) = (invariant.subject, &invariant.body.kind)
+            ) = (invariant.subject, &spelt_out.as_ref().unwrap_or(&invariant.body).kind)
             else {
                 continue;
             };

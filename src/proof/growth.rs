@@ -15,8 +15,8 @@ pub struct Attempt {
     pub change: Change,
     pub search: Search,
     pub exits: Vec<Exit>,
-    /// Whether it failed for nodes that the unfolding depth kept out of reach.
-    pub out_of_depth: bool,
+    /// The exit at which the unfolding depth ran out, if that is why it failed.
+    pub out_of_depth: Option<usize>,
 }
 
 /// An update: its writes, which go to the first `count` entries.
@@ -37,7 +37,7 @@ impl Executor<'_> {
         let steps = vec![Step { inside: inside.clone(), failure: Vec::new() }];
         let search = Search { steps, forward: footprint, footprint: footprint.then_some(inside), escapes: Vec::new() };
         let change = Change { layers: Vec::new(), given: self.given(state), method: self.options.method };
-        Attempt { change, search, exits: Vec::new(), out_of_depth: false }
+        Attempt { change, search, exits: Vec::new(), out_of_depth: None }
     }
 
     pub fn search(&mut self, state: &mut State, writes: Writes<'_>) -> Result<Attempt, Undecided> {
@@ -63,6 +63,7 @@ impl Executor<'_> {
             let mut attempt = self.attempt(state, writes, &survey, &depths)?;
             match self.next_exit(state, &attempt, &depths)? {
                 Some((exit, depth)) if depth <= self.options.unfold_depth => {
+                    let exit = attempt.exits[exit];
                     let name = self.exit_name(state, exit);
                     let label = self.label(&name, self.at, Provenance::Passing);
                     self.unfold(state, (exit.pointer, exit.ty), label);
@@ -70,7 +71,7 @@ impl Executor<'_> {
                     depths.push((exit.pointer, depth));
                 }
                 next => {
-                    attempt.out_of_depth = next.is_some();
+                    attempt.out_of_depth = next.map(|(exit, _)| exit);
                     return Ok(attempt);
                 }
             }
@@ -140,7 +141,7 @@ impl Executor<'_> {
         let change = Change { layers, given, method: self.options.method };
         let written: Vec<bool> = (0..after.nodes.len()).map(|index| index < writes.count).collect();
         let search = flow::search(&mut self.solver, &change, &written)?;
-        Ok(Attempt { change, search, exits, out_of_depth: false })
+        Ok(Attempt { change, search, exits, out_of_depth: None })
     }
 
     /// Puts the entries that the written ones surely lead to right after them. Of two entries that may be one node,
@@ -161,17 +162,17 @@ impl Executor<'_> {
         reorder(&mut state.heap, &order);
     }
 
-    /// The deepest pointer over which the flow escapes, with the depth of its node, if all such lead into `Obj(..)`.
+    /// The deepest exit over which the flow escapes, with the depth of its node, if all such lead into `Obj(..)`.
     fn next_exit(
         &mut self,
         state: &State,
         attempt: &Attempt,
         depths: &Depths,
-    ) -> Result<Option<(Exit, usize)>, Undecided> {
-        let mut deepest: Option<(Exit, usize)> = None;
+    ) -> Result<Option<(usize, usize)>, Undecided> {
+        let mut deepest: Option<(usize, usize)> = None;
         for &Difference { from, to, differs, .. } in &attempt.search.escapes {
-            let Target::Outside(exit) = to else { continue };
-            let exit = attempt.exits[exit];
+            let Target::Outside(index) = to else { continue };
+            let exit = attempt.exits[index];
             let shared = self.is_shared(state, exit.pointer, exit.ty);
             let (unfoldable, escaping) =
                 (self.terms().and(state.heap.rest, shared), self.terms().and(attempt.change.given, differs));
@@ -181,7 +182,7 @@ impl Executor<'_> {
             }
             let depth = 1 + depths.iter().find(|it| it.0 == state.heap.nodes[from].address).map_or(0, |it| it.1);
             if deepest.is_none_or(|(_, known)| depth > known) {
-                deepest = Some((exit, depth));
+                deepest = Some((index, depth));
             }
         }
         Ok(deepest)

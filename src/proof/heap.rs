@@ -46,6 +46,8 @@ pub struct Label {
     /// A position in the outcome's origins.
     pub origin: usize,
     pub kind: Provenance,
+    /// Another term for its address, which a variable may hold.
+    pub alias: Option<Term>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,6 +58,12 @@ pub enum Provenance {
     Path,
     /// Unfolded for a variable, or to grow a footprint. It matters only while a variable points to it.
     Passing,
+}
+
+impl Label {
+    pub fn declared(name: &str, origin: usize) -> Self {
+        Self { name: name.into(), origin, kind: Provenance::Declared, alias: None }
+    }
 }
 
 impl Default for Heap {

@@ -2,7 +2,7 @@
 
 use super::concrete::Concrete;
 use super::evaluate::{FIRST_ADDRESS, World, evaluate, unknown};
-use super::heap::{Heap, Label, Node, Provenance};
+use super::heap::{Heap, Label, Node};
 use super::outcome::{Outcome, Point, PointKind};
 use super::state::State;
 use super::trace::{Snapshot, Trace};
@@ -186,7 +186,7 @@ impl Symbols {
         let (terms, facts) = solver.finish();
         let snapshots = sides.map(|mut nodes| {
             for (origin, (node, variable)) in nodes.iter_mut().zip(variables).enumerate() {
-                node.label = Label { name: variable.name.as_str().into(), origin, kind: Provenance::Declared };
+                node.label = Label::declared(&variable.name, origin);
             }
             let heap = Heap { related: nodes.len(), nodes, ..Heap::default() };
             let state = State { variables: self.values.iter().copied().map(Some).collect(), heap, ..State::new(0) };
@@ -210,7 +210,7 @@ impl<'a> Instance<'a> {
     pub fn new(solver: &mut Solver, declarations: &'a Declarations, syntax: &'a Graph, values: Vec<Term>) -> Self {
         let wirings = [(); 2].map(|()| Wiring { links: Vec::new() });
         let mut instance = Self { declarations, syntax, values, nodes: [Vec::new(), Vec::new()], wirings };
-        let (terms, label) = (&mut solver.terms, Label { name: "".into(), origin: 0, kind: Provenance::Declared });
+        let (terms, label) = (&mut solver.terms, Label::declared("", 0));
         let mut sides = [Vec::new(), Vec::new()];
         for (id, node) in syntax.nodes.iter().enumerate() {
             let mut before = Node::bare(instance.values[id], node.ty, label.clone());

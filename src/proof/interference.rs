@@ -203,7 +203,9 @@ impl Executor<'_> {
 
     /// Demands that the update keeps the other threads' rely on each node of its footprint that was shared before.
     pub fn demand_guarantee(&mut self, state: &mut State, before: &Heap, footprint: &[usize]) {
-        if !self.declarations.is_concurrent() || self.in_init {
+        // What a function does after its first error has had no say in an inferred rely.
+        let has_failed = self.rules.inferred && self.outcome.diagnostics.iter().any(Diagnostic::is_error);
+        if !self.declarations.is_concurrent() || self.in_init || has_failed {
             return;
         }
         let (other, rules) = (self.other_thread(), self.rules.clone());
@@ -249,7 +251,11 @@ impl Executor<'_> {
         )
         .label(format!("they rely on `{conjunct}`"))
         .help("make the write under the lock or the test that the rely asks for, or weaken the rely");
-        if self.rules.inferred { error } else { error.related(rely.body.span, "this conjunct of their rely may fail") }
+        if self.rules.inferred {
+            error.note("note", "this rely is inferred: hover `def @contains` to see it")
+        } else {
+            error.related(rely.body.span, "this conjunct of their rely may fail")
+        }
     }
 
     pub fn demand_lock_rule(&mut self, state: &mut State, name: &str, values: [Term; 2]) -> bool {

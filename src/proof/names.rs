@@ -37,7 +37,7 @@ pub fn node_names(declarations: &Declarations, bindings: &[Binding<'_>], state: 
         let label = &*node.label.name;
         let namesake = bindings.iter().find(|binding| binding.name == label);
         let taken = namesake.is_some_and(|it| it.value != node.address && state.heap.entry(it.value).is_some());
-        let keeps = namesake.is_some_and(|it| it.value == node.address)
+        let keeps = namesake.is_some_and(|it| it.value == node.address || Some(it.value) == node.label.alias)
             || node.label.kind == Provenance::Declared && !taken && !label.is_empty();
         let holder =
             bindings.iter().find(|binding| binding.value == node.address).map(|binding| binding.name.to_owned());
@@ -74,6 +74,20 @@ impl<'a> Executor<'a> {
         node_names(self.declarations, &self.bindings(state), state)
     }
 
+    /// Takes the prime off each entry of the `footprint` to which the variable of that name does point.
+    pub fn unprime(&mut self, state: &mut State, footprint: &[bool]) {
+        let (names, bindings) = (self.node_names(state), self.bindings(state));
+        for index in (0..names.len()).filter(|&index| footprint[index]) {
+            let Some(plain) = names[index].strip_suffix('\'').map(|name| name.trim_end_matches('\'')) else { continue };
+            let Some(binding) = bindings.iter().find(|binding| binding.name == plain) else { continue };
+            let twin = names.iter().position(|name| name == plain);
+            let same = self.terms().equal(binding.value, state.heap.nodes[index].address);
+            if twin.is_none_or(|twin| twin > index && !footprint[twin]) && self.plainly(state, same) {
+                state.heap.nodes[index].label.alias = Some(binding.value);
+            }
+        }
+    }
+
     /// A variable that holds the pointer, or else a field that does.
     pub fn exit_name(&mut self, state: &State, exit: Exit) -> String {
         if self.inference.guessing {
@@ -90,10 +104,16 @@ impl<'a> Executor<'a> {
         if let Some(holder) = holder {
             return holder.name.to_owned();
         }
-        let nodes = state.heap.nodes.iter().enumerate();
-        let mut fields =
-            nodes.flat_map(|(index, node)| node.pointers(self.declarations).map(move |it| (index, it.0, it.1)));
-        let (index, field) = fields.find(|it| it.2 == exit.pointer).map_or(exit.holder, |it| (it.0, it.1));
+        let (nodes, declarations) = (state.heap.nodes.iter().enumerate(), self.declarations);
+        let fields = nodes.flat_map(|(index, node)| node.pointers(declarations).map(move |it| (index, it)));
+        let fields: Vec<_> = fields.filter(|(_, it)| it.2 == exit.ty).map(|(index, it)| (index, it.0, it.1)).collect();
+        let holder = fields.iter().find(|it| it.2 == exit.pointer).or_else(|| {
+            fields.iter().find(|it| {
+                let same = self.terms().equal(it.2, exit.pointer);
+                self.plainly(state, same)
+            })
+        });
+        let (index, field) = holder.map_or(exit.holder, |it| (it.0, it.1));
         format!(
             "{}->{}",
             self.node_names(state)[index],

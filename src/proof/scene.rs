@@ -62,7 +62,7 @@ impl Painter<'_, '_> {
         let mut flows: Vec<_> =
             (0..declarations.flows.len()).map(|flow| self.flows(&wiring[0], flow, shown).into_iter()).collect();
         let views = shown.iter().map(|&index| {
-            let node = &self.heap.nodes[index];
+            let (node, old) = (&self.heap.nodes[index], &before.heap.nodes[index]);
             let fields = declarations.structs[node.ty].fields.iter().zip(&node.fields);
             let fields = fields.map(|(field, &value)| {
                 (field.name.clone(), self.describer.value(value, field.ty).unwrap_or_else(|| "?".to_owned()))
@@ -74,6 +74,8 @@ impl Painter<'_, '_> {
                 origin: origins.get(node.label.origin).copied().unwrap_or_default(),
                 type_name: declarations.structs[node.ty].name.clone(),
                 fresh: self.describer.knows(node.fresh),
+                changed: node.fields != old.fields
+                    || node.flow.iter().zip(&old.flow).any(|(&a, &b)| !self.describer.same(a, b)),
                 flows: flows.iter_mut().filter_map(Iterator::next).collect(),
             }
         });

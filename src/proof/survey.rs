@@ -13,11 +13,13 @@ use super::state::State;
 use super::wiring::{Wiring, carriers, received};
 use crate::flow::Graph;
 use crate::logic::{Term, Undecided};
-use crate::program::FlowId;
+use crate::program::{Expr, ExprKind, FlowId, Operator};
 
 /// Up to these sizes, it is cheap to consider every shape at once.
 const FEW_NODES: usize = 4;
 const FEW_LOOSE: usize = 3;
+/// Sums along the paths of each shape are beyond the built-in procedure.
+const FEW_LOOSE_WITH_SUMS: usize = 1;
 
 pub struct Survey {
     /// The pointers that surely lead to an entry, each with that entry's address.
@@ -70,7 +72,10 @@ impl Executor<'_> {
                 None => {}
             }
         }
-        let is_small = heap.nodes.len() <= FEW_NODES && loose.len() <= FEW_LOOSE;
+        let adds = |part: &Expr| matches!(part.kind, ExprKind::Binary(Operator::Add, _));
+        let weighted = self.declarations.generators.iter().any(|generator| generator.body.find(&adds).is_some());
+        let is_small =
+            heap.nodes.len() <= FEW_NODES && loose.len() <= if weighted { FEW_LOOSE_WITH_SUMS } else { FEW_LOOSE };
         Ok(Survey { targets, loose, plain: self.terms().all(plain), features, is_small })
     }
 

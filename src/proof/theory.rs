@@ -2,7 +2,7 @@
 
 use super::concrete::Concrete;
 use super::executor::Executor;
-use super::heap::{Label, Node, Provenance};
+use super::heap::{Label, Node};
 use super::local::edge_function;
 use super::outcome::{Finding, Outcome, Update};
 use super::support::{obstacle, unchecked, walk_expanded};
@@ -214,7 +214,7 @@ fn unchanging_field(rely: &Rely) -> Option<usize> {
 
 /// A node of type `ty` of which nothing is known.
 pub fn any_node(terms: &mut Terms, declarations: &Declarations, address: Term, ty: StructId) -> Node {
-    Node::unknown(terms, declarations, address, ty, Label { name: "".into(), origin: 0, kind: Provenance::Declared })
+    Node::unknown(terms, declarations, address, ty, Label::declared("", 0))
 }
 
 impl Executor<'_> {

@@ -7,9 +7,7 @@ use super::heap::{Heap, Node, Provenance};
 use super::local::edge_function;
 use super::outcome::{Finding, Update};
 use super::state::State;
-
 use super::writes::Write;
-
 use crate::logic::{Term, Undecided};
 
 /// What the checks that follow an update need.
@@ -32,6 +30,11 @@ impl Executor<'_> {
             None if moves_flow => self.search(state, Writes { all: writes, count }),
             None => Ok(self.unsearched(state, count, true)),
         };
+        if let Some(footprint) = attempt.as_ref().ok().and_then(|it| it.search.footprint.as_ref())
+            && !self.inference.guessing
+        {
+            self.unprime(state, footprint);
+        }
         let snapshot = self.snapshot(state);
         let mut after = self.written(&state.heap, writes);
         let attempt = attempt.and_then(|attempt| self.compute_flows(&attempt, &mut after).map(|()| attempt));

@@ -140,7 +140,11 @@ impl<'a> Executor<'a> {
                 let error = Diagnostic::new(Code::NodeInvariant, self.at, message)
                     .related(conjunct, "every node relies on it here")
                     .help("keep what changes in a field of a node that the global points to");
-                self.demand_one(state, Term::FALSE, |_, _| error)
+                // Neither the path nor a guessed invariant has a part in this.
+                let history = std::mem::take(&mut self.history);
+                let proved = self.demand_one(state, Term::FALSE, |_, _| error);
+                self.history = history;
+                proved
             }
             None if declared.ty == Type::Thread => self.demand_lock_rule(state, &declared.name, [before, value]),
             None => true,

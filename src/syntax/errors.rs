@@ -81,6 +81,9 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
     }
     let wanted = if expected.is_empty() { "a declaration".to_owned() } else { phrase(&expected) };
     let diagnostic = Diagnostic::new(Code::Syntax, found.span, format!("expected {wanted}, found `{}`", shorten(text)));
+    if let Some(help) = foreign_habit(source, &tokens[..=index], &expected) {
+        return diagnostic.help(help);
+    }
     let after_operand = expected.contains(&"+");
     match found.kind {
         TokenKind::AtUnknown => {
@@ -90,7 +93,9 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
         TokenKind::Assign if after_operand => {
             diagnostic.help("write `==` to compare").repair(Repair::Spelling(vec!["==".to_owned()]))
         }
-        TokenKind::Minus if after_operand => diagnostic.help("there is no subtraction: add on the other side instead"),
+        TokenKind::Minus if after_operand => {
+            diagnostic.help("there is no subtraction: write `+ -1`, or add on the other side")
+        }
         TokenKind::Equal | TokenKind::Unequal | TokenKind::Less | TokenKind::AtMost | TokenKind::AtLeast
             if after_operand =>
         {
@@ -105,6 +110,25 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
             None => diagnostic,
         },
     }
+}
+
+/// What to write instead of something from C or from another verifier. The last of `tokens` is the unexpected one.
+fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'static str> {
+    let words: Vec<&str> = tokens.iter().rev().take(4).map(|token| token.span.text(source)).collect();
+    Some(match words[..] {
+        [_, _, "(", "for"] | [_, "(", "for", ..] => "there is no `for`: use `while`",
+        [";", "continue", ..] => "there is no `continue`: put the rest of the round under an `if`",
+        ["(", "malloc", ..] | [_, "new", ..] => "a new node is just `malloc`, as in `Node* n = malloc;`",
+        ["+" | "-", ..] if expected.contains(&"=") && !expected.contains(&"+") => "write it out, as in `i = i + 1;`",
+        ["requires" | "ensures" | "invariant", ..] if expected.iter().any(|it| it.starts_with('@')) => {
+            "annotations start with `@`"
+        }
+        ["@invariant", ..] if expected.contains(&"while") => {
+            "it stands before the loop's body: `while (c) @invariant A { … }`"
+        }
+        [";", ..] if expected.contains(&"@requires") => "a clause of a contract has no `;`",
+        _ => return None,
+    })
 }
 
 fn misspelt_keyword(diagnostic: Diagnostic, word: &str) -> Diagnostic {

@@ -34,6 +34,22 @@ fn operators_bind_as_in_plankton() {
 }
 
 #[test]
+fn habits_from_other_languages_get_a_help() {
+    let cases = [
+        ("for (int i = 0; c; ) { }", "`while`"),
+        ("i++;", "i = i + 1"),
+        ("continue;", "`if`"),
+        ("N* n = new N;", "`malloc`"),
+        ("N* n = malloc();", "`malloc`"),
+        ("loop { @invariant c; }", "before the loop's body"),
+    ];
+    for (statement, help) in cases {
+        let message = messages(&format!("void f() {{ {statement} }}")).remove(0);
+        assert!(message.split_once("help: ").is_some_and(|it| it.1.contains(help)), "{message}");
+    }
+}
+
+#[test]
 fn errors_say_what_was_expected() {
     assert_eq!(messages("void f() { a = ; }"), ["expected an expression, found `;`"]);
     assert_eq!(messages("void f() { a = b\n c = d; }"), ["expected `;` after `b`"]);

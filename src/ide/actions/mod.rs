@@ -70,7 +70,7 @@ const REFACTORINGS: [Refactoring; 10] = [
 
 /// A selection may hold a whole file's diagnostics, and each costs some checks.
 const DIAGNOSTICS: usize = 8;
-/// No guess starts later than this after a request, however few have been tried: somebody is waiting for the menu.
+/// Guessing ends this long after a request, however little has been tried: somebody is waiting for the menu.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 /// The fixes for the diagnostics that `range` touches, and the refactorings at its start.

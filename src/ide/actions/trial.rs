@@ -1,7 +1,7 @@
 //! Checking the text that an action would leave.
 
-use super::Context;
 use super::edit::{self, Edit};
+use super::{Context, PATIENCE};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::ide::{Analysis, Document, Item, Subject, cache};
 use crate::proof::Theory;
@@ -29,9 +29,10 @@ pub struct Trial<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// `None` if the request was cancelled.
+    /// `None` if the request was cancelled, or if there is no time left for a guess.
     pub(super) fn trial(&self, edits: &[Edit], depth: Depth) -> Option<Trial<'a>> {
-        if self.cancel.is_cancelled() {
+        let cancel = if depth == Depth::Guess { &self.cancel.or_at(self.start + PATIENCE) } else { self.cancel };
+        if cancel.is_cancelled() {
             return None;
         }
         let edits = edit::ordered(edits.to_vec());
@@ -47,8 +48,8 @@ impl<'a> Context<'a> {
             Depth::Guess => trial.after.settings.budget = self.analysis.settings.budget.div_ceil(GUESS_SHARE),
             Depth::Names | Depth::Everything => {}
         }
-        trial.after.run(self.cancel, &|_, _| {});
-        (!self.cancel.is_cancelled()).then_some(trial)
+        trial.after.run(cancel, &|_, _| {});
+        (!cancel.is_cancelled()).then_some(trial)
     }
 
     pub(super) fn is_harmless(&self, edits: &[Edit], depth: Depth) -> bool {

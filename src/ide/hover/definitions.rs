@@ -34,6 +34,10 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         DefKind::Rely if in_head => {
             scope(Page::of("def @rely").text("What other threads may do to a shared node between two steps."), cursor)
         }
+        DefKind::Invariant if in_head => Page::of("def @invariant").text(
+            "What each shared node meets, or with `[local]` each unpublished one. It is assumed of every node that a \
+                 proof gets, and proved again on the footprint of each update.",
+        ),
         _ => return None,
     };
     Some(Hover { span: cursor.token.span, page })

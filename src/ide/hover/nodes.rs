@@ -110,10 +110,14 @@ fn table(page: Page, scene: &Scene, index: usize, wanted: impl Fn(&str) -> bool)
     let cell = |rows: &[(String, String)], label: &str| {
         rows.iter().find(|row| row.0 == label).map_or("nothing".to_owned(), |row| row.1.clone())
     };
+    // In each column, `flow(x)` is the flow of that moment, so equal words need not mean equal values.
+    let changed = scene.after.iter().flatten().filter(|node| node.changed);
+    let moved: Vec<String> = changed.map(|node| format!("flow({})", node.name)).collect();
+    let stays = |text: &str| !moved.iter().any(|flow| text.replace("inflow(", "").contains(flow));
     let rows = labels.into_iter().map(|label| {
         let old = cell(&before, label);
         let new = after.as_ref().map(|after| cell(after, label));
-        let new = new.map(|new| if new == old { "unchanged".to_owned() } else { new });
+        let new = new.map(|new| if new == old && stays(&new) { "unchanged".to_owned() } else { new });
         [label.clone(), old].into_iter().chain(new).collect()
     });
     page.table(if after.is_some() { &["", "before", "after"] } else { &["", "value"] }, rows.collect())

@@ -94,10 +94,8 @@ pub fn verdict(page: Page, item: &Item) -> Page {
         status => {
             let all = item.outcome.iter().flat_map(|outcome| &outcome.diagnostics);
             let first = all.min_by_key(|it| (!it.is_error(), it.span));
-            page.labelled(
-                "Status",
-                first.map_or(status.name().to_owned(), |it| format!("{}: {}", status.name(), it.message)),
-            )
+            let text = first.map_or(status.name().to_owned(), |it| format!("{}: {}", status.name(), it.message));
+            page.labelled("Status", text).maybe(first.and_then(|it| it.label.as_ref()))
         }
     }
 }
@@ -133,6 +131,7 @@ pub fn frames(page: Page, cursor: &Cursor, wanted: impl Fn(Span) -> bool, receiv
     let mut all: Vec<_> = here().filter(|frame| Some(frame.span) == innermost).map(sides).collect();
     all.sort();
     all.dedup();
+    let page = page.maybe((all.len() > 1).then_some("These differ between the calls of this `inline` function."));
     all.into_iter().fold(page, |page, (given, kept)| {
         page.labelled(&format!("Given to the {receiver}"), given).labelled("Frame", kept)
     })

@@ -107,8 +107,7 @@ pub fn feed_roots(heap: &mut Heap) -> Outcome<()> {
         let (value, root) = match &invariant.body.kind {
             ExprKind::Binary(Operator::Equal, sides) if sides[0].reads_heap() => (&sides[1], &sides[0]),
             ExprKind::Binary(Operator::Equal | Operator::Subset | Operator::Member, sides) => (&sides[0], &sides[1]),
-            // Whether another demand on the flow, such as a bare `G->_flow`, feeds the node is left open.
-            ExprKind::Flow(..) => return Err(Stop::Silent),
+            ExprKind::Flow(..) => (&invariant.body.like(ExprKind::Truth(true)), &invariant.body),
             _ => continue,
         };
         let ExprKind::Flow(pointer, flow) = &root.kind else { continue };
