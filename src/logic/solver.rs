@@ -16,6 +16,9 @@ use std::time::Instant;
 
 /// Ground models tried for one question.
 const MOST_REFINEMENTS: usize = 300;
+/// How much the budget shrinks when a question uses it up, and how often.
+const CUT: u32 = 8;
+const MOST_CUTS: u32 = 2;
 
 pub struct Solver {
     pub terms: Terms,
@@ -27,6 +30,7 @@ pub struct Solver {
     /// For questions about one key. Its lemmas say what each statement about sets means there.
     pointwise: (Ground, FxHashSet<Term>),
     spent: usize,
+    cuts: u32,
     /// The latest model, with the number of facts that it is known to satisfy.
     latest: Option<(Rc<Model>, usize)>,
 }
@@ -121,6 +125,7 @@ impl Solver {
             rough: Ground::default(),
             pointwise: Default::default(),
             spent: 0,
+            cuts: 0,
             latest: None,
         }
     }
@@ -197,7 +202,12 @@ impl Solver {
                 return Ok(Some(model.clone()));
             }
         }
-        let model = self.search(claims, wishes)?.map(Rc::new);
+        let found = self.search(claims, wishes);
+        if matches!(found, Err(Undecided::Budget)) && self.setup.engine != Engine::Quick && self.cuts < MOST_CUTS {
+            // One hard question is seldom alone, and a check that waits out each of them takes minutes.
+            (self.cuts, self.setup.budget) = (self.cuts + 1, self.setup.budget.div_ceil(CUT));
+        }
+        let model = found?.map(Rc::new);
         if let Some(model) = &model {
             self.latest = Some((model.clone(), self.facts.len()));
         }

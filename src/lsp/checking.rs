@@ -6,6 +6,7 @@
 use super::notices::{self, StatusNotice};
 use super::revision::Revision;
 use super::session::Session;
+use crate::ide::Analysis;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::watch;
@@ -54,21 +55,20 @@ async fn check(session: &Arc<Session>, revision: &Arc<Revision>) -> Result<()> {
     };
     let start = session.workers.quick(parse).await?;
     if !start.is_done() {
-        let total = start.open_items();
         tokio::select! {
             biased;
             finished = session.workers.solve(move || checked.check()) => finished?,
-            failed = accompany(session, revision, total) => failed?,
+            failed = accompany(session, revision, start) => failed?,
         }
     }
     publish(session, revision, true).await
 }
 
-/// Reports on a running check of `total` items until it is dropped.
-async fn accompany(session: &Arc<Session>, revision: &Arc<Revision>, total: usize) -> Result<()> {
+/// Reports on a running check, which began with `start`, until it is dropped.
+async fn accompany(session: &Arc<Session>, revision: &Arc<Revision>, start: Arc<Analysis>) -> Result<()> {
     sleep(INSTANT).await;
-    let subject = revision.clone();
-    let status = session.workers.quick(move || notices::status(&subject, &subject.analysis(), false)).await?;
+    let (subject, total) = (revision.clone(), start.open_items());
+    let status = session.workers.quick(move || notices::status(&subject, &start, false)).await?;
     session.outbox.notify::<StatusNotice>(status);
     sleep(PATIENCE).await;
     let (progress, done) = watch::channel(0);

@@ -23,6 +23,7 @@ impl Resolver<'_> {
         let expr = expr.without_parens();
         let mut under = |this: &mut Self, condition: Expr, part: &ast::Expr| {
             this.only_claimed(&condition, false)?;
+            this.independent_of_inflow(&condition)?;
             let guard =
                 guard.cloned().into_iter().fold(condition, |condition, outer| outer.test(Operator::And, condition));
             this.claims(part, Some(&guard), out)
@@ -70,11 +71,17 @@ impl Resolver<'_> {
         }
     }
 
-    fn node(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
-        let node = self.pointer(expr)?;
-        if let Some(inflow) = node.find(&|part| matches!(part.kind, ExprKind::Inflow(..))) {
+    /// What `_inflow` means depends on which nodes are owned, so it cannot decide that.
+    fn independent_of_inflow(&mut self, expr: &Expr) -> Resolved<()> {
+        if let Some(inflow) = expr.find(&|part| matches!(part.kind, ExprKind::Inflow(..))) {
             return Err(self.mistyped(inflow.span, "which node is owned cannot depend on `_inflow`"));
         }
+        Ok(())
+    }
+
+    fn node(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
+        let node = self.pointer(expr)?;
+        self.independent_of_inflow(&node)?;
         if node.ty == Type::Null { Err(self.mistyped(expr.span, "there is no node at `NULL`")) } else { Ok(node) }
     }
 

@@ -56,6 +56,8 @@ impl Resolver<'_> {
                 let condition = self.typed(&parts[0], Type::Bool);
                 let branches = self.without_effects(|this| this.operands(&parts[1], &parts[2], hint))?;
                 let ty = self.common(span, &branches, "the branches have different types")?;
+                // Such a pointer need not be any node, and so would be taken to differ from all of them.
+                self.allow(span, "`? :` between pointers", !(ty.is_pointer() && self.context == Context::GraphValue))?;
                 let [then, otherwise] = branches;
                 (ty, ExprKind::Conditional(Box::new([condition?, then, otherwise])))
             }

@@ -29,6 +29,8 @@ fn each_misuse_is_reported_where_it_stands() {
         ("void f(N* a) @requires a == NULL || Obj(..) {}", "type Obj(..)"),
         ("void f(N* a) @requires a |-> (_, k, _, _, _) { a->key = k; }", "type k"),
         ("void f(N* a) @requires a |-> (_, _) {}", "type (_, _)"),
+        ("void f(N* a, N* b) @requires Obj(a) * (a->_inflow == 0 ==> Obj(b)) {}", "type a->_inflow"),
+        ("@graph { @node[a : N*] { @field next : N* = c ? a : NULL; } }", "type c ? a : NULL"),
         ("void f() { break; }", "type break;"),
         ("void f() { int i; if (true) { int i; } }", "name i"),
         ("bool f() @requires f() { return true; }", "type f()"),

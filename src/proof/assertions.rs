@@ -82,10 +82,12 @@ impl<'a> Executor<'a> {
         } else {
             self.add_shared(state, (address, ty), held, label)
         };
-        for other in state.heap.nodes.iter().filter(|other| fresh || other.label.kind == Provenance::Declared) {
-            self.separate(state, &mut node, other);
+        // An entry that was only unfolded may be this very node. One entry may be named in some cases and unfolded in others.
+        for other in &state.heap.nodes {
+            let held = if fresh { other.held } else { self.terms().and(other.held, other.named) };
+            self.separate(state, &mut node, &Node { held, ..other.clone() });
         }
-        for other in state.heap.nodes.iter_mut().filter(|other| other.label.kind != Provenance::Declared) {
+        for other in &mut state.heap.nodes {
             let same = node.is(&mut self.solver.terms, other);
             other.named = self.solver.terms.or(other.named, same);
         }
@@ -218,6 +220,23 @@ impl<'a> Executor<'a> {
             state.spoiled = spoiled;
         }
         failed
+    }
+
+    /// Lets other threads act before `assertion` is handed over, also on the nodes that it turns shared.
+    pub fn stabilise(&mut self, state: &mut State, assertion: &Assertion) {
+        self.catch_up(state);
+        let unpublished = |state: &State| -> Vec<Term> {
+            state.heap.nodes.iter().map(|node| node.fresh).filter(|&it| it != Term::FALSE).collect()
+        };
+        let before = unpublished(state);
+        if self.others_act()
+            && !before.is_empty()
+            && assertion.conjuncts.iter().any(|it| matches!(it.claim, Claim::Obj(_)))
+        {
+            self.obligations(state, assertion, Purpose::HandOver);
+            state.stale = unpublished(state) != before;
+            self.catch_up(state);
+        }
     }
 
     /// Whether `goal` holds once the nodes are unfolded whose addresses `assertion` compares. Their invariants and flows

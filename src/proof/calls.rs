@@ -49,12 +49,12 @@ impl<'a> Executor<'a> {
             Diagnostic { label, ..Diagnostic::new(Code::Precondition, call, message) }
                 .related(conjunct, "required here")
         };
-        self.catch_up(state);
         self.exhale(state, &contract.requires, purpose, &error);
     }
 
     fn apply_contract(&mut self, state: &mut State, caller: &Scope<'a>, contract: &'a Contract, arguments: &[String]) {
         let named = named_nodes(state);
+        self.stabilise(state, &contract.requires);
         self.demand_precondition(state, contract, Purpose::HandOver, arguments);
         self.prepare_old(state, contract.ensures.expressions());
         self.scope.entry = Some(Rc::new(state.clone()));
@@ -85,7 +85,16 @@ impl<'a> Executor<'a> {
 
     fn expand(&mut self, state: &mut State, function: &'a Function, contract: &'a Contract, arguments: &[String]) {
         if contract.written {
+            // The contract's `_inflow` is from beyond the nodes that it names itself.
+            self.catch_up(state);
+            let named = named_nodes(state);
+            state.heap.nodes.iter_mut().for_each(|node| node.named = Term::FALSE);
             self.demand_precondition(state, contract, Purpose::Check, arguments);
+            for (address, named) in named {
+                if let Some(node) = state.heap.nodes.iter_mut().find(|node| node.address == address) {
+                    node.named = self.solver.terms.or(node.named, named);
+                }
+            }
             state.stale = true;
         }
         self.enter(state);

@@ -49,18 +49,16 @@ pub fn check(program: &Program, composition: &Composition, options: &Options) ->
         )
     });
     let mut instances: Vec<Instance<'_>> = instances.collect();
-    let checked = symbols
-        .connect(&mut solver, &program.declarations, &mut instances, &mut outcome, composition.span)
-        .and_then(|()| {
-            Check {
-                solver: &mut solver,
-                symbols: &symbols,
-                variables: &variables,
-                instances: &instances,
-                span: composition.span,
-            }
-            .all_flows(&program.declarations.flows)
-        });
+    let checked = symbols.connect(&mut solver, &mut instances, &mut outcome, composition.span).and_then(|()| {
+        Check {
+            solver: &mut solver,
+            symbols: &symbols,
+            variables: &variables,
+            instances: &instances,
+            span: composition.span,
+        }
+        .all_flows(&program.declarations.flows)
+    });
     match checked {
         Ok(Ok(nodes)) if options.trace => symbols.trace(
             solver,

@@ -52,7 +52,8 @@ impl Executor<'_> {
     ) -> Result<(Illustration, T), Undecided> {
         let claims = [claims, &[self.given_unspoiled(state)]].concat();
         let plain = self.survey(state, None)?.plain;
-        let (bindings, nodes) = (self.bindings(state), state.heap.nodes.iter().zip(self.node_names(state)).collect());
+        let (bindings, nodes) =
+            (self.bindings(state), state.heap.nodes.iter().zip(self.present_names(state)).collect());
         let setting = Setting { declarations: self.declarations, history: &self.history, bindings, nodes };
         let with_plain = [&claims[..], &[plain]].concat();
         let claims = if self.solver.find(&with_plain)?.is_some() { with_plain } else { claims };

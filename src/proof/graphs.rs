@@ -18,9 +18,8 @@ pub fn check(declarations: &Declarations, graph: &Graph, objection: Option<&str>
     let mut symbols = Symbols::new(&mut solver.terms, &graph.variables);
     let values = symbols.values.clone();
     let mut instance = Instance::new(&mut solver, declarations, graph, values);
-    let checked = symbols
-        .connect(&mut solver, declarations, std::slice::from_mut(&mut instance), &mut outcome, graph.keyword)
-        .and_then(|()| {
+    let checked =
+        symbols.connect(&mut solver, std::slice::from_mut(&mut instance), &mut outcome, graph.keyword).and_then(|()| {
             let mut check = Check {
                 solver: &mut solver,
                 declarations,

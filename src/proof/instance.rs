@@ -65,7 +65,6 @@ impl Symbols {
     pub fn connect(
         &mut self,
         solver: &mut Solver,
-        declarations: &Declarations,
         instances: &mut [Instance<'_>],
         outcome: &mut Outcome,
         span: Span,
@@ -87,14 +86,6 @@ impl Symbols {
             pointers.extend(
                 symbols.filter(|it| it.0.role != Role::Node).map(|(it, &value)| (value, it.ty, it.name.clone())),
             );
-            for (node, name) in instance.nodes.iter().flat_map(|nodes| nodes.iter().zip(&instance.syntax.variables)) {
-                let choices =
-                    node.pointers(declarations).filter(|it| matches!(solver.terms.node(it.1), logic::Node::Ite(..)));
-                let fields = &declarations.structs[node.ty].fields;
-                pointers.extend(choices.map(|(field, value, ty)| {
-                    (value, Type::Pointer(ty), format!("{}->{}", name.name, fields[field].name))
-                }));
-            }
         }
         self.resolve(solver, pointers)?;
         let alone = instances.len() == 1;

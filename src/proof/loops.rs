@@ -32,6 +32,7 @@ impl<'a> Executor<'a> {
         };
         let named = named_nodes(state);
         let establish = |this: &mut Self, state: &mut State, moment| {
+            this.stabilise(state, invariant);
             if let Some(failed) = this.exhale(state, invariant, Purpose::HandOver, &error(moment)) {
                 this.retract(repetition, &invariant.conjuncts[failed]);
             }
@@ -102,6 +103,13 @@ impl<'a> Executor<'a> {
         left.variables.iter_mut().zip(in_scope).for_each(|(value, kept)| *value = value.filter(|_| kept));
         let mut returned = self.returns.split_off(returns);
         returned.iter_mut().chain([&mut left]).for_each(|state| self.compose(state, frame));
+        if self.in_init {
+            // The loop may have assigned a global that the local invariant of a node in its frame names.
+            self.at = repetition.head;
+            for state in returned.iter_mut().chain([&mut left]) {
+                self.demand_invariants(state, &(0..state.heap.nodes.len()).collect::<Vec<_>>());
+            }
+        }
         self.returns.extend(returned);
         *state = left;
     }

@@ -74,6 +74,24 @@ impl<'a> Executor<'a> {
         node_names(self.declarations, &self.bindings(state), state)
     }
 
+    /// The names of the nodes, with each path marked that no longer leads to its node.
+    pub fn present_names(&mut self, state: &State) -> Vec<String> {
+        let (names, nodes) = (self.node_names(state), &state.heap.nodes);
+        let present = names.iter().zip(nodes).map(|(name, node)| {
+            let pointer = name.rsplit_once("->").and_then(|(base, field)| {
+                let holder = &nodes[names.iter().position(|it| it == base)?];
+                Some(
+                    holder.fields
+                        [self.declarations.structs[holder.ty].fields.iter().position(|it| it.name == field)?],
+                )
+            });
+            let same = self.terms().equal(pointer.unwrap_or(node.address), node.address);
+            let leads = self.terms().implies(node.held, same);
+            if self.plainly(state, leads) { name.clone() } else { format!("former {name}") }
+        });
+        present.collect()
+    }
+
     /// Takes the prime off each entry of the `footprint` to which the variable of that name does point.
     pub fn unprime(&mut self, state: &mut State, footprint: &[bool]) {
         let (names, bindings) = (self.node_names(state), self.bindings(state));
