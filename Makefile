@@ -35,7 +35,6 @@ lint: solver
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 
 # An archive that runs wherever it is unpacked: the binary looks for Z3 beside itself.
-dist: export FLOWLS_RPATH := $$ORIGIN/../lib
 dist: solver
 	@test "$(Z3)" = wheel -a "$$(uname)" = Linux || { echo "The archive needs Linux and Z3=wheel." >&2; exit 2; }
 	python3 scripts/fetch_z3.py licence $(Z3_VERSION) "$(Z3_HOME)"

@@ -10,15 +10,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         .emit_rerun_directives(true)
         .process()?;
 
-    // `FLOWLS_RPATH` is for binaries that ship beside their Z3.
-    let places = ["FLOWLS_RPATH", "Z3_LIBRARY_PATH_OVERRIDE"];
-    for place in places {
-        println!("cargo::rerun-if-env-changed={place}");
-    }
-    if let Some(path) = places.iter().find_map(|place| env::var(place).ok())
+    // The first folder is for the archive, whose packer removes the second.
+    println!("cargo::rerun-if-env-changed=Z3_LIBRARY_PATH_OVERRIDE");
+    if let Ok(path) = env::var("Z3_LIBRARY_PATH_OVERRIDE")
         && env::var("CARGO_CFG_TARGET_FAMILY").is_ok_and(|family| family == "unix")
     {
-        println!("cargo::rustc-link-arg=-Wl,-rpath,{path}");
+        println!("cargo::rustc-link-arg=-Wl,-rpath,$ORIGIN/../lib:{path}");
     }
     Ok(())
 }

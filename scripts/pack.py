@@ -18,12 +18,22 @@ def main() -> None:
     for name, source in parts.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, folder / name)
+    forget_build_folder(folder / "bin/flowls", z3 / "lib")
     (folder / "licenses/crates.txt").write_text(crate_licences(), encoding="utf-8")
     for name in ("docs", "examples"):
         shutil.copytree(name, folder / name)
     with tarfile.open(f"{folder}.tar.gz", "w:gz", compresslevel=6) as archive:
         archive.add(folder, arcname=folder.name, filter=ownerless)
     print(f"{folder}.tar.gz")
+
+
+def forget_build_folder(binary: pathlib.Path, libraries: pathlib.Path) -> None:
+    """Cuts the binary's library path down to the folder beside it, leaving every other byte in its place."""
+    kept, cut = b"$ORIGIN/../lib", b":" + bytes(libraries)
+    content = binary.read_bytes()
+    if content.count(kept + cut + b"\0") != 1:
+        sys.exit(f"{binary} was not built against {libraries}.")
+    binary.write_bytes(content.replace(kept + cut, kept + bytes(len(cut))))
 
 
 def crate_licences() -> str:

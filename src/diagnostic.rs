@@ -72,7 +72,10 @@ impl Diagnostic {
 
     /// The message with its label and notes, a line each.
     pub fn full_text(&self) -> String {
-        let notes = self.notes.iter().map(|note| format!("{}: {}", note.topic, note.text));
+        let notes = self.notes.iter().map(|Note { topic, text }| match text.contains('\n') {
+            true => format!("{topic}:\n  {}", text.replace('\n', "\n  ")),
+            false => format!("{topic}: {text}"),
+        });
         let lines: Vec<String> = [self.message.clone()].into_iter().chain(self.label.clone()).chain(notes).collect();
         lines.join("\n")
     }

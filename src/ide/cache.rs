@@ -100,7 +100,7 @@ fn shared(document: &Document) -> Tokens {
         ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
         _ => false,
     });
-    tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), String::new())
+    tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), declarations.broken.to_string())
 }
 
 /// The item itself, the `inline` functions and graphs that it uses, and the contracts of the other callees.

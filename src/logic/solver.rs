@@ -266,6 +266,12 @@ impl Solver {
         ground.solve(terms, setup, claims, &[])
     }
 
+    /// Like [`Self::find_at_key`], without the facts. That is cheap however many there are.
+    pub fn find_regardless(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+        self.check_size()?;
+        Ground::default().solve(&self.terms, &self.setup, claims, &[])
+    }
+
     fn cover(
         &mut self,
         given: Term,

@@ -149,15 +149,21 @@ impl Assertion {
     pub fn ordered(mut conjuncts: Vec<Conjunct>) -> Self {
         let bound: Vec<usize> =
             conjuncts.iter().filter_map(|it| if let Claim::Bind(id, _) = it.claim { Some(id) } else { None }).collect();
+        let unconditional =
+            bound.is_empty() && !conjuncts.iter().any(|it| it.guard.as_ref().is_some_and(Expr::reads_heap));
         conjuncts.sort_by_cached_key(|conjunct| {
             let mut parts = conjunct.guard.iter().chain(conjunct.claim.expression());
             let plain = !parts.any(|part| part.reads_heap() || bound.iter().any(|&id| part.mentions(id)));
-            match conjunct.claim {
-                Claim::Rest => 0,
-                Claim::Obj(_) | Claim::Fresh(_) if plain => 1,
-                Claim::Fact(_) if plain => 2,
-                Claim::Fact(_) => 4,
-                _ => 3,
+            match &conjunct.claim {
+                Claim::Rest => (0, 0),
+                Claim::Obj(_) | Claim::Fresh(_) if plain => (1, 0),
+                Claim::Fact(_) if plain => (2, 0),
+                Claim::Fact(_) => (4, 0),
+                // A path comes after its prefixes, unless bound names or conditions fix the order.
+                Claim::Obj(node) | Claim::Fresh(node) if unconditional => {
+                    (3, std::iter::successors(node.base(), |it| it.base()).count())
+                }
+                _ => (3, 0),
             }
         });
         Self { conjuncts }

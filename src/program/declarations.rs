@@ -14,7 +14,9 @@ impl Resolver<'_> {
             use ItemKind::{Def, Globals, Struct, Unreadable};
             matches!(kind, Struct(_) | Globals(_) | Def(_) | Unreadable(Intent::Declaration))
         };
-        self.declarations.broken = tree.items.iter().any(|item| item.broken && declares(&item.kind));
+        // A comment that is never closed may hide any declaration.
+        let is_cut_short = tree.tokens.last().is_some_and(|token| self.text(token.span).starts_with("/*"));
+        self.declarations.broken = is_cut_short || tree.items.iter().any(|item| item.broken && declares(&item.kind));
         let errors = self.diagnostics.len();
         let mut bodies = Vec::new();
         for item in &tree.items {

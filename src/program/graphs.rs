@@ -32,7 +32,10 @@ impl Resolver<'_> {
             match part {
                 GraphPart::Title(text) => graph.title = Some(self.text(*text).trim_matches(['"', '\'']).to_owned()),
                 GraphPart::Constraint(constraint) if self.compares_new_symbols(constraint) => waiting.push(constraint),
-                GraphPart::Constraint(constraint) => graph.constraints.extend(self.typed(constraint, Type::Bool).ok()),
+                GraphPart::Constraint(constraint) => self
+                    .typed(constraint, Type::Bool)
+                    .into_iter()
+                    .for_each(|it| it.into_conjuncts(&mut graph.constraints)),
                 _ => {}
             }
         }

@@ -5,7 +5,7 @@
 use super::evaluate::this_thread;
 use super::heap;
 use super::names::Binding;
-use crate::logic::{Model, Node, Solver, Sort, Term};
+use crate::logic::{Model, Node, Solver, Sort, Term, Undecided};
 use crate::program::{Declarations, Printer, Type};
 use std::rc::Rc;
 
@@ -22,6 +22,8 @@ pub struct Describer<'a> {
     /// The bounds that the facts compare keys with.
     known_bounds: Option<Vec<Term>>,
     sample: Option<Rc<Model>>,
+    /// Once questions about keys have used up the budget, they are asked under just these of the known conditions.
+    digest: Option<Vec<Term>>,
 }
 
 /// Something that a key may or may not pass, and how to say so.
@@ -50,7 +52,7 @@ impl<'a> Describer<'a> {
             let fields = declarations.structs[node.ty].fields.iter().zip(&node.fields);
             names.extend(fields.map(|(field, &value)| (value, field.ty, format!("{name}->{}", field.name))));
         }
-        Self { solver, given, names, known_bounds: None, sample: None }
+        Self { solver, given, names, known_bounds: None, sample: None, digest: None }
     }
 
     pub fn solver(&mut self) -> &mut Solver {
@@ -59,9 +61,16 @@ impl<'a> Describer<'a> {
 
     pub fn knows(&mut self, claim: Term) -> bool {
         if self.solver.terms.has_sets(claim) || self.solver.terms.has_key(claim) {
-            return self.solver.find_at_key(&[self.given, !claim]).is_ok_and(|model| model.is_none());
+            return self.find_at_key(&[!claim]).is_ok_and(|model| model.is_none());
         }
         claim == Term::TRUE || self.solver.find_roughly(&[self.given, !claim], &[]).is_ok_and(|model| model.is_none())
+    }
+
+    fn find_at_key(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
+        match &self.digest {
+            Some(known) => self.solver.find_regardless(&[known, claims].concat()),
+            None => self.solver.find_at_key(&[&[self.given], claims].concat()),
+        }
     }
 
     /// One model, in which to look for values worth asking about.
@@ -84,7 +93,12 @@ impl<'a> Describer<'a> {
     /// A value of a flow, in terms of the named values `sources`.
     pub fn flow(&mut self, term: Term, ty: Type, sources: &[(Term, String)]) -> Option<String> {
         if ty == Type::Keys {
-            return self.set(term, &[]).or_else(|| self.set(term, sources));
+            let text = self.set(term, &[]).or_else(|| self.set(term, sources));
+            if text.is_some() || self.digest.is_some() || self.find_at_key(&[]).is_ok() {
+                return text;
+            }
+            self.digest = Some(Vec::new());
+            return self.set(term, sources);
         }
         let count = self.names.len();
         self.names.extend(sources.iter().map(|(term, name)| (*term, ty, name.clone())));
@@ -200,18 +214,24 @@ impl<'a> Describer<'a> {
         let mut parts: Vec<(Term, Vec<(Test, bool)>)> = Vec::new();
         for _ in 0..3 * MOST_PARTS {
             let covered = self.solver.terms.any(parts.iter().map(|part| part.0));
-            let mut claims = vec![self.given, set, !covered];
-            let Some(mut model) = self.solver.find_at_key(&claims).ok()? else {
+            let mut claims = vec![set, !covered];
+            let Some(mut model) = self.find_at_key(&claims).ok()? else {
                 let texts: Vec<String> = parts.iter().map(|part| part_text(&part.1)).collect();
                 let texts: Vec<String> =
                     texts.iter().map(|text| if texts.len() > 1 { enclosed(text) } else { text.clone() }).collect();
                 return Some(texts.join(" + ")).filter(|text| parts.len() <= MOST_PARTS && text.len() <= LONGEST);
             };
+            // Most sets have no description, and any one of their keys shows that.
+            let alike: Vec<Term> =
+                tests.iter().map(|(term, _)| term.negate_if(!model.holds(&self.solver.terms, *term))).collect();
+            if self.find_at_key(&[&alike[..], &[!set]].concat()).ok()?.is_some() {
+                return None;
+            }
             let mut literals = Vec::new();
             for (term, test) in &tests {
                 claims.push(!*term);
                 if model.holds(&self.solver.terms, *term) {
-                    match self.solver.find_at_key(&claims).ok()? {
+                    match self.find_at_key(&claims).ok()? {
                         Some(other) => model = other,
                         None => drop(claims.pop()),
                     }
@@ -294,9 +314,10 @@ impl<'a> Describer<'a> {
 
         let mut tests = Vec::new();
         for condition in conditions.into_iter().take(MOST_BOUNDS) {
-            if self.decided(condition).is_none()
-                && let (Some(no), Some(yes)) =
-                    (self.spelt(!condition, Type::Bool, 3), self.spelt(condition, Type::Bool, 3))
+            if let Some(value) = self.decided(condition) {
+                self.digest.iter_mut().for_each(|known| known.push(condition.negate_if(!value)));
+            } else if let (Some(no), Some(yes)) =
+                (self.spelt(!condition, Type::Bool, 3), self.spelt(condition, Type::Bool, 3))
             {
                 tests.push((condition, Test::Condition([no, yes])));
             }

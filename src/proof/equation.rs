@@ -10,7 +10,7 @@ use super::state::State;
 use super::wiring::{Wiring, received};
 use crate::flow::Graph;
 use crate::logic::{Term, Undecided};
-use crate::program::FlowId;
+use crate::program::{FlowId, Type};
 
 impl Executor<'_> {
     /// Ties the nodes that were added since the last call to the others.
@@ -154,6 +154,12 @@ impl Executor<'_> {
         for node in &mut inner {
             for kept in &frame.nodes {
                 self.separate(state, node, kept);
+            }
+        }
+        for (global, &pointer) in self.declarations.globals.iter().zip(&state.globals) {
+            if let (Type::Pointer(ty), false) = (global.ty, self.in_init) {
+                let unpublished = frame.has(self.terms(), pointer, ty, |node| node.fresh);
+                self.assume(state, !unpublished);
             }
         }
         let parts: Vec<Option<bool>> =

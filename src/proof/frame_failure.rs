@@ -10,7 +10,7 @@ use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, Repair, enumerate, listing};
 use crate::flow::{Carrier, Change, Difference};
 use crate::logic::{Solver, Term, Undecided};
-use crate::program::{Flow, Type};
+use crate::program::{ExprKind, Flow, Type};
 
 /// A difference under an inflow of the whole graph: the real one if that shows it, and else a smaller one.
 pub struct Witness {
@@ -58,7 +58,7 @@ pub fn flow_phrase(flow: &Flow) -> String {
     flow.name.as_ref().map_or("the flow".to_owned(), |name| format!("the flow `{name}`"))
 }
 
-impl Executor<'_> {
+impl<'a> Executor<'a> {
     pub fn report_frame_failure(&mut self, state: &State, attempt: &Attempt, named: &Named, update: &mut Update) {
         let (given, escapes) = (self.solver.terms.and(attempt.change.given, !state.spoiled), &attempt.search.escapes);
         let difference = escapes.iter().find(|it| self.solver.allows(given, it.differs) != Ok(false));
@@ -116,12 +116,30 @@ impl Executor<'_> {
                     .nodes
                     .into_iter()
                     .flat_map(|(name, values)| values.into_iter().map(move |value| (name.clone(), value)));
-                fault.values = values.filter(|(_, value)| !value.starts_with('_')).collect();
+                let read = self.fields_of_generators();
+                fault.values = values
+                    .filter(|(_, value)| value.split(' ').next().is_some_and(|field| read.contains(&field)))
+                    .collect();
                 fault.example = Some(illustration.variables.into_iter().chain([phrase]).collect::<Vec<_>>().join(", "));
             }
         }
         update.fault = Some(fault);
         self.report(error);
+    }
+
+    /// The names of the fields that generators read or lead over. No others have a part in a frame failure.
+    fn fields_of_generators(&self) -> Vec<&'a str> {
+        let mut names = Vec::new();
+        for generator in &self.declarations.generators {
+            let fields = &self.declarations.structs[generator.owner].fields;
+            names.push(fields[generator.field].name.as_str());
+            generator.body.walk(&mut |part| {
+                if let ExprKind::Field(_, field) = part.kind {
+                    names.push(fields[field].name.as_str());
+                }
+            });
+        }
+        names
     }
 
     /// What the edge at fault carried and carries, if both are short to say.

@@ -5,8 +5,9 @@ use super::executor::{Decision, Executor};
 use super::heap::Heap;
 use super::outcome::PointKind;
 use super::state::State;
+use super::support::walk_expanded;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::program::{Assertion, ExprKind, Loop, LoopKind, StatementKind, VariableId};
+use crate::program::{Assertion, ExprKind, Loop, LoopKind, Statement, StatementKind, VariableId};
 
 impl<'a> Executor<'a> {
     pub fn repeat(&mut self, state: &mut State, repetition: &'a Loop) {
@@ -58,11 +59,19 @@ impl<'a> Executor<'a> {
             }
         }
         let (mut calls, mut globals) = (false, Vec::new());
-        repetition.walk(&mut |statement| {
-            calls |= matches!(statement.kind, StatementKind::Call { .. });
+        let program = self.program;
+        let mut note = |statement: &Statement| {
+            calls |=
+                matches!(statement.kind, StatementKind::Call { function, .. } if !program.functions[function].inline);
             let places = statement.kind.places().iter();
             globals
                 .extend(places.filter_map(|place| if let ExprKind::Global(id) = place.kind { Some(id) } else { None }));
+        };
+        repetition.walk(&mut |statement| match statement.kind {
+            StatementKind::Call { function, .. } if program.functions[function].inline => {
+                walk_expanded(program, &program.functions[function], &mut note)
+            }
+            _ => note(statement),
         });
         for (id, global) in self.declarations.globals.iter().enumerate() {
             if (self.in_init || global.fixed_by.is_none()) && (calls || globals.contains(&id) || self.others_act()) {

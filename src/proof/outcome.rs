@@ -130,7 +130,7 @@ pub struct NodeView {
     pub fields: Vec<(String, String)>,
     /// One for each flow of the file.
     pub flows: Vec<FlowView>,
-    /// After an update: whether it may have changed a field or a flow of this node.
+    /// After an update: whether it may have changed a flow or an edge function of this node.
     pub changed: bool,
 }
 

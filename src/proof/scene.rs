@@ -74,12 +74,18 @@ impl Painter<'_, '_> {
                 origin: origins.get(node.label.origin).copied().unwrap_or_default(),
                 type_name: declarations.structs[node.ty].name.clone(),
                 fresh: self.describer.knows(node.fresh),
-                changed: node.fields != old.fields
-                    || node.flow.iter().zip(&old.flow).any(|(&a, &b)| !self.describer.same(a, b)),
+                changed: self.may_send_otherwise(old, node),
                 flows: flows.iter_mut().filter_map(Iterator::next).collect(),
             }
         });
         views.collect()
+    }
+
+    fn may_send_otherwise(&mut self, old: &Node, new: &Node) -> bool {
+        let terms = &mut self.describer.solver().terms;
+        let mut generators = self.viewpoint.declarations.generators.iter().filter(|it| it.owner == new.ty);
+        generators.any(|it| edge_function(terms, it, old) != edge_function(terms, it, new))
+            || old.flow.iter().zip(&new.flow).any(|(&a, &b)| !self.describer.same(a, b))
     }
 
     fn aliases(&mut self, index: usize) -> Vec<String> {

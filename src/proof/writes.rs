@@ -5,13 +5,26 @@ use super::heap::Heap;
 use super::outcome::PointKind;
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::logic::Term;
+use crate::logic::{Term, Terms};
 use crate::program::{Expr, ExprKind, FieldId, GlobalId, StatementKind, StructId, Type};
 
 /// A place, with its pointer evaluated.
 pub struct Target<'a> {
     pub place: &'a Expr,
     pub pointer: Option<(Term, StructId)>,
+}
+
+impl Target<'_> {
+    /// Whether both are the same global, or the same field of one node.
+    fn is(&self, terms: &mut Terms, other: &Self) -> Term {
+        match (&self.place.kind, &other.place.kind, self.pointer.zip(other.pointer)) {
+            (ExprKind::Global(a), ExprKind::Global(b), _) => Term::truth(a == b),
+            (ExprKind::Field(_, a), ExprKind::Field(_, b), Some((x, y))) if (a, x.1) == (b, y.1) => {
+                terms.equal(x.0, y.0)
+            }
+            _ => Term::FALSE,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -119,11 +132,17 @@ impl<'a> Executor<'a> {
         let stored = targets.iter().zip(values).enumerate().filter(|_| !self.in_init).collect::<Vec<_>>();
         let stored = stored.into_iter().filter_map(|(index, (target, &value))| {
             let Type::Pointer(ty) = target.place.ty else { return None };
+            let terms = &mut self.solver.terms;
             let when = match (&target.place.kind, target.pointer) {
                 (ExprKind::Global(_), _) => Term::TRUE,
-                (_, Some((holder, owner))) => state.heap.has(&mut self.solver.terms, holder, owner, |node| !node.fresh),
+                (_, Some((holder, owner))) => state.heap.has(terms, holder, owner, |node| !node.fresh),
                 _ => return None,
             };
+            // Of two values for one place, only the later one is ever there.
+            let when = targets[index + 1..].iter().fold(when, |when, later| {
+                let same = target.is(terms, later);
+                terms.and(when, !same)
+            });
             Some((index, (value, ty, when)))
         });
         stored.collect()

@@ -82,3 +82,12 @@ fn a_method_that_does_not_apply_says_why() {
         assert!(check(&source, "").findings().is_empty());
     }
 }
+
+#[test]
+fn an_unclosed_comment_leaves_nothing_proved() {
+    let source = "struct N { int v; }
+        void f(N* x) @requires Obj(x) { x->v = 1; @assert x->v == 1; }
+        void g() { /* }
+        def @rely(N* x) { true }";
+    assert_eq!(check(source, "").json()["files"][0]["items"][0]["status"], "unchecked");
+}

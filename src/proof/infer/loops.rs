@@ -219,7 +219,9 @@ impl<'a> Executor<'a> {
             let needed = occurs(name) || is_changing(name);
             if needed && (fresh || !has_rest) {
                 let claim = if fresh { Claim::Fresh(name.clone()) } else { Claim::Obj(name.clone()) };
-                let guard = is_changing(name).then(|| compare_with(name, Operator::Unequal, ExprKind::Null));
+                let null = self.terms().equal(pointer, Term::NULL);
+                let guard = (is_changing(name) || !self.knows(state, !null))
+                    .then(|| compare_with(name, Operator::Unequal, ExprKind::Null));
                 conjuncts.push(Conjunct { span, guard, claim });
             }
             let matters = match name.kind {
@@ -229,6 +231,10 @@ impl<'a> Executor<'a> {
             nodes.extend((if fresh || !has_rest { needed } else { matters }).then(|| name.clone()));
         }
         nodes.sort_by_key(|node| matches!(node.kind, ExprKind::Global(_)));
+        for path in self.owned_paths(&used).into_iter().filter(|path| !has_rest && path.find(&is_changing).is_none()) {
+            conjuncts.push(Conjunct::new(span, Claim::Obj(path.clone())));
+            nodes.push(path);
+        }
 
         let mut literals: Vec<Expr> = Vec::new();
         used.iter().for_each(|expr| {
@@ -274,6 +280,20 @@ impl<'a> Executor<'a> {
             }
         }
         Assertion::ordered(conjuncts)
+    }
+
+    /// The nodes such as `x->next` that the precondition owns and that `used` reads through.
+    fn owned_paths(&self, used: &[&Expr]) -> Vec<Expr> {
+        let (printer, contract) = (self.printer(), self.scope.function.contract.iter());
+        let owned = contract.flat_map(|it| &it.requires.conjuncts).filter_map(|it| match &it.claim {
+            Claim::Obj(path) if it.guard.is_none() && path.base().is_some() => Some(path),
+            _ => None,
+        });
+        let is_read = |path: &&Expr| {
+            let reads = |part: &Expr| part.base().is_some_and(|base| printer.expr(base) == printer.expr(path));
+            used.iter().any(|expr| expr.find(&reads).is_some())
+        };
+        owned.filter(is_read).cloned().collect()
     }
 
     fn writes_through(&self, name: &Expr) -> bool {
