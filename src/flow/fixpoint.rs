@@ -80,6 +80,9 @@ impl<'a> Cycle<'a> {
             // A key or a truth value that reaches a node at all reaches it along a simple path.
             return Ok(self.values);
         }
+        if self.only_lengthens(&mut solver.terms) {
+            return Ok(self.values);
+        }
         let mut spent = 0;
         loop {
             if self.monoid.top() == Term::MAX {
@@ -96,6 +99,12 @@ impl<'a> Cycle<'a> {
             self.sweep(solver, more)?;
             spent += more;
         }
+    }
+
+    /// Whether the sum is the minimum and each edge has `f(m) ≥ m`. Then no path gains by going round a cycle.
+    fn only_lengthens(&self, terms: &mut Terms) -> bool {
+        let is_minimum = self.monoid.is_idempotent() && self.monoid.zero() == Term::MAX;
+        is_minimum && self.incoming.iter().flatten().all(|(_, edge)| edge.function.keeps(terms) == Term::TRUE)
     }
 
     /// One sweep follows any number of forward edges and then one edge back. A simple path leaves each node once

@@ -113,8 +113,15 @@ impl Executor<'_> {
     pub fn value(&mut self, state: &mut State, expr: &Expr) -> Term {
         let mut reading = Reading::default();
         let value = self.evaluate(state, &mut reading, expr, Term::TRUE);
+        let (pointers, is_flat) = (
+            reading.accesses.iter().map(|it| it.pointer.0).collect::<Vec<_>>(),
+            expr.find(&|part| part.base().is_some_and(Expr::reads_heap)).is_none(),
+        );
         if self.demand_accesses(state, reading.accesses) {
-            return value;
+            // Once its nodes are known to be held, the value needs no case for their absence.
+            let is_simpler =
+                is_flat && !pointers.is_empty() && pointers.iter().all(|&it| state.heap.direct(it).is_some());
+            return if is_simpler { self.evaluate(state, &mut Reading::default(), expr, Term::TRUE) } else { value };
         }
         // The missing nodes have been made up, so that what follows can still be checked.
         let value = self.evaluate(state, &mut Reading::default(), expr, Term::TRUE);

@@ -7,6 +7,7 @@ use crate::diagnostic::{Code, Diagnostic, Repair, Span};
 use crate::limits;
 use crate::logic::{self, Term, Undecided};
 use crate::program::{StructId, Type};
+use rustc_hash::FxHashSet;
 
 impl Executor<'_> {
     /// A condition that makes `pointer` `NULL` or a shared node. Nodes stay shared, so what was known once still counts.
@@ -18,8 +19,8 @@ impl Executor<'_> {
         if let Some(index) = state.heap.direct(pointer) {
             return !state.heap.nodes[index].fresh;
         }
-        if let Some(known) = self.shared_by_cases(state, pointer, ty, 6) {
-            return known;
+        if self.is_shared_by_cases(state, pointer, ty) {
+            return Term::TRUE;
         }
         let born = self.born_shared.iter().filter(|it| it.1 == ty).map(|it| (it.0, Term::TRUE));
         let known = state.shared.iter().filter(|(_, it)| it.0 == ty).map(|(&pointer, it)| (pointer, it.1));
@@ -32,18 +33,19 @@ impl Executor<'_> {
         })
     }
 
-    /// `TRUE` if `pointer` is a small choice between pointers that are plainly shared.
-    fn shared_by_cases(&self, state: &State, pointer: Term, ty: StructId, depth: usize) -> Option<Term> {
-        let plainly = |pointer| state.shared.get(&pointer).is_some_and(|known| known.1 == Term::TRUE);
-        match self.solver.terms.node(pointer) {
-            _ if pointer == Term::NULL || plainly(pointer) || self.born_shared.contains(&(pointer, ty)) => {
-                Some(Term::TRUE)
+    /// Whether `pointer` is a choice between pointers that are plainly shared.
+    fn is_shared_by_cases(&self, state: &State, pointer: Term, ty: StructId) -> bool {
+        let (mut pending, mut seen) = (vec![pointer], FxHashSet::default());
+        while let Some(case) = pending.pop() {
+            let plainly = state.shared.get(&case).is_some_and(|known| known.1 == Term::TRUE);
+            match self.solver.terms.node(case) {
+                _ if case == Term::NULL || plainly || !seen.insert(case) => {}
+                logic::Node::Ite(_, a, b) => pending.extend([a, b]),
+                _ if self.born_shared.contains(&(case, ty)) => {}
+                _ => return false,
             }
-            logic::Node::Ite(_, a, b) if depth > 0 => self
-                .shared_by_cases(state, a, ty, depth - 1)
-                .and_then(|_| self.shared_by_cases(state, b, ty, depth - 1)),
-            _ => None,
         }
+        true
     }
 
     /// Notes that the new unknown `pointer` is `NULL` or shared, and so is no unpublished node.
