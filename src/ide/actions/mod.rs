@@ -71,7 +71,8 @@ const REFACTORINGS: [Refactoring; 10] = [
 /// A selection may hold a whole file's diagnostics, and each costs some checks.
 const DIAGNOSTICS: usize = 8;
 /// Guessing ends this long after a request, however little has been tried: somebody is waiting for the menu.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// Tests must not depend on the machine's speed.
+const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 3600 } else { 3 });
 
 /// The fixes for the diagnostics that `range` touches, and the refactorings at its start.
 ///

@@ -38,12 +38,13 @@ pub fn breaches<'p>(heap: &Heap<'p>, thread: u8, private: Nodes) -> Vec<Breach<'
     found
 }
 
-/// Each node gets flow over at most one edge, and no key rests at two nodes.
+/// Each node gets flow over at most one edge, and no key rests at two nodes. Unpublished nodes count too, since a
+/// generator may make flow from none.
 fn search_breaches(heap: &Heap, found: &mut Vec<Breach>) -> Outcome<()> {
     let flow = heap.monoids.iter().position(|&monoid| monoid == Monoid::Keyset).ok_or(Stop::Silent)?;
     let sent = |from: usize, to| heap.sends(flow, from, to, heap.nodes[from].flow[flow]).map(Value::keys);
     let mut resting = Keys::NONE;
-    for node in heap.shared().iter() {
+    for node in heap.all().iter() {
         let mut breach = |text| {
             let stop = Stop::Fault(Span::default(), format!("n{node} {text}"));
             found.push(Breach { node: Some(node), conjunct: None, stop });

@@ -1,0 +1,74 @@
+
+use super::*;
+
+const PASS: &str = "void pass(Cell* a, Cell* b)
+    @requires Obj(a) * Obj(b) * Obj(b->next) * a->next == b * b->key <= a->key * !a->dead
+{
+    $0a->next = b->next;
+}";
+
+#[test]
+fn with_the_facts_as_constraints() {
+    assert_snapshot!(check(CELLS, PASS, "Extract"), @"
+    > Extract this update as a @graph
+    void pass(Cell* a, Cell* b)
+        @requires Obj(a) * Obj(b) * Obj(b->next) * a->next == b * b->key <= a->key * !a->dead
+    {
+        a->next = b->next;
+    }
+
+    @graph pass_update {
+        @node[a : Cell*] {
+            @field key : data_t = a_key;
+            @field dead : bool = false;
+            @field next : Cell* = b / b_next;
+        }
+        @node[b : Cell*] {
+            @field key : data_t = b_key;
+            @field dead : bool = b_dead;
+            @field next : Cell* = b_next;
+        }
+        @node[b_next : Cell*] {
+            @field key : data_t = b_next_key;
+            @field dead : bool = b_next_dead;
+            @field next : Cell* = b_next_next;
+        }
+        @constraint b_key <= a_key;
+    }
+    ");
+}
+
+#[test]
+fn a_failure_stays_a_failure() {
+    assert_snapshot!(check(CELLS, &PASS.replace(" * b->key <= a->key", ""), "Extract"), @"
+    > Extract this update as a @graph
+    void pass(Cell* a, Cell* b)
+        @requires Obj(a) * Obj(b) * Obj(b->next) * a->next == b * !a->dead
+    {
+        a->next = b->next;
+    }
+
+    @graph pass_update {
+        @node[a : Cell*] {
+            @field key : data_t = a_key;
+            @field dead : bool = false;
+            @field next : Cell* = b / b_next;
+        }
+        @node[b : Cell*] {
+            @field key : data_t = b_key;
+            @field dead : bool = b_dead;
+            @field next : Cell* = b_next;
+        }
+        @node[b_next : Cell*] {
+            @field key : data_t = b_next_key;
+            @field dead : bool = b_next_dead;
+            @field next : Cell* = b_next_next;
+        }
+    }
+    ");
+}
+
+#[test]
+fn only_from_a_write() {
+    assert_eq!(check(CELLS, "void f(Cell* a) @requires Obj(a) { $0a = a->next; }", "Extract"), "not offered");
+}
