@@ -14,6 +14,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 const FUNCTIONS: usize = 200;
+/// The pause between a verdict and the next edit.
+const KEYSTROKE: Duration = Duration::from_millis(50);
 
 fn main() {
     let source = source();
@@ -57,7 +59,10 @@ fn edit_to_verdict(source: &str) {
     });
     let mut client = Client::new();
     let mut buffer = open(&mut client, source);
-    let edits = Sample::of(200, |round| edit(&mut client, &mut buffer, round));
+    let edits = Sample::of(200, |round| {
+        std::thread::sleep(KEYSTROKE);
+        edit(&mut client, &mut buffer, round)
+    });
     command.print(&format!("`flowls check` on {FUNCTIONS} functions"));
     cold.print("open to verdict");
     edits.print("edit to verdict, one function");

@@ -37,7 +37,7 @@ pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration
         }
         revision.finish();
         let finished = revision.clone();
-        session.workers.quick(move || finished.release_predecessor()).await.ok();
+        session.workers.parse(move || finished.release_predecessor()).await.ok();
     };
     tokio::select! {
         biased;
@@ -48,12 +48,7 @@ pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration
 
 async fn check(session: &Arc<Session>, revision: &Arc<Revision>) -> Result<()> {
     let (parsed, checked) = (revision.clone(), revision.clone());
-    let turn = revision.turn.clone().lock_owned().await;
-    let parse = move || {
-        let _turn = turn;
-        parsed.analysis()
-    };
-    let start = session.workers.quick(parse).await?;
+    let start = session.workers.parse(move || parsed.analysis()).await?;
     if !start.is_done() {
         tokio::select! {
             biased;

@@ -20,8 +20,6 @@ pub struct Revision {
     retired: Mutex<Option<Arc<Analysis>>>,
     /// The results of the document's newest parsed revision. The next one starts from these, finished or not.
     heritage: Arc<Mutex<Option<Results>>>,
-    /// Held while a check of the document parses, so that fast typing in a large file does not pile parses up.
-    pub turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 /// An analysis that grows while the check runs.
@@ -39,7 +37,7 @@ impl Revision {
     /// Supersedes `previous`. Parses nothing yet.
     pub fn new(uri: Url, version: i32, text: Text, settings: Settings, previous: Option<&Self>) -> Self {
         previous.into_iter().for_each(Self::supersede);
-        let (heritage, turn) = previous.map(|it| (it.heritage.clone(), it.turn.clone())).unwrap_or_default();
+        let heritage = previous.map(|it| it.heritage.clone()).unwrap_or_default();
         let (cancel, phase) = (Cancel::default(), watch::Sender::new(Phase::Checking));
         Self {
             uri,
@@ -51,7 +49,6 @@ impl Revision {
             results: OnceLock::new(),
             retired: Mutex::default(),
             heritage,
-            turn,
         }
     }
 

@@ -12,6 +12,8 @@ pub const QUICK_THREADS: usize = 16;
 
 pub struct Workers {
     solvers: rayon::ThreadPool,
+    /// One thread builds and frees the documents, so that each reuses the memory of the one before.
+    parser: rayon::ThreadPool,
 }
 
 impl Workers {
@@ -22,12 +24,22 @@ impl Workers {
             .num_threads(threads)
             .stack_size(limits::STACK_BYTES)
             .start_handler(|_| give_way());
-        Ok(Self { solvers: pool.thread_name(|_| "solver".into()).build().map_err(io::Error::other)? })
+        let parser = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(limits::STACK_BYTES);
+        Ok(Self {
+            solvers: pool.thread_name(|_| "solver".into()).build().map_err(io::Error::other)?,
+            parser: parser.thread_name(|_| "parser".into()).build().map_err(io::Error::other)?,
+        })
     }
 
     pub async fn quick<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
         let (job, result) = job(work);
         tokio::task::spawn_blocking(job);
+        result.await
+    }
+
+    pub async fn parse<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (job, result) = job(work);
+        self.parser.spawn(job);
         result.await
     }
 

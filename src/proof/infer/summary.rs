@@ -181,7 +181,7 @@ impl Executor<'_> {
                 .flat_map(|(accesses, _)| accesses);
             let claim = self.solver.terms.all(reads.map(|access| access.defined).chain([goals[index].0]));
             self.inference.hypothesis = others;
-            if !self.knows(&blank, claim) {
+            if !self.plainly(&blank, claim) && !self.knows(&blank, claim) {
                 switches[index] = switch;
             }
         }

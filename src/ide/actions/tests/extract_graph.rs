@@ -1,4 +1,3 @@
-
 use super::*;
 
 const PASS: &str = "void pass(Cell* a, Cell* b)

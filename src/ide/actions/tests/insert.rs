@@ -1,4 +1,3 @@
-
 use super::*;
 
 const SWAP: &str = "void retire(Cell* a, Cell* b)
