@@ -10,6 +10,8 @@ pub const BROKEN_ITEMS: usize = 1_000;
 pub const NESTING: u16 = 2_000;
 /// Fields of one struct.
 pub const FIELDS: usize = 1_000;
+/// Flows in one product.
+pub const FLOWS: usize = 100;
 /// Nodes in one `@graph` or `@compose`.
 pub const GRAPH_NODES: usize = 2_000;
 /// Nodes that a proof tracks at one time.

@@ -110,6 +110,7 @@ fn own(document: &Document, item: &Item) -> Tokens {
     let mut prefix = format!("{} {} ", item.name, item.broken);
     match item.subject {
         Subject::Function(id) => {
+            prefix.push(if program.functions[id].body.is_some() { '+' } else { '-' });
             for callee in
                 reached(program, id).into_iter().filter(|&callee| callee != id).map(|id| &program.functions[id])
             {

@@ -5,6 +5,7 @@ use crate::diagnostic::{Code, Span};
 use crate::program::{Function, FunctionId};
 use crate::proof::Outcome;
 use crate::syntax::ast::ItemKind;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -16,7 +17,7 @@ pub struct Item {
     pub span: Span,
     /// Its name, or its keyword.
     pub head: Span,
-    /// Whether it has an error in its syntax, names or types.
+    /// Whether it has an error of its own in its syntax, names or types.
     pub broken: bool,
     /// `None` while it is being checked.
     pub outcome: Option<Arc<Outcome>>,
@@ -45,13 +46,15 @@ impl Item {
     /// callers, so it is an item only if it has an error or no checked function reaches it.
     pub(super) fn all(document: &Document) -> Vec<Self> {
         let Document { program, tree, source, .. } = document;
-        let new = |subject, place: usize, name, head, broken| Self {
+        let errors = tree.diagnostics.iter().chain(&program.diagnostics).filter(|it| it.is_error());
+        let faulty: FxHashSet<usize> = errors.filter_map(|it| Some(tree.item_at(it.span.start)?.0)).collect();
+        let new = |subject, place: usize, name, head, unresolved: bool| Self {
             subject,
             place,
             name,
             span: tree.items[place].span,
             head,
-            broken,
+            broken: unresolved && (tree.items[place].broken || faulty.contains(&place)),
             outcome: None,
         };
         let stands_alone =

@@ -5,7 +5,7 @@
 
 use super::model::Model;
 use super::solver::{Solver, Undecided};
-use super::term::{MAX, MIN, Range, Term, Terms};
+use super::term::{LARGEST, MAX, MIN, Range, Term, Terms};
 use std::rc::Rc;
 
 /// Keys that may be singled out to pin down one set.
@@ -75,6 +75,9 @@ impl<'a> Example<'a> {
                 return Ok(if self.prefer(lowest)? { MIN } else { MAX });
             }
             value = self.value(number);
+        }
+        if value.abs() >= LARGEST {
+            return Err(Undecided::TooLarge);
         }
         // No model has a distance from 0 below `least`.
         let (sign, mut least) = (if value < 0 { -1 } else { 1 }, 0);

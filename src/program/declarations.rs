@@ -5,8 +5,8 @@ use super::{Field, Flow, Global, Struct, SymbolKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::MONOIDS;
 use crate::limits;
-use crate::syntax::Tree;
-use crate::syntax::ast::{self, DefKind, Intent, ItemKind};
+use crate::syntax::ast::{self, DefKind, Intent, Item, ItemKind};
+use crate::syntax::{Token, TokenKind, Tree};
 
 impl Resolver<'_> {
     pub fn declare(&mut self, tree: &Tree) {
@@ -14,11 +14,13 @@ impl Resolver<'_> {
             use ItemKind::{Def, Globals, Struct, Unreadable};
             matches!(kind, Struct(_) | Globals(_) | Def(_) | Unreadable(Intent::Declaration))
         };
-        // A comment that is never closed may hide any declaration.
-        let is_cut_short = tree.tokens.last().is_some_and(|token| self.text(token.span).starts_with("/*"));
-        self.declarations.broken = is_cut_short || tree.items.iter().any(|item| item.broken && declares(&item.kind));
+        // A comment or a text that is never closed may hide any declaration.
+        let swallows =
+            |token: &Token| token.kind == TokenKind::Unknown && self.text(token.span).starts_with(['/', '"', '\'']);
+        let may_declare = |item: &Item| declares(&item.kind) || tree.tokens[item.tokens.clone()].iter().any(swallows);
+        self.declarations.broken = tree.items.iter().any(|item| item.broken && may_declare(item));
         let errors = self.diagnostics.len();
-        let mut bodies = Vec::new();
+        let (mut bodies, mut unknown_flow) = (Vec::new(), false);
         for item in &tree.items {
             if let ItemKind::Struct(it) = &item.kind {
                 self.start(item);
@@ -37,11 +39,12 @@ impl Resolver<'_> {
                 }
                 ItemKind::Def(def) if def.kind == DefKind::Flow => {
                     self.start(item);
-                    self.declare_flow(def).ok();
+                    unknown_flow |= self.declare_flow(def).is_err();
                 }
                 _ => {}
             }
         }
+        self.unknown_flow = unknown_flow;
         if self.declarations.flows.is_empty() {
             self.declarations.flows.push(Flow { name: None, span: Span::default(), monoid: MONOIDS[0] });
         }
@@ -103,6 +106,15 @@ impl Resolver<'_> {
     }
 
     fn declare_flow(&mut self, def: &ast::Def) -> Resolved<()> {
+        if self.declarations.flows.len() == limits::FLOWS {
+            let message = format!("this file has more than {} flows", limits::FLOWS);
+            let is_first = self.diagnostics.iter().all(|it| it.message != message);
+            return Err(if is_first {
+                self.report(Diagnostic::new(Code::Limit, def.keyword, message))
+            } else {
+                self.echo()
+            });
+        }
         let body = def.body.without_parens();
         if def.selectors.len() > 1 || !def.parameters.is_empty() || !matches!(body.kind, ast::ExprKind::Name) {
             return Err(self

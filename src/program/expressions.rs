@@ -122,7 +122,10 @@ impl Resolver<'_> {
             let known = this.names.keys().chain(this.globals.keys()).chain(&["NULL", "result", "true", "false"]);
             known.map(|&name| name.to_owned()).collect()
         };
-        Err(self.undeclared(span, format!("there is no variable `{name}`"), known))
+        let reported = self.undeclared(span, format!("there is no variable `{name}`"), known);
+        // Its later uses are the same fault.
+        self.names.insert(name, None);
+        Err(reported)
     }
 
     /// Reports `what` unless it is `allowed` in the context.

@@ -51,6 +51,8 @@ pub struct Resolver<'s> {
 
     /// Whether the item has a syntax error, which other errors would only echo.
     quiet: bool,
+    /// Whether a `@flow` has an error, so that the types of flow values are a guess.
+    pub unknown_flow: bool,
     /// Whether the item has an error.
     pub failed: bool,
     pub context: Context,
@@ -83,6 +85,7 @@ impl<'s> Resolver<'s> {
             functions: FxHashMap::default(),
             signatures: Vec::new(),
             quiet: false,
+            unknown_flow: false,
             failed: false,
             context: Context::Code,
             flow: None,
@@ -111,7 +114,8 @@ impl<'s> Resolver<'s> {
 
     pub fn report(&mut self, diagnostic: Diagnostic) -> Reported {
         self.failed = true;
-        if !self.quiet {
+        let echoes_flow = self.unknown_flow && matches!(diagnostic.code, Code::Type | Code::Generator);
+        if !self.quiet && !echoes_flow {
             self.diagnostics.push(diagnostic);
         }
         Reported

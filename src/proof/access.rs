@@ -212,14 +212,29 @@ impl Executor<'_> {
         let shared = self.is_shared(state, pointer, ty);
         let error = if must_be_null {
             Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` is `NULL` here"))
-        } else if has_rest && self.solver.proves(failing, shared) == Ok(true) {
-            Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` may be `NULL` here"))
-                .help(format!("test `{text} != NULL` first, or state it in the contract or an invariant"))
+        } else if has_rest
+            && (self.solver.proves(failing, shared) == Ok(true) || self.solver.allows(failing, null) == Ok(true))
+        {
+            let unshared = self.solver.proves(failing, shared) != Ok(true);
+            let error = Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` may be `NULL` here"))
+                .help(format!("test `{text} != NULL` first, or state it in the contract or an invariant"));
+            if !unshared {
+                error
+            } else {
+                error
+                    .help(format!(
+                        "`Obj(..)` holds only shared nodes, so state `Shared({text})` too, or else `Obj({text})`"
+                    ))
+                    .repair(Repair::Own(vec![text]))
+            }
         } else {
             let when = if access.old { " on entry" } else { "" };
             let place = if self.scope.loops > 0 && !access.old { "the loop invariant" } else { "the contract" };
             let was_owned =
                 !access.old && self.scope.entry.as_ref().is_some_and(|entry| entry.heap.direct(pointer).is_some());
+            let on_entry = self.name_on_entry(pointer).filter(|_| self.scope.loops == 0);
+            let (own, text) = (text.clone(), on_entry.unwrap_or(text));
+            let repair = if self.calls.is_empty() { own.clone() } else { text.clone() };
             let help = match has_rest {
                 true => format!(
                     "`Obj(..)` holds only shared nodes: add `Obj({text})`, or `Shared({text}) * {text} != NULL`, to {place}"
@@ -229,11 +244,13 @@ impl Executor<'_> {
                 ),
                 false => format!("add `Obj({text})` to {place}"),
             };
-            Diagnostic::new(Code::MissingObj, access.span, format!("the proof does not own `{text}`{when}"))
+            Diagnostic::new(Code::MissingObj, access.span, format!("the proof does not own `{own}`{when}"))
                 .help(help)
-                .repair(Repair::Own(vec![text]))
+                .repair(Repair::Own(vec![repair]))
         };
-        self.refute(state, !access.defined, error);
+        let failure =
+            if error.code == Code::NullDeref { self.terms().and(!access.defined, null) } else { !access.defined };
+        self.refute(state, failure, error);
     }
 
     /// Goes on as if the node of a failed access were owned.

@@ -2,7 +2,7 @@
 
 use super::access::{Access, Reading};
 use super::executor::Executor;
-use super::heap::{Heap, Node, Provenance};
+use super::heap::{Heap, NamedNodes, Node, Provenance};
 use super::outcome::Frame;
 use super::state::State;
 use crate::diagnostic::{Diagnostic, Span};
@@ -130,8 +130,12 @@ impl<'a> Executor<'a> {
                         self.reach(state, &mut reading, expr, (value, ty));
                         if purpose == Purpose::HandOver && !self.in_init {
                             self.relate(state);
+                            let at_the_end = self.at == self.scope.function.span;
+                            let outer = self.at;
+                            self.at = if at_the_end && self.calls.is_empty() { conjunct.span } else { outer };
                             let published = self.publish(state, vec![(value, ty, guard)]);
                             self.demand_invariants(state, &published);
+                            self.at = outer;
                         }
                     }
                     owned.push(node);
@@ -303,7 +307,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Takes what `assertion` owns out of the heap, leaves the heap empty, and gives the frame.
-    pub fn hand_over(&mut self, state: &mut State, assertion: &Assertion, named: &[(Term, Term)], span: Span) -> Heap {
+    pub fn hand_over(&mut self, state: &mut State, assertion: &Assertion, named: &NamedNodes, span: Span) -> Heap {
         if !self.others_act() {
             self.settle(state);
         }
@@ -327,7 +331,7 @@ impl<'a> Executor<'a> {
         let mut frame = self.restrict(&state.heap, &gone);
         frame.rest = if gives_rest { Term::FALSE } else { frame.rest };
         for node in &mut frame.nodes {
-            node.named = named.iter().find(|(address, _)| *address == node.address).map_or(Term::FALSE, |it| it.1);
+            node.named = named.include(self.terms(), node);
         }
         if !self.inference.guessing {
             let (names, nodes) = (self.node_names(state), &state.heap.nodes);
@@ -364,9 +368,4 @@ impl<'a> Executor<'a> {
         self.relate(state);
         self.scope.entry = entry;
     }
-}
-
-/// Which entries count as named, by address, so that a hand-over can restore that for its frame.
-pub fn named_nodes(state: &State) -> Vec<(Term, Term)> {
-    state.heap.nodes.iter().map(|node| (node.address, node.named)).collect()
 }

@@ -1,11 +1,12 @@
 //! Calls: by contract, with the frame rule, or expanded in place.
 
-use super::assertions::{Purpose, named_nodes};
+use super::assertions::Purpose;
 use super::executor::{Executor, Scope};
+use super::heap::{Heap, NamedNodes};
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, enumerate};
 use crate::logic::Term;
-use crate::program::{Contract, Expr, Function, FunctionId, VariableId};
+use crate::program::{Contract, Expr, ExprKind, Function, FunctionId, VariableId};
 use std::rc::Rc;
 
 impl<'a> Executor<'a> {
@@ -53,7 +54,7 @@ impl<'a> Executor<'a> {
     }
 
     fn apply_contract(&mut self, state: &mut State, caller: &Scope<'a>, contract: &'a Contract, arguments: &[String]) {
-        let named = named_nodes(state);
+        let named = NamedNodes::of(self.terms(), &state.heap);
         self.stabilise(state, &contract.requires);
         self.demand_precondition(state, contract, Purpose::HandOver, arguments);
         self.prepare_old(state, contract.ensures.expressions());
@@ -70,7 +71,7 @@ impl<'a> Executor<'a> {
     }
 
     /// The callee's names mean nothing to the caller, so a returned node takes the name that it was given under.
-    fn rename_returned(&mut self, state: &mut State, frame: &super::heap::Heap) {
+    fn rename_returned(&mut self, state: &mut State, frame: &Heap) {
         let Some(entry) = &self.scope.entry else { return };
         for node in &mut state.heap.nodes {
             match entry.heap.entry(node.address).filter(|_| frame.entry(node.address).is_none()) {
@@ -87,14 +88,16 @@ impl<'a> Executor<'a> {
         if contract.written {
             // The contract's `_inflow` is from beyond the nodes that it names itself.
             self.catch_up(state);
-            let named = named_nodes(state);
+            let named = NamedNodes::of(self.terms(), &state.heap);
             state.heap.nodes.iter_mut().for_each(|node| node.named = Term::FALSE);
             self.demand_precondition(state, contract, Purpose::Check, arguments);
-            for (address, named) in named {
-                if let Some(node) = state.heap.nodes.iter_mut().find(|node| node.address == address) {
-                    node.named = self.solver.terms.or(node.named, named);
-                }
+            for node in &mut state.heap.nodes {
+                let earlier = named.include(self.terms(), node);
+                node.named = self.terms().or(node.named, earlier);
             }
+            state.stale = true;
+        } else if self.others_act() && uses_old(function) {
+            self.catch_up(state);
             state.stale = true;
         }
         self.enter(state);
@@ -127,4 +130,12 @@ impl<'a> Executor<'a> {
             self.returns.push(state.leave());
         }
     }
+}
+
+fn uses_old(function: &Function) -> bool {
+    let (mut found, is_old) = (false, |part: &Expr| matches!(part.kind, ExprKind::Old(_)));
+    for body in function.body.iter() {
+        body.walk(&mut |statement| found |= statement.kind.expressions().iter().any(|it| it.find(&is_old).is_some()));
+    }
+    found
 }

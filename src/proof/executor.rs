@@ -24,6 +24,8 @@ pub struct Executor<'a> {
     pub outcome: Outcome,
     pub snapshots: Vec<Snapshot>,
     pub scope: Scope<'a>,
+    /// The scope of the function that is being proved, around all `inline` calls.
+    pub root: Scope<'a>,
     /// The `inline` calls under way.
     pub calls: Vec<Span>,
     /// The statement at hand.
@@ -86,6 +88,7 @@ pub struct Goal<F> {
 
 impl<'a> Executor<'a> {
     pub fn new(program: &'a Program, rules: Arc<Rules>, function: &'a Function, options: &'a Options) -> Self {
+        let scope = Scope::new(function, 0, 0);
         Self {
             program,
             declarations: &program.declarations,
@@ -94,7 +97,8 @@ impl<'a> Executor<'a> {
             solver: Solver::new(options.solver.clone()),
             outcome: Outcome::default(),
             snapshots: Vec::new(),
-            scope: Scope::new(function, 0, 0),
+            root: scope.clone(),
+            scope,
             calls: Vec::new(),
             at: function.span,
             in_init: function.is_init(),

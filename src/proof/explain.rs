@@ -78,7 +78,14 @@ impl Setting<'_> {
                 shown.push((*node, name));
             }
         }
-        self.bindings.retain(|binding| !shown.iter().any(|(_, name)| *name == binding.name));
+        let is_shown = |binding: &Binding<'_>| shown.iter().any(|(_, name)| *name == binding.name);
+        for binding in self.bindings.iter().filter(|binding| binding.ty.is_pointer() && is_shown(binding)) {
+            let value = concrete.value(binding.value, binding.ty)?;
+            illustration
+                .variables
+                .extend((value != binding.name).then(|| format!("the variable {} = {value}", binding.name)));
+        }
+        self.bindings.retain(|binding| !is_shown(binding));
         for binding in self.bindings.iter().filter(|binding| binding.ty.is_pointer()) {
             let value = concrete.introduce(binding.value, binding.ty, binding.name)?;
             illustration

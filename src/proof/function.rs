@@ -18,6 +18,7 @@ impl<'a> Executor<'a> {
         let accesses = self.inhale(&mut state, &contract.requires, &[]).concat();
         self.demand_accesses(&mut state, accesses);
         self.enter(&mut state);
+        self.root = self.scope.clone();
         if !self.inference.guessing {
             self.check_contract(&mut state, contract);
         }

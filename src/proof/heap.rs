@@ -66,6 +66,28 @@ impl Label {
     }
 }
 
+/// The nodes that counted as named at one moment: each one's address and type, and where it did.
+pub struct NamedNodes(Vec<(Term, StructId, Term)>);
+
+impl NamedNodes {
+    pub fn of(terms: &mut Terms, heap: &Heap) -> Self {
+        Self(heap.nodes.iter().map(|node| (node.address, node.ty, terms.and(node.held, node.named))).collect())
+    }
+
+    /// Whether `node` is one of them, given that it is held. Its entry may be newer, or held in more cases, than then.
+    pub fn include(&self, terms: &mut Terms, node: &Node) -> Term {
+        let candidates = self
+            .0
+            .iter()
+            .filter(|(address, ty, named)| *ty == node.ty && *named != Term::FALSE && !node.apart.contains(address));
+        candidates.fold(Term::FALSE, |any, &(address, _, named)| {
+            let same = terms.equal(address, node.address);
+            let this = if same == Term::TRUE && named == node.held { same } else { terms.and(named, same) };
+            terms.or(any, this)
+        })
+    }
+}
+
 impl Default for Heap {
     fn default() -> Self {
         Self { nodes: Vec::new(), rest: Term::FALSE, related: 0, settled: true }

@@ -1,8 +1,8 @@
 //! Loops. The body is checked once, from the invariant, and all else is its frame.
 
-use super::assertions::{Purpose, named_nodes};
+use super::assertions::Purpose;
 use super::executor::{Decision, Executor};
-use super::heap::Heap;
+use super::heap::{Heap, NamedNodes};
 use super::outcome::PointKind;
 use super::state::State;
 use super::support::walk_expanded;
@@ -31,7 +31,7 @@ impl<'a> Executor<'a> {
                 Diagnostic::new(Code::LoopInvariant, span, format!("{moment}, the loop invariant {shortfall}"))
             }
         };
-        let named = named_nodes(state);
+        let named = NamedNodes::of(self.terms(), &state.heap);
         let establish = |this: &mut Self, state: &mut State, moment| {
             this.stabilise(state, invariant);
             if let Some(failed) = this.exhale(state, invariant, Purpose::HandOver, &error(moment)) {

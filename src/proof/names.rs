@@ -1,7 +1,7 @@
 //! What to call nodes and pointers, so that messages use the user's own names.
 
 use super::executor::Executor;
-use super::heap::Provenance;
+use super::heap::{Node, Provenance};
 use super::state::State;
 use super::wiring::Exit;
 use crate::logic::Term;
@@ -29,38 +29,39 @@ pub fn bindings<'a>(
     own.chain(globals).collect()
 }
 
-/// A different name for each entry. A node keeps the name of its `Obj` until another node takes that name; an
-/// unfolded one is called after what points to it now.
+/// A different name for each entry. A node keeps the name of its `Obj` or `malloc`, wherever that variable points
+/// now. An unfolded one is called after what points to it.
 pub fn node_names(declarations: &Declarations, bindings: &[Binding<'_>], state: &State) -> Vec<String> {
-    let (mut names, nodes) = (Vec::<String>::new(), &state.heap.nodes);
-    for node in nodes {
-        let label = &*node.label.name;
-        let namesake = bindings.iter().find(|binding| binding.name == label);
-        let taken = namesake.is_some_and(|it| it.value != node.address && state.heap.entry(it.value).is_some());
-        let keeps = namesake.is_some_and(|it| it.value == node.address || Some(it.value) == node.label.alias)
-            || node.label.kind == Provenance::Declared && !taken && !label.is_empty();
-        let holder =
-            bindings.iter().find(|binding| binding.value == node.address).map(|binding| binding.name.to_owned());
-        let field = || {
-            nodes.iter().zip(&names).find_map(|(other, name)| {
-                let (field, ..) = other.pointers(declarations).find(|it| it.1 == node.address)?;
-                Some(format!("{name}->{}", declarations.structs[other.ty].fields[field].name))
-            })
-        };
-        let mut name = if keeps {
-            Some(label.to_owned())
-        } else {
-            holder.or_else(|| label.contains("->").then(|| label.to_owned())).or_else(field)
-        }
-        .unwrap_or_else(|| match label {
+    let nodes = &state.heap.nodes;
+    let namesake = |node: &Node| bindings.iter().find(|binding| binding.name == &*node.label.name);
+    let is_current =
+        |node: &Node| namesake(node).is_some_and(|it| it.value == node.address || Some(it.value) == node.label.alias);
+    let is_declared = |node: &Node| node.label.kind == Provenance::Declared && !node.label.name.is_empty();
+    let mut order: Vec<usize> = (0..nodes.len()).collect();
+    order.sort_by_key(|&index| {
+        let node = &nodes[index];
+        (node.label.alias.is_none() || !is_current(node), !is_declared(node), is_declared(node) && !is_current(node))
+    });
+    let mut names = vec![String::new(); nodes.len()];
+    for index in order {
+        let (node, label) = (&nodes[index], &*nodes[index].label.name);
+        let own = (is_declared(node) || is_current(node)).then(|| label.to_owned());
+        let holders = bindings.iter().filter(|binding| binding.value == node.address).map(|it| it.name.to_owned());
+        let path = label.contains("->").then(|| label.to_owned());
+        let fields = nodes.iter().zip(&names).filter(|(_, name)| !name.is_empty()).filter_map(|(other, name)| {
+            let (field, ..) = other.pointers(declarations).find(|it| it.1 == node.address)?;
+            Some(format!("{name}->{}", declarations.structs[other.ty].fields[field].name))
+        });
+        let free = own.into_iter().chain(holders).chain(path).chain(fields).find(|name| !names.contains(name));
+        let mut name = free.unwrap_or_else(|| match label {
             "" => "a returned node".to_owned(),
-            _ if namesake.is_some() => format!("{label}'"),
+            _ if namesake(node).is_some() => format!("{label}'"),
             _ => label.to_owned(),
         });
         while names.contains(&name) {
             name.push('\'');
         }
-        names.push(name);
+        names[index] = name;
     }
     names
 }
@@ -100,10 +101,24 @@ impl<'a> Executor<'a> {
             let Some(binding) = bindings.iter().find(|binding| binding.name == plain) else { continue };
             let twin = names.iter().position(|name| name == plain);
             let same = self.terms().equal(binding.value, state.heap.nodes[index].address);
-            if twin.is_none_or(|twin| twin > index && !footprint[twin]) && self.plainly(state, same) {
+            if twin.is_none_or(|twin| !footprint[twin]) && self.plainly(state, same) {
                 state.heap.nodes[index].label.alias = Some(binding.value);
             }
         }
+    }
+
+    /// How the precondition of the function that is being proved could spell `pointer`.
+    pub fn name_on_entry(&self, pointer: Term) -> Option<String> {
+        let (function, entry) = (self.root.function, self.root.entry.as_deref()?);
+        let bindings =
+            bindings(self.declarations, &function.variables[..function.parameters], &entry.variables, &entry.globals);
+        let variable = bindings.iter().find(|binding| binding.value == pointer).map(|binding| binding.name.to_owned());
+        variable.or_else(|| {
+            entry.heap.nodes.iter().find_map(|node| {
+                let (field, ..) = node.pointers(self.declarations).find(|it| it.1 == pointer)?;
+                Some(format!("{}->{}", node.label.name, self.declarations.structs[node.ty].fields[field].name))
+            })
+        })
     }
 
     /// A variable that holds the pointer, or else a field that does.

@@ -109,6 +109,7 @@ impl Theory {
         let refuse = |reason: &str| Some(unchecked(function.span, &format!("`{}`", function.name), reason));
         let refusal = match &function.contract {
             _ if declarations.broken => refuse("a declaration has an error"),
+            _ if function.body.is_none() => refuse("it calls a function whose head has an error"),
             _ if !self.outcome.diagnostics.is_empty() && !function.is_init() => {
                 refuse("the rely is not known to be reflexive and transitive")
             }
@@ -148,7 +149,7 @@ impl Theory {
     }
 
     pub fn check_graph(&self, program: &Program, graph: &Graph, options: &Options) -> Outcome {
-        if program.declarations.broken {
+        if program.declarations.broken || graph.broken {
             let update = Update {
                 remark: Some("A declaration has an error.".to_owned()),
                 ..Update::new(graph.keyword, Finding::Undecided)
@@ -162,7 +163,10 @@ impl Theory {
     }
 
     pub fn check_composition(&self, program: &Program, composition: &Composition, options: &Options) -> Outcome {
-        if program.declarations.broken || composition.graphs.iter().any(|&graph| program.graphs[graph].broken) {
+        if program.declarations.broken
+            || composition.broken
+            || composition.graphs.iter().any(|&graph| program.graphs[graph].broken)
+        {
             return Outcome::of(unchecked(
                 composition.span,
                 "this composition",

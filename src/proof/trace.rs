@@ -85,6 +85,10 @@ impl Outcome {
     /// The snapshot before the statement at `offset`, or after the last statement before it.
     fn snapshot(&self, offset: u32) -> Option<usize> {
         let point = self.point(offset)?;
+        // Right at its start, a loop has not yet put its frame aside.
+        let starts_here =
+            |it: &&Point| point.kind == PointKind::Head && it.kind == PointKind::Statement && it.span.start == offset;
+        let point = self.points.iter().find(starts_here).unwrap_or(point);
         let ended = self
             .points
             .iter()

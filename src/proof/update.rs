@@ -139,7 +139,13 @@ impl Executor<'_> {
             let in_frame = self.framed(state, footprint.as_deref().unwrap_or_default());
             let named = Named { nodes, exits, in_frame };
             let mut update = summarise(self.at, &attempt.search, &attempt.change, &named);
-            update.frames_rest = footprint.is_some() && state.heap.rest == Term::TRUE;
+            if footprint.as_ref().is_some_and(Vec::is_empty) && state.spoiled == Term::TRUE {
+                update = Update {
+                    remark: Some("There is no node to write to.".to_owned()),
+                    ..Update::new(self.at, Finding::Undecided)
+                };
+            }
+            update.frames_rest = update.footprint.is_some() && state.heap.rest == Term::TRUE;
             if footprint.is_none() {
                 self.report_frame_failure(state, &attempt, &named, &mut update);
             }

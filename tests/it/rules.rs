@@ -91,3 +91,15 @@ fn an_unclosed_comment_leaves_nothing_proved() {
         def @rely(N* x) { true }";
     assert_eq!(check(source, "").json()["files"][0]["items"][0]["status"], "unchecked");
 }
+
+#[test]
+fn an_error_elsewhere_is_reported_once_and_leaves_the_function_unchecked() {
+    for (source, error) in [
+        ("int h(int a { return a; }\nvoid f() { int b = h(1); }", "syntax"),
+        ("struct N { int key N* next; }\nvoid f(N* a) @requires Obj(a) { a->next = NULL; }", "syntax"),
+        ("#name \"open def @rely(N* x) { true }\nvoid f() { }", "syntax"),
+        ("struct N { } def @flow { cuont }\nvoid f(N* a) @requires Obj(a) { @assert a->_flow == 1; }", "name"),
+    ] {
+        assert_eq!(check(source, "").findings(), [format!("1 error {error}"), "2 information unchecked".to_owned()]);
+    }
+}

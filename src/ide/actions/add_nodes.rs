@@ -6,7 +6,7 @@ use super::clauses::Site;
 use super::edit::{self, Edit};
 use super::trial::Depth;
 use super::{Action, Context, earlier};
-use crate::diagnostic::{Code, Diagnostic, Repair, enumerate};
+use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
 use crate::syntax::ast::Function;
 
 /// Owning one node may show that the next is needed too. A need that outlasts this many rounds is taken as endless.
@@ -29,12 +29,18 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     let unfolds = contracts.flat_map(|it| &it.contract).any(|contract| contract.requires.owns_rest());
     let rounds = if unfolds && diagnostic.code == Code::FrameFailure { 1 } else { ROUNDS };
     let own = needs(nodes, diagnostic.span.start);
-    let fix = with(&own, rounds).or_else(|| with(&needs(&["..".to_owned()], diagnostic.span.start), 1));
+    let Some(fix) = with(&own, rounds).or_else(|| with(&needs(&["..".to_owned()], diagnostic.span.start), 1)) else {
+        return choices
+            .iter()
+            .find_map(|sites| first_step(context, diagnostic, function, sites, &own))
+            .into_iter()
+            .collect();
+    };
     // Where the function lacks more nodes elsewhere, a second fix adds them all.
     let all = context.analysis.diagnostics().into_iter().filter(|it| function.body.span.covers(it.span));
     let all: Vec<Need> = all.flat_map(|it| needs(missing(it), it.span.start)).collect();
-    let wider = (fix.is_some() && all.len() > own.len() && all.len() <= MOST).then(|| with(&all, rounds)).flatten();
-    let mut fixes: Vec<Action> = fix.into_iter().chain(wider).collect();
+    let wider = (all.len() > own.len() && all.len() <= MOST).then(|| with(&all, rounds)).flatten();
+    let mut fixes: Vec<Action> = [fix].into_iter().chain(wider).collect();
     fixes.dedup_by(|a, b| a.title == b.title);
     fixes
 }
@@ -69,15 +75,10 @@ fn attempt(
     rounds: usize,
 ) -> Option<Action> {
     for round in 0..rounds {
-        let claims: Vec<Vec<String>> = sites.iter().map(|&site| claims(context, function, site, &needs)).collect();
-        let changed: Vec<_> = sites.iter().zip(&claims).filter(|(_, claims)| !claims.is_empty()).collect();
-        let edits: Vec<Edit> = changed.iter().map(|(site, claims)| site.add_owned(context.document, claims)).collect();
-        let named = enumerate(changed.first()?.1, "and");
-        let trial = context.trial(&edits, if round == 0 { Depth::Everything } else { Depth::Guess })?;
+        let action = addition(context, function, sites, &needs)?;
+        let trial = context.trial(&action.edits, if round == 0 { Depth::Everything } else { Depth::Guess })?;
         if context.repairs(&trial, diagnostic) {
-            let mut places: Vec<String> = changed.iter().map(|(site, _)| site.name().to_owned()).collect();
-            places.dedup();
-            return Some(Action::new(format!("Add {named} to {}", enumerate(&places, "and")), edits));
+            return Some(action);
         }
         let next = trial.at(diagnostic).into_iter().chain(trial.news()).find(|it| !missing(it).is_empty())?;
         let mut more = self::needs(missing(next), edit::unshift(&trial.edits, next.span.start));
@@ -88,6 +89,36 @@ fn attempt(
         needs.extend(more);
     }
     None
+}
+
+/// A fix that removes `diagnostic`, but shows the next error: in a caller, or of another kind.
+fn first_step(
+    context: &Context,
+    diagnostic: &Diagnostic,
+    function: &Function,
+    sites: &[Site],
+    needs: &[Need],
+) -> Option<Action> {
+    let action = addition(context, function, sites, needs)?;
+    let trial = context.trial(&action.edits, Depth::Everything)?;
+    let is_next = |it: &&Diagnostic| match it.code {
+        Code::Precondition => !function.body.span.covers(Span::empty(edit::unshift(&trial.edits, it.span.start))),
+        Code::FrameFailure | Code::NodeInvariant | Code::Interference | Code::Assertion | Code::Postcondition => true,
+        _ => false,
+    };
+    let helps = trial.at(diagnostic).is_none()
+        && trial.news().iter().all(is_next)
+        && context.still_reaches(&trial.edits, diagnostic.span.start);
+    helps.then(|| Action { title: action.title + ", which uncovers another error", ..action })
+}
+
+fn addition(context: &Context, function: &Function, sites: &[Site], needs: &[Need]) -> Option<Action> {
+    let claims: Vec<Vec<String>> = sites.iter().map(|&site| claims(context, function, site, needs)).collect();
+    let changed: Vec<_> = sites.iter().zip(&claims).filter(|(_, claims)| !claims.is_empty()).collect();
+    let edits: Vec<Edit> = changed.iter().map(|(site, claims)| site.add_owned(context.document, claims)).collect();
+    let mut places: Vec<String> = changed.iter().map(|(site, _)| site.name().to_owned()).collect();
+    places.dedup();
+    Some(Action::new(format!("Add {} to {}", enumerate(changed.first()?.1, "and"), enumerate(&places, "and")), edits))
 }
 
 /// The `Obj`s that `site` lacks, in its own terms.

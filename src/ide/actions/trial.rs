@@ -63,7 +63,7 @@ impl<'a> Context<'a> {
 
     /// A condition that contradicts a branch is satisfiable, yet proves nothing of a statement in that branch.
     /// There an `@assert false` would pass.
-    fn still_reaches(&self, edits: &[Edit], offset: u32) -> bool {
+    pub(super) fn still_reaches(&self, edits: &[Edit], offset: u32) -> bool {
         let Some((statement, block)) = self.statements_at(offset).pop() else { return true };
         let probe = self.document.beside(statement, block, "@assert false;", false);
         let trial = self.trial(&[edits, &probe].concat(), Depth::Annotations);

@@ -8,8 +8,9 @@ use crate::program::{
     Assertion, Claim, Conjunct, Expr, ExprKind, Function, Loop, Operator, Program, Role, StatementKind, Type,
 };
 use crate::proof::Options;
-use crate::proof::assertions::{Purpose, named_nodes};
+use crate::proof::assertions::Purpose;
 use crate::proof::executor::Executor;
+use crate::proof::heap::NamedNodes;
 use crate::proof::loops::assigned;
 use crate::proof::outcome::Guess;
 use crate::proof::state::State;
@@ -82,7 +83,7 @@ impl<'a> Executor<'a> {
     /// Each fact is assumed under a switch, so that one run of the body serves while facts are dropped. What the run
     /// concluded from a dropped fact is then too strong, which is why it is repeated until nothing is dropped.
     fn try_round(&mut self, state: &mut State, repetition: &'a Loop, invariant: &mut Assertion) {
-        let (named, outer) = (named_nodes(state), self.inference.hypothesis);
+        let (named, outer) = (NamedNodes::of(self.terms(), &state.heap), self.inference.hypothesis);
         let ownership =
             Assertion { conjuncts: invariant.conjuncts.iter().filter(|it| !is_fact(it)).cloned().collect() };
         self.obligations(state, &ownership, Purpose::Guess);

@@ -115,9 +115,17 @@ fn to_a_postcondition() {
 }
 
 #[test]
-fn not_if_a_caller_would_fail() {
+fn with_a_warning_if_a_caller_would_fail() {
     let text = "bool look(Cell* a) { return $0a->dead; }\nvoid user(Cell* a) { look(a); }";
-    assert_eq!(check(CELLS, text, "Add Obj"), "not offered");
+    assert!(
+        check(CELLS, text, "Add Obj").starts_with("> Add Obj(a) to the precondition, which uncovers another error\n")
+    );
+}
+
+#[test]
+fn for_an_access_in_an_inline_function() {
+    let text = "inline bool look(Cell* x) { return $0x->dead; }\nvoid user(Cell* a) { look(a); }";
+    assert!(check(CELLS, text, "Add Obj").starts_with("> Add Obj(a) to the precondition\n"));
 }
 
 #[test]

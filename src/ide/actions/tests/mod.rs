@@ -31,6 +31,7 @@ fn check(prelude: &str, marked: &str, wanted: &str) -> String {
         let text = edit::apply(&analysis.document.source, &action.edits);
         let (after, is_fix) = (sample::checked(&format!("$0{text}")).0, action.fixes.is_some());
         let allowed = count(&analysis, is_fix) - usize::from(is_fix)
+            + usize::from(action.title.ends_with("another error"))
             + usize::from(wanted == "Extract" && count(&analysis, false) > 0);
         assert!(count(&after, is_fix) <= allowed, "{}:\n{text}\n{:#?}", action.title, after.diagnostics());
         assert_eq!(
