@@ -1,6 +1,7 @@
 //! Whole runs of `flowls check`, side by side with krill: `cargo bench --bench speed`.
 //!
-//! `CORPUS` names a folder of krill's graph files, and `KRILL` its binary. Without them, those rows are left out.
+//! `CORPUS` names a folder of krill's graph files, `KRILL` its binary, and `PROGRAMS` a folder of plankton's
+//! programs. Without them, those rows are left out.
 #![allow(clippy::unwrap_used)]
 
 use std::fmt::Write;
@@ -24,9 +25,7 @@ fn main() {
         std::fs::write(folder.path().join(name), text).unwrap();
         vec![folder.path().join(name)]
     };
-    if let Some(corpus) = std::env::var_os("CORPUS") {
-        let files = std::fs::read_dir(corpus).unwrap().map(|entry| entry.unwrap().path());
-        let files: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|it| it == "txt")).collect();
+    if let Some(files) = files_under("CORPUS") {
         against_krill("corpus", &files);
     }
     against_krill("ladder of 22", &file("22.flow", ladder(22)));
@@ -38,6 +37,17 @@ fn main() {
     }
     let heavy = file("heavy.flow", heavy_proofs(60));
     compare("heavy proofs, 1 job against 2", check(1, &heavy), check(2, &heavy));
+    for program in files_under("PROGRAMS").unwrap_or_default() {
+        let cost = check(1, std::slice::from_ref(&program));
+        println!("{}: {:.0} ms, {:.0} MB", program.file_stem().unwrap().display(), cost.time, cost.memory);
+    }
+}
+
+fn files_under(variable: &str) -> Option<Vec<PathBuf>> {
+    let files = std::fs::read_dir(std::env::var_os(variable)?).unwrap().map(|entry| entry.unwrap().path());
+    let mut files: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|it| it == "txt")).collect();
+    files.sort();
+    Some(files)
 }
 
 fn compare(what: &str, a: Cost, b: Cost) {
