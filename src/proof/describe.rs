@@ -13,6 +13,8 @@ use std::rc::Rc;
 const MOST_PARTS: usize = 3;
 const LONGEST: usize = 160;
 const MOST_BOUNDS: usize = 12;
+/// Without the facts, a set of more terms than this has no short description.
+const LARGEST_WITHOUT_FACTS: usize = 40;
 
 pub struct Describer<'a> {
     solver: &'a mut Solver,
@@ -207,6 +209,14 @@ impl<'a> Describer<'a> {
 
     /// A set as a union of a few parts, each a conjunction of tests from which none can be dropped.
     fn set(&mut self, set: Term, sources: &[(Term, String)]) -> Option<String> {
+        let mut size = 0;
+        self.solver.terms.walk(&[set], |term, _| {
+            size += 1;
+            self.solver.terms.has_key(term)
+        });
+        if self.digest.is_some() && size > LARGEST_WITHOUT_FACTS {
+            return None;
+        }
         if self.knows(!set) {
             return Some("0".to_owned());
         }
