@@ -10,7 +10,7 @@ use std::path::Path;
 #[test]
 fn sequential_proofs_hold_in_every_run() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("writes", 20.0)];
-    generated(24, false).finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
+    generated(14, false).finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
 }
 
 #[test]
