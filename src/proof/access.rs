@@ -210,15 +210,13 @@ impl Executor<'_> {
         let must_be_null = self.solver.proves(happens, null) == Ok(true);
         let has_rest = !access.old && self.solver.proves(failing, state.heap.rest) == Ok(true);
         let shared = self.is_shared(state, pointer, ty);
+        let is_shared = has_rest && !must_be_null && self.solver.proves(failing, shared) == Ok(true);
         let error = if must_be_null {
             Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` is `NULL` here"))
-        } else if has_rest
-            && (self.solver.proves(failing, shared) == Ok(true) || self.solver.allows(failing, null) == Ok(true))
-        {
-            let unshared = self.solver.proves(failing, shared) != Ok(true);
+        } else if is_shared || has_rest && self.solver.allows(failing, null) == Ok(true) {
             let error = Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` may be `NULL` here"))
                 .help(format!("test `{text} != NULL` first, or state it in the contract or an invariant"));
-            if !unshared {
+            if is_shared {
                 error
             } else {
                 error

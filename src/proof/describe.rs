@@ -209,13 +209,15 @@ impl<'a> Describer<'a> {
 
     /// A set as a union of a few parts, each a conjunction of tests from which none can be dropped.
     fn set(&mut self, set: Term, sources: &[(Term, String)]) -> Option<String> {
-        let mut size = 0;
-        self.solver.terms.walk(&[set], |term, _| {
-            size += 1;
-            self.solver.terms.has_key(term)
-        });
-        if self.digest.is_some() && size > LARGEST_WITHOUT_FACTS {
-            return None;
+        if self.digest.is_some() {
+            let mut size = 0;
+            self.solver.terms.walk(&[set], |term, _| {
+                size += 1;
+                self.solver.terms.has_key(term)
+            });
+            if size > LARGEST_WITHOUT_FACTS {
+                return None;
+            }
         }
         if self.knows(!set) {
             return Some("0".to_owned());
