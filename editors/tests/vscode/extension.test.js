@@ -46,7 +46,7 @@ step('a hover on a node gives its flow and inflow', async () => {
 });
 
 step('a code lens opens the panel', async () => {
-  await code.page.locator('.codelens-decoration a').first().click();
+  await code.press(code.page.locator('.codelens-decoration a').first(), code.page.locator('iframe.webview'));
   await expectText(code.panel.locator('h1'), /^bypass$/);
 });
 
@@ -62,15 +62,14 @@ step('a narrow panel shows one picture at a time, first the one after the update
   await code.page.setViewportSize({ ...size, width: 1000 });
   await picture('After').locator('g.node[data-node="filter"]').waitFor();
   await picture('Before').waitFor({ state: 'hidden' });
-  await code.panel.getByRole('button', { name: 'Before' }).click();
-  await picture('Before').locator('g.node[data-node="filter"]').waitFor();
+  await code.press(button('Before'), picture('Before').locator('g.node[data-node="filter"]'));
   await picture('After').waitFor({ state: 'hidden' });
   await code.screenshot('narrow');
   await code.page.setViewportSize(size);
 });
 
 step('the pictures are legible in every kind of theme', async () => {
-  await code.page.keyboard.press('Control+b');
+  await code.showSideBar(false);
   for (const { name, theme, kind } of THEMES) {
     server.configure({ 'workbench.colorTheme': theme });
     await code.panel.locator(`body[data-vscode-theme-kind="${kind}"]`).waitFor();
@@ -99,13 +98,13 @@ step('the quick fix makes the error go', async () => {
   await expectText(code.panel.locator('.verdict'), /has a footprint/);
   await expectNodes('footprint', ['filter', 'sink', 'source']);
   await code.screenshot('proved');
-  await code.page.keyboard.press('Control+b');
+  await code.showSideBar(true);
 });
 
 step('keys and buttons step through the footprint search', async () => {
   await code.page.keyboard.press('Alt+]');
   await expectNodes('candidate', ['source']);
-  await code.panel.getByRole('button', { name: 'Next step' }).click();
+  await code.press(button('Next step'), picture('After').locator('g.node.added[data-node="sink"]'));
   await expectNodes('added', ['filter', 'sink']);
   await code.screenshot('search');
   await code.page.keyboard.press('ArrowLeft');
@@ -116,17 +115,17 @@ step('keys and buttons step through the footprint search', async () => {
 
 step('a click on a node goes to its source, and the picture stays', async () => {
   const cursor = code.page.locator('[id="status.editor.selection"]');
-  await picture('After').locator('g.node[data-node="filter"]').click();
-  await expectText(cursor, /^Ln [78],/);
+  await code.press(picture('After').locator('g.node[data-node="filter"]'), cursor.filter({ hasText: /Ln [78],/ }));
   await sleep(500);
   await expectNodes('footprint', ['filter', 'sink', 'source']);
 });
 
 step('a pinned panel stays until it is let go', async () => {
-  await code.panel.getByRole('button', { name: 'Pin' }).click();
+  // The click reaches the extension through the webview, so a click in the editor could overtake it.
+  await code.press(button('Pin'), button('Pinned'));
   await code.click('stage->busy = true;');
   await expectText(code.panel.locator('h1'), /^bypass$/);
-  await code.panel.getByRole('button', { name: 'Pinned' }).click();
+  await code.press(button('Pinned'), button('Pin'));
   await expectText(code.panel.locator('h1'), /^claim$/);
   await expectNodes('footprint', ['stage']);
 });
@@ -163,6 +162,7 @@ step('a change of method reaches the running server', async () => {
 step('an untitled file is checked', async () => {
   await code.run('File: New Untitled Text File');
   await code.statusBar.waitFor({ state: 'hidden' });
+  await code.page.locator('.monaco-editor.focused[data-uri^="untitled:"]').waitFor();
   await code.page.keyboard.type('struct ;');
   await code.run('flowls: Open plankton or krill File as flowls');
   await expectVerdict(/: \d+ errors?/, []);
@@ -220,6 +220,10 @@ function step(name, body) {
       throw error;
     }
   });
+}
+
+function button(name) {
+  return code.panel.getByRole('button', { name, exact: true });
 }
 
 function picture(caption) {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
 
 const PATIENCE_MS = 30_000;
+const REACTION_MS = 10_000;
 
 /** Repeats `attempt` until it stops throwing. */
 export async function eventually(attempt) {
@@ -40,9 +41,24 @@ export class Workbench {
   }
 
   async openFile(name) {
-    await this.page.keyboard.press('Control+1');
-    await this.page.locator('.explorer-folders-view .monaco-list-row', { hasText: name }).dblclick();
-    await this.page.locator(`.monaco-editor[data-uri$="/${name}"] .view-line`).first().waitFor();
+    await eventually(async () => {
+      await this.page.keyboard.press('Control+1');
+      await this.page.locator('.explorer-folders-view .monaco-list-row', { hasText: name }).dblclick();
+      await this.page.locator(`.monaco-editor[data-uri$="/${name}"] .view-line`).first().waitFor({ timeout: REACTION_MS });
+    });
+  }
+
+  /** Clicks `target` and waits until `effect` shows. A click is lost if the layout moves under it, hence the retry. */
+  async press(target, effect) {
+    await eventually(async () => {
+      if (!(await effect.isVisible())) await target.click({ timeout: REACTION_MS });
+      await effect.waitFor({ timeout: REACTION_MS });
+    });
+  }
+
+  async showSideBar(shown) {
+    await this.page.keyboard.press('Control+b');
+    await this.page.locator('.explorer-folders-view').waitFor({ state: shown ? 'visible' : 'hidden' });
   }
 
   async run(command) {
