@@ -12,6 +12,7 @@ mod lsp;
 mod program;
 mod proof;
 mod spelling;
+mod splice;
 mod syntax;
 
 pub use cli::run;

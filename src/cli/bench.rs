@@ -65,7 +65,7 @@ fn measure(path: &Path, arguments: &Bench, progress: &Progress, console: &Consol
         let mut times = Vec::new();
         let mut updates = Vec::new();
         for _ in 0..arguments.repeat {
-            let mut analysis = Analysis::start(document.clone(), arguments.effort.settings(method), &Cache::default());
+            let mut analysis = Analysis::start(document.clone(), arguments.effort.settings(method), Cache::default());
             let start = Instant::now();
             analysis.run(&Cancel::default(), &|_, _| {});
             times.push(start.elapsed());

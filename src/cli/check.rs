@@ -84,7 +84,7 @@ fn file(path: &Path, arguments: &Check, colours: Colours, progress: &Progress) -
         Err(unread) => return Err(unread),
     };
     let document = Arc::new(Document::new(source, false));
-    let mut analysis = Analysis::start(document, arguments.search.settings(), &Cache::default());
+    let mut analysis = Analysis::start(document, arguments.search.settings(), Cache::default());
     progress.expect(analysis.items.len(), files::name(path));
     analysis.run(&Cancel::default(), &|_, _| progress.advance());
 
@@ -96,8 +96,14 @@ fn file(path: &Path, arguments: &Check, colours: Colours, progress: &Progress) -
     }
     let updates = analysis.updates();
     let tally = Tally::of(&analysis, &diagnostics, &updates);
-    let findings =
-        Findings { path, positions: Positions::new(source), analysis: &analysis, diagnostics, updates, tally };
+    let findings = Findings {
+        path,
+        positions: Positions::new(source, &analysis.document.lines),
+        analysis: &analysis,
+        diagnostics,
+        updates,
+        tally,
+    };
     let report = match arguments.format {
         Report::Text => text::file(&findings, arguments.footprints, colours),
         Report::Json => json::file(&findings),

@@ -31,7 +31,8 @@ pub fn run(arguments: &Fmt, console: &Console) {
 }
 
 fn refuse(name: &str, source: &Source, console: &Console) {
-    let positions = Positions::new(&source.text);
+    let lines = syntax::LineIndex::new(&source.text);
+    let positions = Positions::new(&source.text, &lines);
     let mut errors = syntax::parse(&source.text).diagnostics;
     errors.retain(|diagnostic| diagnostic.is_error());
     for error in &mut errors {

@@ -25,7 +25,7 @@ pub fn run(arguments: &Graph, console: &Console) {
     let is_graph = |item: &Item| matches!(item.subject, Subject::Graph(_));
 
     // A graph needs no other item. A write may be in an `inline` function, which only its callers check.
-    let mut analysis = Analysis::start(document.clone(), arguments.search.settings(), &Cache::default());
+    let mut analysis = Analysis::start(document.clone(), arguments.search.settings(), Cache::default());
     let graph = analysis.items.iter().find(|item| is_graph(item) && is_here(item.span)).map(|item| item.span);
     analysis.items.retain(|item| graph.map_or(!is_graph(item), |graph| item.span == graph));
     progress::show(|progress| {
@@ -52,7 +52,7 @@ fn refuse(analysis: &Analysis, name: &str, line: usize, mut updates: Vec<Span>, 
     obstacles.retain(|diagnostic| {
         diagnostic.severity() != Severity::Hint && around.is_some_and(|item| item.span.covers(diagnostic.span))
     });
-    let positions = Positions::new(&document.source);
+    let positions = Positions::new(&document.source, &document.lines);
     for obstacle in obstacles {
         console.remark(snippet::render(Colours(true), name, &positions, obstacle) + "\n");
     }

@@ -7,7 +7,7 @@ const BLOCK: usize = 512;
 
 pub struct Positions<'a> {
     pub text: &'a str,
-    pub lines: LineIndex,
+    pub lines: &'a LineIndex,
     characters_before_block: Vec<usize>,
 }
 
@@ -19,12 +19,12 @@ pub struct Position {
 }
 
 impl<'a> Positions<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str, lines: &'a LineIndex) -> Self {
         let totals = text.as_bytes().chunks(BLOCK).scan(0, |total, block| {
             *total += characters(block);
             Some(*total)
         });
-        Self { text, lines: LineIndex::new(text), characters_before_block: [0].into_iter().chain(totals).collect() }
+        Self { text, lines, characters_before_block: [0].into_iter().chain(totals).collect() }
     }
 
     pub fn at(&self, offset: u32) -> Position {

@@ -44,16 +44,27 @@ impl Default for Settings {
 
 impl Analysis {
     /// The verdicts that need no solver: those that `cache` still has. The other items are [`Status::Checking`].
-    pub fn start(document: Arc<Document>, settings: Settings, cache: &Cache) -> Self {
+    pub fn start(document: Arc<Document>, settings: Settings, cache: Cache) -> Self {
         let mut analysis = Self { items: Item::all(&document), document, settings, theory: None };
         cache.restore(&mut analysis);
         analysis
     }
 
+    /// Starts on the next version of the text, with all of this analysis that is still good.
+    pub fn edited(self, source: String, settings: Settings) -> Self {
+        let (cache, earlier) = (Cache::of(&self), self.document.clone());
+        drop(self);
+        let document = match Arc::try_unwrap(earlier) {
+            Ok(earlier) => earlier.edited(source),
+            Err(in_use) => Document::new(source, in_use.interactive),
+        };
+        Self::start(Arc::new(document), settings, cache)
+    }
+
     /// Checks `source`, for a caller that wants only the verdicts.
     #[cfg(test)]
     pub fn of(source: String, settings: Settings, cache: &Cache, cancel: &Cancel) -> Self {
-        let mut analysis = Self::start(Arc::new(Document::new(source, false)), settings, cache);
+        let mut analysis = Self::start(Arc::new(Document::new(source, false)), settings, cache.clone());
         analysis.run(cancel, &|_, _| {});
         analysis
     }

@@ -14,9 +14,9 @@ use std::sync::Arc;
 #[derive(Clone, Default)]
 pub struct Cache {
     /// What every result depends on.
-    basis: Option<(Settings, String)>,
+    basis: Option<(Settings, Arc<str>)>,
     theory: Option<Kept<Theory>>,
-    outcomes: FxHashMap<String, Kept<Outcome>>,
+    outcomes: FxHashMap<Arc<str>, Kept<Outcome>>,
 }
 
 /// A result, with the spans of the tokens that it depends on.
@@ -31,8 +31,9 @@ struct Kept<T> {
 struct Layout([Arc<[Span]>; 2]);
 
 /// The tokens of some items: their text, and their spans in source order.
-struct Tokens {
-    text: String,
+#[derive(Clone)]
+pub(super) struct Tokens {
+    text: Arc<str>,
     spans: Arc<[Span]>,
 }
 
@@ -41,7 +42,7 @@ impl Cache {
     pub fn of(analysis: &Analysis) -> Self {
         let (document, shared) = (&analysis.document, shared(&analysis.document));
         let outcomes = analysis.items.iter().filter_map(|item| {
-            let (value, own) = (item.outcome.clone()?, own(document, item));
+            let (value, own) = (item.outcome.clone()?, item.key.clone().unwrap_or_else(|| own(document, item)));
             Some((own.text, Kept { value, tokens: Arc::new(Layout([shared.spans.clone(), own.spans])) }))
         });
         let outcomes = outcomes.collect();
@@ -53,7 +54,7 @@ impl Cache {
     }
 
     /// Fills in the results that are still good.
-    pub(super) fn restore(&self, analysis: &mut Analysis) {
+    pub(super) fn restore(mut self, analysis: &mut Analysis) {
         let Some((settings, text)) = &self.basis else { return };
         let (document, shared) = (&analysis.document, shared(&analysis.document));
         if (*settings, text) != (analysis.settings, &shared.text) {
@@ -62,15 +63,18 @@ impl Cache {
         if let Some(Kept { value, tokens }) = &self.theory {
             let now = Layout([shared.spans.clone(), Arc::default()]);
             let mut theory = Theory::clone(value);
-            theory.outcome = value.outcome.moved(|span| tokens.shift(&now, span));
+            theory.outcome.relocate(|span| tokens.shift(&now, span));
             analysis.theory = Some(Arc::new(theory));
         }
         for item in &mut analysis.items {
-            let own = own(document, item);
-            if let Some(Kept { value, tokens }) = self.outcomes.get(&own.text) {
-                let now = Layout([shared.spans.clone(), own.spans]);
-                let moved = || Arc::new(value.moved(|span| tokens.shift(&now, span)));
-                item.outcome = Some(if **tokens == now { value.clone() } else { moved() });
+            let own = item.key.insert(own(document, item));
+            if let Some(Kept { value, tokens }) = self.outcomes.get_mut(&own.text) {
+                let now = Layout([shared.spans.clone(), own.spans.clone()]);
+                if **tokens != now {
+                    Arc::make_mut(value).relocate(|span| tokens.shift(&now, span));
+                    *tokens = Arc::new(now);
+                }
+                item.outcome = Some(value.clone());
             }
         }
     }
@@ -94,11 +98,8 @@ fn shared(document: &Document) -> Tokens {
     let declarations = &document.program.declarations;
     let inferred = declarations.search_structure && declarations.rely.is_empty();
     let places = document.tree.items.iter().enumerate().filter(|(_, item)| match item.kind {
-        ItemKind::Struct(_) | ItemKind::Globals(_) | ItemKind::Def(_) | ItemKind::Unreadable(Intent::Declaration) => {
-            true
-        }
         ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
-        _ => false,
+        _ => item.kind.declares(),
     });
     tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), declarations.broken.to_string())
 }
@@ -141,13 +142,16 @@ fn tokens(document: &Document, parts: Vec<(usize, u32)>, mut text: String) -> To
     let mut spans = Vec::new();
     for (place, end) in parts {
         let all = &document.tree.tokens[document.tree.items[place].tokens.clone()];
-        for token in all.iter().take_while(|token| token.span.start < end) {
-            text.extend([token.span.text(&document.source), "\n"]);
-            spans.push(token.span);
+        let wanted = &all[..all.partition_point(|token| token.span.start < end)];
+        spans.extend(wanted.iter().map(|token| token.span));
+        text.reserve(wanted.iter().map(|token| token.span.range().len() + 1).sum::<usize>() + 1);
+        for token in wanted {
+            text.push_str(token.span.text(&document.source));
+            text.push('\n');
         }
         text.push('\n');
     }
-    Tokens { text, spans: spans.into() }
+    Tokens { text: text.into(), spans: spans.into() }
 }
 
 /// The functions that `function` calls, itself or through `inline` functions.

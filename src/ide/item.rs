@@ -1,6 +1,7 @@
 //! The things that get a verdict: functions, graphs and compositions.
 
 use super::Document;
+use super::cache::Tokens;
 use crate::diagnostic::{Code, Span};
 use crate::program::{Function, FunctionId};
 use crate::proof::Outcome;
@@ -21,6 +22,8 @@ pub struct Item {
     pub broken: bool,
     /// `None` while it is being checked.
     pub outcome: Option<Arc<Outcome>>,
+    /// What its outcome is cached under, if that has been worked out.
+    pub(super) key: Option<Tokens>,
 }
 
 /// A position in one of the program's lists.
@@ -56,6 +59,7 @@ impl Item {
             head,
             broken: unresolved && (tree.items[place].broken || faulty.contains(&place)),
             outcome: None,
+            key: None,
         };
         let stands_alone =
             |it: &Function| !it.inline || it.body.is_none() || it.contract.as_ref().is_some_and(|it| it.written);

@@ -27,7 +27,7 @@ def @invariant[shared](Slot* s) { First != NULL && (s->key != MAX ==> s->next !=
 pub fn unchecked(marked: &str) -> (Analysis, u32) {
     let offset = marked.find("$0").expect("the text has a cursor") as u32;
     let document = Arc::new(Document::new(marked.replacen("$0", "", 1), true));
-    (Analysis::start(document, Settings::default(), &Cache::default()), offset)
+    (Analysis::start(document, Settings::default(), Cache::default()), offset)
 }
 
 pub fn checked(marked: &str) -> (Analysis, u32) {

@@ -36,8 +36,6 @@ pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration
             session.outbox.notify::<StatusNotice>(status);
         }
         revision.finish();
-        let finished = revision.clone();
-        session.workers.parse(move || finished.release_predecessor()).await.ok();
     };
     tokio::select! {
         biased;

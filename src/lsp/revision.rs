@@ -16,8 +16,7 @@ pub struct Revision {
     /// Also changes, to the same value, whenever an item gets its verdict.
     phase: watch::Sender<Phase>,
     results: OnceLock<Results>,
-    /// The analysis that this one took over from. Freeing it takes a while, so that waits for the verdicts.
-    retired: Mutex<Option<Arc<Analysis>>>,
+
     /// The results of the document's newest parsed revision. The next one starts from these, finished or not.
     heritage: Arc<Mutex<Option<Results>>>,
 }
@@ -39,17 +38,7 @@ impl Revision {
         previous.into_iter().for_each(Self::supersede);
         let heritage = previous.map(|it| it.heritage.clone()).unwrap_or_default();
         let (cancel, phase) = (Cancel::default(), watch::Sender::new(Phase::Checking));
-        Self {
-            uri,
-            version,
-            text,
-            settings,
-            cancel,
-            phase,
-            results: OnceLock::new(),
-            retired: Mutex::default(),
-            heritage,
-        }
+        Self { uri, version, text, settings, cancel, phase, results: OnceLock::new(), heritage }
     }
 
     /// What is known now. The first call parses, so this is for a worker thread. It never waits for the solver.
@@ -59,13 +48,18 @@ impl Revision {
 
     fn results(&self) -> &Results {
         self.results.get_or_init(|| {
-            let document = Arc::new(Document::new(self.text.source(), true));
-            let earlier = lock(&self.heritage).as_ref().map(|results| lock(results).clone());
-            let cache = earlier.as_deref().map(Cache::of).unwrap_or_default();
-            *lock(&self.retired) = earlier;
-            let results = Arc::new(Mutex::new(Arc::new(Analysis::start(document, self.settings, &cache))));
-            if !self.cancel.is_cancelled() {
-                *lock(&self.heritage) = Some(results.clone());
+            let (mut heritage, source) = (lock(&self.heritage), self.text.source());
+            // A superseded revision may still have to answer a request. It leaves the heritage to its successor.
+            let inherits = !self.cancel.is_cancelled();
+            let earlier =
+                if inherits { heritage.take() } else { heritage.clone() }.map(|results| lock(&results).clone());
+            let analysis = match earlier {
+                Some(earlier) => Arc::unwrap_or_clone(earlier).edited(source, self.settings),
+                None => Analysis::start(Arc::new(Document::new(source, true)), self.settings, Cache::default()),
+            };
+            let results = Arc::new(Mutex::new(Arc::new(analysis)));
+            if inherits {
+                *heritage = Some(results.clone());
             }
             results
         })
@@ -77,10 +71,6 @@ impl Revision {
             Arc::make_mut(&mut lock(self.results())).take(step);
             self.phase.send_modify(|_| {});
         });
-    }
-
-    pub fn release_predecessor(&self) {
-        lock(&self.retired).take();
     }
 
     pub fn finish(&self) {

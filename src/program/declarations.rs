@@ -5,19 +5,15 @@ use super::{Field, Flow, Global, Struct, SymbolKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::MONOIDS;
 use crate::limits;
-use crate::syntax::ast::{self, DefKind, Intent, Item, ItemKind};
+use crate::syntax::ast::{self, DefKind, Item, ItemKind};
 use crate::syntax::{Token, TokenKind, Tree};
 
 impl Resolver<'_> {
     pub fn declare(&mut self, tree: &Tree) {
-        let declares = |kind: &ItemKind| {
-            use ItemKind::{Def, Globals, Struct, Unreadable};
-            matches!(kind, Struct(_) | Globals(_) | Def(_) | Unreadable(Intent::Declaration))
-        };
         // A comment or a text that is never closed may hide any declaration.
         let swallows =
             |token: &Token| token.kind == TokenKind::Unknown && self.text(token.span).starts_with(['/', '"', '\'']);
-        let may_declare = |item: &Item| declares(&item.kind) || tree.tokens[item.tokens.clone()].iter().any(swallows);
+        let may_declare = |item: &Item| item.kind.declares() || tree.tokens[item.tokens.clone()].iter().any(swallows);
         self.declarations.broken = tree.items.iter().any(|item| item.broken && may_declare(item));
         let errors = self.diagnostics.len();
         let (mut bodies, mut unknown_flow) = (Vec::new(), false);

@@ -5,6 +5,7 @@ use crate::diagnostic::Span;
 
 pub use crate::syntax::ast::LoopKind;
 
+#[derive(Debug)]
 pub struct Function {
     /// Its place in the tree's items.
     pub item: usize,
@@ -22,7 +23,7 @@ pub struct Function {
     pub body: Option<Block>,
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Contract {
     pub requires: Assertion,
     pub ensures: Assertion,
@@ -55,7 +56,7 @@ pub enum Role {
     Symbol,
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Block {
     pub span: Span,
     pub statements: Vec<Statement>,
@@ -63,12 +64,14 @@ pub struct Block {
     pub declared: Vec<VariableId>,
 }
 
+#[derive(Debug)]
 pub struct Statement {
     pub span: Span,
     pub kind: StatementKind,
 }
 
 /// A *place* is a variable, a global or a field.
+#[derive(Debug)]
 pub enum StatementKind {
     /// Gives the variable any value.
     Declare(VariableId),
@@ -110,6 +113,7 @@ pub enum StatementKind {
     Unlock(Expr),
 }
 
+#[derive(Debug)]
 pub struct Loop {
     pub kind: LoopKind,
     /// From the keyword to where an `@invariant` goes.

@@ -3,7 +3,7 @@
 use super::Type;
 use crate::diagnostic::Span;
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Index {
     /// In source order.
     pub symbols: Vec<Symbol>,
@@ -37,9 +37,16 @@ impl Index {
         self.symbols.sort_by_key(|symbol| symbol.span);
         self.symbols.dedup_by_key(|symbol| symbol.span);
         self.uses.extend(self.symbols.iter().map(|symbol| (symbol.span, symbol.span)));
-        self.uses.sort_unstable();
+        self.uses.sort();
         self.uses.dedup();
         self
+    }
+
+    /// The symbols that are defined in `span`, and the names that stand there.
+    pub(super) fn within(&self, span: Span) -> (&[Symbol], &[(Span, Span)]) {
+        let symbols = [span.start, span.end].map(|bound| self.symbols.partition_point(|it| it.span.start < bound));
+        let uses = [span.start, span.end].map(|bound| self.uses.partition_point(|it| it.0.start < bound));
+        (&self.symbols[symbols[0]..symbols[1]], &self.uses[uses[0]..uses[1]])
     }
 
     /// The name that a cursor at `offset` is on, with its symbol.

@@ -11,6 +11,8 @@ mod graphs;
 mod index;
 mod print;
 mod resolver;
+mod reuse;
+mod shift;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -22,9 +24,10 @@ pub use print::Printer;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::flow::{Carrier, Monoid};
-use crate::syntax::Tree;
 use crate::syntax::ast::{Intent, ItemKind};
-use resolver::Resolver;
+use crate::syntax::{Reuse, Tree};
+use resolver::{Resolver, Signature};
+use reuse::Stock;
 
 pub type StructId = usize;
 /// A position in [`Struct::fields`].
@@ -43,6 +46,7 @@ pub struct Program {
     /// The `name`, `type` and `generator` errors.
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
+    signatures: Vec<Option<Signature>>,
 }
 
 /// What all proofs of a file share.
@@ -128,6 +132,7 @@ pub struct Rely {
     pub body: Expr,
 }
 
+#[derive(Debug)]
 pub struct Graph {
     /// Its place in [`Tree::items`].
     pub item: usize,
@@ -144,6 +149,7 @@ pub struct Graph {
     pub assertions: Vec<Expr>,
 }
 
+#[derive(Debug)]
 pub struct GraphNode {
     pub ty: StructId,
     /// For each field that is given: its value, and its value after the update if that is spelt differently.
@@ -152,12 +158,14 @@ pub struct GraphNode {
     pub inflows: Option<Vec<Inflow>>,
 }
 
+#[derive(Debug)]
 pub struct Inflow {
     pub flow: FlowId,
     pub source: Option<VariableId>,
     pub value: Expr,
 }
 
+#[derive(Debug)]
 pub struct Composition {
     pub item: usize,
     pub span: Span,
@@ -168,21 +176,33 @@ pub struct Composition {
 
 /// Resolves a parsed file. With `indexed`, it also records where each name is defined and used.
 pub fn resolve(source: &str, tree: &Tree, indexed: bool) -> Program {
+    resolve_with(source, tree, indexed, None)
+}
+
+/// Gives the same program as [`resolve`], but takes what it can from the `earlier` one, which is `indexed` alike.
+pub fn resolve_again(source: &str, tree: &Tree, indexed: bool, earlier: Program, reuse: Reuse) -> Program {
+    resolve_with(source, tree, indexed, Stock::of(earlier, reuse))
+}
+
+fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) -> Program {
     let mut resolver = Resolver::new(source, indexed);
     resolver.declare(tree);
     resolver.define(tree);
+    resolver.stock = stock.filter(|_| !resolver.declarations.broken);
     let functions = resolver.functions(tree);
     let mut graphs = Vec::new();
     for (index, item) in tree.items.iter().enumerate() {
         match &item.kind {
-            ItemKind::Graph(graph) => graphs.push(resolver.graph(index, item, graph)),
+            ItemKind::Graph(graph) => {
+                graphs.push(resolver.earlier_graph(index, item).unwrap_or_else(|| resolver.graph(index, item, graph)))
+            }
             ItemKind::Unreadable(Intent::Graph { name }) => graphs.push(resolver.unreadable_graph(index, item, *name)),
             _ => {}
         }
     }
     let compositions = resolver.compositions(tree, &graphs);
-    let Resolver { declarations, diagnostics, index, .. } = resolver;
-    Program { declarations, functions, graphs, compositions, diagnostics, index: index.finish() }
+    let Resolver { declarations, diagnostics, index, signatures, .. } = resolver;
+    Program { declarations, functions, graphs, compositions, diagnostics, index: index.finish(), signatures }
 }
 
 impl Declarations {

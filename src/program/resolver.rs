@@ -1,5 +1,6 @@
 //! The state of name resolution: what is in scope, and what has gone wrong.
 
+use super::reuse::Stock;
 use super::{Declarations, FlowId, FunctionId, GlobalId, Index, Role, Statement, StructId, Symbol, SymbolKind};
 use super::{Type, Variable, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -32,6 +33,7 @@ pub enum Context {
     GraphAssertion,
 }
 
+#[derive(PartialEq, Eq)]
 pub struct Signature {
     pub parameters: Vec<Type>,
     pub results: Vec<Type>,
@@ -48,6 +50,7 @@ pub struct Resolver<'s> {
     pub functions: FxHashMap<&'s str, (FunctionId, Span)>,
     /// `None` where the signature has an error.
     pub signatures: Vec<Option<Signature>>,
+    pub stock: Option<Stock>,
 
     /// Whether the item has a syntax error, which other errors would only echo.
     quiet: bool,
@@ -84,6 +87,7 @@ impl<'s> Resolver<'s> {
             globals: FxHashMap::default(),
             functions: FxHashMap::default(),
             signatures: Vec::new(),
+            stock: None,
             quiet: false,
             unknown_flow: false,
             failed: false,

@@ -27,7 +27,11 @@ impl Resolver<'_> {
             self.signatures.push(signature);
             found.push((index, name, function, self.failed));
         }
+        self.compare_functions(found.iter().map(|it| it.1));
         let functions = found.into_iter().enumerate().map(|(id, (item, span, syntax, failed))| {
+            if let Some(function) = self.earlier_function(item, &tree.items[item]) {
+                return function;
+            }
             self.start(&tree.items[item]);
             self.failed = failed;
             let name = self.text(span).to_owned();

@@ -211,18 +211,16 @@ impl Outcome {
         Self { diagnostics: vec![diagnostic], ..Self::default() }
     }
 
-    /// The same outcome for text that has moved.
-    pub fn moved(&self, shift: impl Fn(Span) -> Span) -> Self {
-        let mut moved = self.clone();
+    /// Follows text that has moved.
+    pub fn relocate(&mut self, shift: impl Fn(Span) -> Span) {
         let related =
-            moved.diagnostics.iter_mut().flat_map(|it| it.related.iter_mut().map(|it| &mut it.0).chain([&mut it.span]));
+            self.diagnostics.iter_mut().flat_map(|it| it.related.iter_mut().map(|it| &mut it.0).chain([&mut it.span]));
         let spans = related
-            .chain(moved.updates.iter_mut().map(|it| &mut it.span))
-            .chain(moved.frames.iter_mut().map(|it| &mut it.span))
-            .chain(moved.guesses.iter_mut().map(|it| &mut it.head))
-            .chain(moved.points.iter_mut().map(|it| &mut it.span))
-            .chain(&mut moved.origins);
+            .chain(self.updates.iter_mut().map(|it| &mut it.span))
+            .chain(self.frames.iter_mut().map(|it| &mut it.span))
+            .chain(self.guesses.iter_mut().map(|it| &mut it.head))
+            .chain(self.points.iter_mut().map(|it| &mut it.span))
+            .chain(&mut self.origins);
         spans.for_each(|span| *span = shift(*span));
-        moved
     }
 }

@@ -175,6 +175,13 @@ pub enum LoopKind {
     Any,
 }
 
+impl ItemKind {
+    /// Whether the meaning of other items may depend on it, other than through a call or a `@compose`.
+    pub fn declares(&self) -> bool {
+        matches!(self, Self::Struct(_) | Self::Globals(_) | Self::Def(_) | Self::Unreadable(Intent::Declaration))
+    }
+}
+
 impl StatementKind {
     /// The blocks directly inside the statement.
     pub fn blocks(&self) -> Vec<&Block> {

@@ -13,7 +13,9 @@ impl LineIndex {
         let ends = memchr::memchr2_iter(b'\n', b'\r', bytes)
             .filter(|&at| bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n'))
             .map(|at| at as u32 + 1);
-        Self { starts: [0].into_iter().chain(ends).collect(), length: source.len() as u32 }
+        let mut starts = Vec::with_capacity(memchr::memchr_iter(b'\n', bytes).count() + 1);
+        starts.extend([0].into_iter().chain(ends));
+        Self { starts, length: source.len() as u32 }
     }
 
     /// The line that holds `offset`, counted from 0.

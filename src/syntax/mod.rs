@@ -8,18 +8,22 @@ mod items;
 mod lexer;
 mod lines;
 mod precedence;
+mod reuse;
+mod shift;
 #[cfg(test)]
 mod tests;
 
 pub use format::format;
 pub use lexer::{Constant, Token, TokenKind};
 pub use lines::LineIndex;
+pub use reuse::Reuse;
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
+use crate::splice::Splice;
 use ast::{Intent, Item, ItemKind};
 use builder::Builder;
-use std::ops::Range;
+use reuse::Stock;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::unwrap_used, unused)]
@@ -46,6 +50,18 @@ impl Tree {
 
 /// Parses each top-level item on its own, so that a fault in one cannot spill into the next.
 pub fn parse(source: &str) -> Tree {
+    parse_with(source, None)
+}
+
+/// Gives the same tree as [`parse`], but takes from the `earlier` one the items that `splice` has left alone.
+pub fn reparse(source: &str, earlier: Tree, splice: Splice) -> (Tree, Reuse) {
+    let mut stock = Stock::of(earlier, splice);
+    let tree = parse_with(source, Some(&mut stock));
+    let reuse = stock.finish(&tree);
+    (tree, reuse)
+}
+
+fn parse_with(source: &str, mut stock: Option<&mut Stock>) -> Tree {
     if source.len() > limits::FILE_BYTES {
         return Tree { diagnostics: vec![too_large()], ..Tree::default() };
     }
@@ -62,9 +78,13 @@ pub fn parse(source: &str) -> Tree {
             items.push(give_up(&tokens, range.start, &mut diagnostics));
             break;
         }
-        let item = item(source, &tokens, range, &mut diagnostics);
-        broken += usize::from(item.broken);
-        items.push(item);
+        let span = tokens[range.start].span.to(tokens[range.end - 1].span);
+        let (kind, is_broken) = match stock.as_mut().and_then(|stock| stock.take(span, &mut diagnostics)) {
+            Some(kind) => (kind, false),
+            None => item(source, &tokens[range.clone()], &mut diagnostics),
+        };
+        broken += usize::from(is_broken);
+        items.push(Item { span, tokens: range, broken: is_broken, kind });
     }
     Tree { tokens, comments, items, diagnostics }
 }
@@ -78,8 +98,8 @@ fn oversize(message: String) -> Diagnostic {
     Diagnostic::new(Code::Limit, Span::default(), message).help("split it into several files")
 }
 
-fn item(source: &str, all: &[Token], range: Range<usize>, diagnostics: &mut Vec<Diagnostic>) -> Item {
-    let tokens = &all[range.clone()];
+/// The tree of one item, and whether it has an error.
+fn item(source: &str, tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> (ItemKind, bool) {
     let mut builder = Builder::new(source);
     let input = tokens.iter().map(|token| Ok((token.span.start, token.kind, token.span.end)));
     let kind = match items::too_deep(tokens) {
@@ -92,8 +112,7 @@ fn item(source: &str, all: &[Token], range: Range<usize>, diagnostics: &mut Vec<
     let (faults, hints) = builder.finish(tokens);
     let broken = !faults.is_empty();
     diagnostics.extend(if broken { faults } else { hints });
-    let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-    Item { span, tokens: range, broken, kind: kind.unwrap_or_else(|| items::guess(tokens)) }
+    (kind.unwrap_or_else(|| items::guess(tokens)), broken)
 }
 
 /// The rest of a file that is mostly errors, as one item. It may hide any declaration.

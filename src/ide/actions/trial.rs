@@ -42,7 +42,7 @@ impl<'a> Context<'a> {
         if depth == Depth::Names || !trial.is_harmless() {
             return Some(trial);
         }
-        trial.after = Analysis::start(trial.after.document, self.analysis.settings, self.cache);
+        trial.after = Analysis::start(trial.after.document, self.analysis.settings, self.cache.clone());
         match depth {
             Depth::Annotations => trial.narrow(),
             Depth::Guess => trial.after.settings.budget = self.analysis.settings.budget.div_ceil(GUESS_SHARE),
@@ -96,7 +96,7 @@ impl Trial<'_> {
             |span: Span| Span { start: edit::shift(&self.edits, span.start), end: edit::shift(&self.edits, span.end) };
         self.after.theory = self.after.theory.take().or_else(|| {
             let mut theory = Theory::clone(self.before.theory.as_ref()?);
-            theory.outcome = theory.outcome.moved(shift);
+            theory.outcome.relocate(shift);
             Some(Arc::new(theory))
         });
         let Document { tree, program, .. } = &*self.after.document;

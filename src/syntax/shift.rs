@@ -1,0 +1,99 @@
+//! Moves a syntax tree with its text.
+
+use super::ast::*;
+use crate::splice::{Shift, shift_fields};
+
+shift_fields! {
+    Struct { name, fields; }
+    Declaration { ty, names; }
+    Type { name; pointer }
+    Parameter { ty, name; }
+    Def { keyword, selectors, parameters, body; kind }
+    Function { results, name, parameters, close, clauses, body; inline }
+    Clause { keyword, assertion; kind }
+    Block { span, statements; }
+    Statement { span, kind; depth }
+    Loop { head, condition, invariants, body; kind }
+    Graph { keyword, name, parts; }
+    Node { span, name, ty, parts; }
+    FieldValues { name, ty, before, after; }
+    Inflow { keyword, flow, source, value; }
+    Expr { span, kind; depth }
+    Binary { at, left, right; operator }
+    Interval { bounds; closed }
+    Call { name, arguments; }
+}
+
+impl Shift for ItemKind {
+    fn shift(&mut self, by: i32) {
+        match self {
+            Self::Struct(it) => it.shift(by),
+            Self::Globals(it) => it.shift(by),
+            Self::Def(it) => it.shift(by),
+            Self::Function(it) => it.shift(by),
+            Self::Graph(it) => it.shift(by),
+            Self::Compose(names) => names.shift(by),
+            Self::Unreadable(Intent::Function { name }) => name.shift(by),
+            Self::Unreadable(Intent::Graph { name }) => name.shift(by),
+            Self::Unreadable(Intent::Compose | Intent::Declaration | Intent::Nothing) | Self::Title => {}
+        }
+    }
+}
+
+impl Shift for StatementKind {
+    fn shift(&mut self, by: i32) {
+        match self {
+            Self::Declare(it) => it.shift(by),
+            Self::Assign { target, value } => [target, value].into_iter().for_each(|it| it.shift(by)),
+            Self::Evaluate(it) | Self::Assume(it) | Self::Assert(it) | Self::Lock(it) | Self::Unlock(it) => {
+                it.shift(by)
+            }
+            Self::If { condition, then, otherwise } => {
+                condition.shift(by);
+                then.shift(by);
+                otherwise.shift(by);
+            }
+            Self::Loop(it) => it.shift(by),
+            Self::Choose(blocks) => blocks.shift(by),
+            Self::Atomic(block) => block.shift(by),
+            Self::Return(value) => value.shift(by),
+            Self::Break | Self::Skip | Self::Error => {}
+        }
+    }
+}
+
+impl Shift for GraphPart {
+    fn shift(&mut self, by: i32) {
+        match self {
+            Self::Title(text) => text.shift(by),
+            Self::Node(node) => node.shift(by),
+            Self::Constraint(it) | Self::Assert(it) => it.shift(by),
+            Self::Error => {}
+        }
+    }
+}
+
+impl Shift for NodePart {
+    fn shift(&mut self, by: i32) {
+        match self {
+            Self::Field(it) => it.shift(by),
+            Self::Inflow(it) => it.shift(by),
+            Self::EmptyInflow | Self::Unreachable | Self::Error => {}
+        }
+    }
+}
+
+impl Shift for ExprKind {
+    fn shift(&mut self, by: i32) {
+        match self {
+            Self::Name | Self::Number(_) | Self::Constant(_) | Self::Rest | Self::Malloc | Self::Error => {}
+            Self::Field(pair) | Self::Component(pair) => pair.shift(by),
+            Self::Not(inner) | Self::Paren(inner) => inner.shift(by),
+            Self::Binary(it) => it.shift(by),
+            Self::Conditional(parts) | Self::Cas(parts) => parts.shift(by),
+            Self::Group(parts) | Self::Tuple(parts) => parts.shift(by),
+            Self::Interval(it) => it.shift(by),
+            Self::Call(it) => it.shift(by),
+        }
+    }
+}
