@@ -1,3 +1,4 @@
+use libmimalloc_sys::{mi_malloc, mi_realloc};
 use mimalloc::MiMalloc;
 use std::alloc::{GlobalAlloc, Layout};
 use std::io::{self, Write};
@@ -13,10 +14,15 @@ struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-// SAFETY: each method hands its arguments to the same method of `MiMalloc`, and returns its result or never returns.
+/// Every block of mimalloc is aligned to this, so its faster functions, which take no alignment, serve up to here.
+const ALIGNMENT: usize = size_of::<usize>();
+
+// SAFETY: each method hands its arguments to mimalloc's function for that job, and returns its result or never returns.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { MiMalloc.alloc(layout) })
+        granted(unsafe {
+            if layout.align() <= ALIGNMENT { mi_malloc(layout.size()).cast() } else { MiMalloc.alloc(layout) }
+        })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
@@ -24,7 +30,13 @@ unsafe impl GlobalAlloc for Allocator {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { MiMalloc.realloc(block, layout, size) })
+        granted(unsafe {
+            if layout.align() <= ALIGNMENT {
+                mi_realloc(block.cast(), size).cast()
+            } else {
+                MiMalloc.realloc(block, layout, size)
+            }
+        })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
