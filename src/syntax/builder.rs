@@ -30,9 +30,12 @@ impl<'s> Builder<'s> {
             return (vec![limit], self.hints);
         }
         self.errors.sort_by_key(|(error, _)| errors::offset(error));
-        let mut faults = Vec::new();
+        let (mut faults, mut echoes_end) = (Vec::new(), 0);
         for (error, resumed) in self.errors.iter().take(MOST_ERRORS) {
-            faults.push(errors::describe(self.source, tokens, error));
+            if errors::offset(error) >= echoes_end {
+                faults.push(errors::describe(self.source, tokens, error));
+                echoes_end = errors::end_of_brackets(tokens, errors::offset(error));
+            }
             // Once recovery has skipped a brace, the parser's idea of the nesting is a guess.
             let skipped = Span { start: errors::offset(error), end: *resumed };
             let is_brace = |token: &Token| matches!(token.kind, TokenKind::OpenBrace | TokenKind::CloseBrace);

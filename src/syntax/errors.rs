@@ -52,6 +52,22 @@ pub fn offset(error: &ParseError) -> u32 {
     }
 }
 
+/// Where the brackets close that are open at `offset`, if they do so before the next brace. A `;` in there ends no
+/// statement, so recovery that goes on from it meets only echoes of the error.
+pub fn end_of_brackets(tokens: &[Token], offset: u32) -> u32 {
+    let (mut depth, mut end) = (0_usize, offset);
+    for token in &tokens[tokens.partition_point(|token| token.span.start < offset)..] {
+        match token.kind {
+            TokenKind::OpenBrace | TokenKind::CloseBrace => break,
+            TokenKind::OpenParen | TokenKind::OpenBracket => depth += 1,
+            TokenKind::CloseParen | TokenKind::CloseBracket if depth == 0 => end = token.span.end,
+            TokenKind::CloseParen | TokenKind::CloseBracket => depth -= 1,
+            _ => {}
+        }
+    }
+    end
+}
+
 /// Describes an error in the item made of `tokens`.
 pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnostic {
     let expected: Vec<&str> = match error {
@@ -71,6 +87,13 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
     let text = found.span.text(source);
     if found.kind == TokenKind::Unknown {
         return unknown(found.span, text);
+    }
+    if let Some(brace) = previous.filter(|it| it.kind == TokenKind::CloseBrace && expected == [";"]) {
+        let (span, message) = match found.kind {
+            TokenKind::CloseBrace => (found.span, "this `}` closes nothing"),
+            _ => (brace.span, "this `}` ends the declaration, but more of it follows"),
+        };
+        return Diagnostic::new(Code::Syntax, span, message).help("remove a `}`, or add the `{` that is missing");
     }
     if let Some(previous) = previous
         && expected.contains(&";")

@@ -36,7 +36,7 @@ fn operators_bind_as_in_plankton() {
 #[test]
 fn habits_from_other_languages_get_a_help() {
     let cases = [
-        ("for (int i = 0; c; ) { }", "`while`"),
+        ("for (int i = 0; i < n; i = i + 1) { }", "`while`"),
         ("i++;", "i = i + 1"),
         ("continue;", "`if`"),
         ("N* n = new N;", "`malloc`"),
@@ -44,7 +44,7 @@ fn habits_from_other_languages_get_a_help() {
         ("loop { @invariant c; }", "before the loop's body"),
     ];
     for (statement, help) in cases {
-        let message = messages(&format!("void f() {{ {statement} }}")).remove(0);
+        let [message] = <[String; 1]>::try_from(messages(&format!("void f() {{ {statement} }}"))).unwrap();
         assert!(message.split_once("help: ").is_some_and(|it| it.1.contains(help)), "{message}");
     }
 }
@@ -58,6 +58,12 @@ fn errors_say_what_was_expected() {
         ["expected `@requires`, `@ensures` or `{`, found `@requirse`\nhelp: did you mean `@requires`?"]
     );
     assert_eq!(messages("void f() { a = b ⩽ c; }"), ["unexpected character `⩽` (U+2A7D)\nhelp: write `<=`"]);
+}
+
+#[test]
+fn a_brace_too_many_is_named() {
+    assert!(messages("void f() { skip; }\n}")[0].starts_with("this `}` closes nothing"));
+    assert!(messages("void f() { if (a) { } }\n a = b; }")[0].starts_with("this `}` ends the declaration"));
 }
 
 #[test]
