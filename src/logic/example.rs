@@ -39,7 +39,7 @@ impl<'a> Example<'a> {
 
     /// Moves to a model of `claim`, if there is one, without fixing it.
     fn reach(&mut self, claim: Term) -> Result<bool, Undecided> {
-        if self.model.holds(&self.solver.terms, claim) {
+        if self.model.satisfies(&self.solver.terms, &[claim]) {
             return Ok(true);
         }
         self.fixed.push(claim);

@@ -26,9 +26,9 @@ pub struct Solver {
     facts: Vec<Term>,
     ground: Ground,
     /// For questions that leave sets aside. It has no lemmas.
-    rough: Ground,
+    rough: Option<Box<Ground>>,
     /// For questions about one key. Its lemmas say what each statement about sets means there.
-    pointwise: (Ground, FxHashSet<Term>),
+    pointwise: Option<Box<(Ground, FxHashSet<Term>)>>,
     spent: usize,
     cuts: u32,
     /// The latest model, with the number of facts that it is known to satisfy.
@@ -122,8 +122,8 @@ impl Solver {
             setup,
             facts,
             ground: Ground::default(),
-            rough: Ground::default(),
-            pointwise: Default::default(),
+            rough: None,
+            pointwise: None,
             spent: 0,
             cuts: 0,
             latest: None,
@@ -152,12 +152,11 @@ impl Solver {
     /// Forgets the facts assumed since `mark`.
     pub fn rewind(&mut self, mark: usize) {
         self.facts.truncate(mark);
-        for ground in [&mut self.ground, &mut self.rough].into_iter().filter(|ground| mark < ground.taken) {
-            *ground = Ground::default();
+        if mark < self.ground.taken {
+            self.ground = Ground::default();
         }
-        if mark < self.pointwise.0.taken {
-            self.pointwise = Default::default();
-        }
+        self.rough.take_if(|ground| mark < ground.taken);
+        self.pointwise.take_if(|pointwise| mark < pointwise.0.taken);
         if let Some((_, satisfied)) = &mut self.latest {
             *satisfied = mark.min(*satisfied);
         }
@@ -232,9 +231,8 @@ impl Solver {
         if claims.contains(&Term::FALSE) {
             return Ok(None);
         }
-        if rough.front.is_cluttered() {
-            *rough = Ground::default();
-        }
+        rough.take_if(|ground| ground.front.is_cluttered());
+        let rough = rough.get_or_insert_default();
         rough.asserted.extend(&facts[rough.taken..]);
         rough.taken = facts.len();
         Ok(rough.solve(terms, setup, claims, wishes)?.map(Rc::new))
@@ -244,10 +242,9 @@ impl Solver {
     /// real model either.
     pub fn find_at_key(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
         self.check_size()?;
-        if self.pointwise.0.front.is_cluttered() {
-            self.pointwise = Default::default();
-        }
-        let Self { terms, setup, facts, pointwise: (ground, seen), spent, .. } = self;
+        let Self { terms, setup, facts, pointwise, spent, .. } = self;
+        pointwise.take_if(|pointwise| pointwise.0.front.is_cluttered());
+        let (ground, seen) = &mut **pointwise.get_or_insert_default();
         if setup.engine == Engine::Quick && *spent > setup.budget as usize {
             return Err(Undecided::Budget);
         }
@@ -286,7 +283,7 @@ impl Solver {
             let Some(model) = find(self, &[given, any], &open)? else { return Ok(possible) };
             let before = possible.clone();
             for (known, &claim) in possible.iter_mut().zip(claims) {
-                *known = *known || model.holds(&self.terms, claim);
+                *known = *known || model.satisfies(&self.terms, &[claim]);
             }
             if possible == before {
                 return Err(Undecided::TooLarge);

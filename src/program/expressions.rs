@@ -157,7 +157,11 @@ impl Resolver<'_> {
             Constant::Min => (Type::Data, ExprKind::Number(i64::MIN)),
             Constant::Max => (Type::Data, ExprKind::Number(i64::MAX)),
             // Papers write `∞` for the greatest key too.
-            Constant::Inf if hint == Some(Type::Data) => (Type::Data, ExprKind::Number(i64::MAX)),
+            Constant::Inf
+                if hint == Some(Type::Data) || self.declarations.flows.iter().all(|it| it.ty() != Type::Amount) =>
+            {
+                (Type::Data, ExprKind::Number(i64::MAX))
+            }
             Constant::Inf => (Type::Amount, ExprKind::Number(i64::MAX)),
             Constant::ThisThread => {
                 self.allow(span, "`SELF`", self.context != Context::Generator)?;

@@ -157,6 +157,14 @@ impl Function {
         followed
     }
 
+    /// The expressions of its postcondition and its body that hold an `old`.
+    pub fn olds(&self) -> Vec<&Expr> {
+        let mut all: Vec<&Expr> = self.contract.iter().flat_map(|it| it.ensures.expressions()).collect();
+        self.body.iter().for_each(|body| body.walk(&mut |statement| all.extend(statement.kind.expressions())));
+        all.retain(|expr| expr.find(&|part| matches!(part.kind, ExprKind::Old(_))).is_some());
+        all
+    }
+
     /// The functions that it calls, each once.
     pub fn callees(&self) -> Vec<FunctionId> {
         let mut callees = Vec::new();

@@ -262,8 +262,7 @@ impl Executor<'_> {
         let given = self.given(state);
         let happens = self.terms().and(given, access.guard);
         if self.solver.proves(happens, null) == Ok(true) {
-            state.spoiled = self.terms().or(state.spoiled, access.guard);
-            return;
+            return self.spoil(state, access.guard);
         }
         let label = self.label(&self.printer().expr(&access.base), access.base.span, Provenance::Path);
         let node = self.add_shared(state, access.pointer, missing, label);

@@ -217,7 +217,7 @@ impl<'a> Executor<'a> {
             failed = failed.or((!proved).then_some(index));
             if !proved && !matches!(conjunct.claim, Claim::Fact(_)) {
                 // What follows is about a node that is not there.
-                state.spoiled = Term::TRUE;
+                self.spoil(state, Term::TRUE);
             }
         }
         if purpose == Purpose::Check {
@@ -259,7 +259,7 @@ impl<'a> Executor<'a> {
         if pointers.is_empty() || pointers.len() + state.heap.nodes.len() > MOST_UNFOLDED {
             return false;
         }
-        let (mark, born_shared, origins) = (self.solver.mark(), self.born_shared.len(), self.outcome.origins.len());
+        let start = self.checkpoint();
         let (mut wider, mut reading) = (state.clone(), Reading::default());
         for pointer in pointers {
             let (Type::Pointer(ty), value) = (pointer.ty, self.evaluate(&mut wider, &mut reading, pointer, Term::TRUE))
@@ -270,9 +270,7 @@ impl<'a> Executor<'a> {
         }
         self.relate(&mut wider);
         let holds = wider.heap.nodes.len() > state.heap.nodes.len() && self.knows(&wider, goal);
-        self.solver.rewind(mark);
-        self.born_shared.truncate(born_shared);
-        self.outcome.origins.truncate(origins);
+        self.rewind(start);
         if holds {
             self.assume(state, goal);
         }

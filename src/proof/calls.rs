@@ -6,7 +6,7 @@ use super::heap::{Heap, NamedNodes};
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, enumerate};
 use crate::logic::Term;
-use crate::program::{Contract, Expr, ExprKind, Function, FunctionId, VariableId};
+use crate::program::{Contract, Expr, Function, FunctionId, VariableId};
 use std::rc::Rc;
 
 impl<'a> Executor<'a> {
@@ -96,7 +96,7 @@ impl<'a> Executor<'a> {
                 node.named = self.terms().or(node.named, earlier);
             }
             state.stale = true;
-        } else if self.others_act() && uses_old(function) {
+        } else if self.others_act() && !function.olds().is_empty() {
             self.catch_up(state);
             state.stale = true;
         }
@@ -110,13 +110,7 @@ impl<'a> Executor<'a> {
 
     /// Makes `state` the one that `old` reads.
     pub fn enter(&mut self, state: &mut State) {
-        let function = self.scope.function;
-        let mut expressions: Vec<&Expr> = function.contract.iter().flat_map(|it| it.ensures.expressions()).collect();
-        function
-            .body
-            .iter()
-            .for_each(|body| body.walk(&mut |statement| expressions.extend(statement.kind.expressions())));
-        self.prepare_old(state, expressions.into_iter());
+        self.prepare_old(state, self.scope.function.olds().into_iter());
         self.scope.entry = Some(Rc::new(state.clone()));
     }
 
@@ -130,12 +124,4 @@ impl<'a> Executor<'a> {
             self.returns.push(state.leave());
         }
     }
-}
-
-fn uses_old(function: &Function) -> bool {
-    let (mut found, is_old) = (false, |part: &Expr| matches!(part.kind, ExprKind::Old(_)));
-    for body in function.body.iter() {
-        body.walk(&mut |statement| found |= statement.kind.expressions().iter().any(|it| it.find(&is_old).is_some()));
-    }
-    found
 }

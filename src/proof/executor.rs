@@ -233,11 +233,22 @@ impl<'a> Executor<'a> {
         let (given, all) = (self.given_unspoiled(state), self.terms().all(claims));
         // Other threads would undo the assumption at once, and inferred annotations would then fail in its place.
         if self.rules.inferred && self.others_act() || self.solver.allows(given, all) == Ok(false) {
-            state.spoiled = Term::TRUE;
+            self.spoil(state, Term::TRUE);
         } else {
             self.assume_if(state, !state.spoiled, all);
         }
         false
+    }
+
+    /// Stops reporting errors on the paths where `when` holds. That is sound only in a proof that has failed already,
+    /// so one that has said nothing yet is marked as undecided.
+    pub fn spoil(&mut self, state: &mut State, when: Term) {
+        let has_failed = self.outcome.diagnostics.iter().any(|it| it.is_error() || it.code == Code::Undecided);
+        if !has_failed && !self.inference.guessing {
+            let reason = Undecided::Because("it may fail, but no example of that was found".to_owned());
+            self.undecided(self.at, "this could not be proved", reason);
+        }
+        state.spoiled = self.terms().or(state.spoiled, when);
     }
 
     pub fn demand_one(

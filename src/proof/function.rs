@@ -69,7 +69,7 @@ impl<'a> Executor<'a> {
                 .push(diagnostic.help("look for conjuncts that contradict each other or the node invariants"));
         }
         if contract.ensures.expressions().any(Expr::reads_heap) {
-            let (mark, born_shared) = (self.solver.mark(), self.born_shared.len());
+            let start = self.checkpoint();
             let mut after = State { heap: Heap::default(), ..state.clone() };
             for (id, _) in self
                 .declarations
@@ -84,8 +84,7 @@ impl<'a> Executor<'a> {
             self.scope.function.result_variables().for_each(|result| self.havoc(&mut after, result));
             let accesses = self.inhale(&mut after, &contract.ensures, &[]).concat();
             self.demand_accesses(&mut after, accesses);
-            self.solver.rewind(mark);
-            self.born_shared.truncate(born_shared);
+            self.rewind(start);
         }
     }
 

@@ -70,12 +70,15 @@ impl Symbols {
         span: Span,
     ) -> Result<(), Undecided> {
         let reads_flow = |it: &&Expr| it.find(&|part| matches!(part.kind, ExprKind::Flow(..))).is_some();
-        let mut later = Vec::new();
+        // Tools that write graphs state many constraints twice, or in two spellings.
+        let (mut later, mut stated) = (Vec::new(), FxHashSet::with_capacity_and_hasher(100, Default::default()));
         for (index, instance) in instances.iter().enumerate() {
             for constraint in &instance.syntax.constraints {
                 if reads_flow(&constraint) {
                     later.push((index, constraint));
-                } else if let Some(fact) = instance.evaluate(solver, constraint, 0, outcome)? {
+                } else if let Some(fact) = instance.evaluate(solver, constraint, 0, outcome)?
+                    && stated.insert(fact)
+                {
                     solver.assume(fact);
                 }
             }
@@ -102,8 +105,26 @@ impl Symbols {
                 Diagnostic::new(Code::Vacuous, span, "nothing satisfies the constraints, so this shows nothing")
                     .help(help),
             );
+        } else if let Some(name) = instances.iter().find_map(|it| self.impossible_source(&solver.terms, it)) {
+            let message =
+                format!("the constraints make `{name}` `NULL` or a node of its own graph, so this shows nothing");
+            outcome.diagnostics.push(
+                Diagnostic::new(Code::Vacuous, span, message)
+                    .help("the source of an `@inflow` is a node outside its graph"),
+            );
         }
         Ok(())
+    }
+
+    /// The name of a source of inflow that cannot be a node outside `instance`.
+    fn impossible_source<'a>(&self, terms: &Terms, instance: &Instance<'a>) -> Option<&'a str> {
+        let lines = instance.syntax.nodes.iter().flat_map(|node| node.inflows.iter().flatten());
+        let source =
+            lines.filter_map(|line| line.source).find(|&source| match self.target(terms, instance.values[source]) {
+                Some(Target::Node(node)) => instance.nodes[0].iter().any(|own| own.address == self.values[node]),
+                target => target.is_none(),
+            })?;
+        Some(&instance.syntax.variables[source].name)
     }
 
     fn resolve(&mut self, solver: &mut Solver, pointers: Vec<(Term, Type, String)>) -> Result<(), Undecided> {

@@ -1,13 +1,15 @@
 //! Loops. The body is checked once, from the invariant, and all else is its frame.
 
 use super::assertions::Purpose;
+use super::evaluate::this_thread;
 use super::executor::{Decision, Executor};
 use super::heap::{Heap, NamedNodes};
+use super::local::lock_is_kept;
 use super::outcome::PointKind;
 use super::state::State;
 use super::support::walk_expanded;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::program::{Assertion, ExprKind, Loop, LoopKind, Statement, StatementKind, VariableId};
+use crate::program::{Assertion, Claim, Expr, ExprKind, Loop, LoopKind, Statement, StatementKind, Type, VariableId};
 
 impl<'a> Executor<'a> {
     pub fn repeat(&mut self, state: &mut State, repetition: &'a Loop) {
@@ -20,7 +22,11 @@ impl<'a> Executor<'a> {
                 let invariant = self.guessed_invariant(state, repetition);
                 let text = "this loop has no `@invariant`, so flowls guessed one".to_owned();
                 self.history.decisions.push(Decision { span: repetition.head, path: state.path, text, guessed: true });
+                let (earlier, returns) = (state.named_by_guess.replace(repetition.head), self.returns.len());
                 self.repeat_with(state, repetition, &invariant);
+                if keeps_names(repetition, &invariant) {
+                    self.returns[returns..].iter_mut().chain([state]).for_each(|it| it.named_by_guess = earlier);
+                }
             }
         }
     }
@@ -40,7 +46,7 @@ impl<'a> Executor<'a> {
         };
         establish(self, state, "on entry");
         let frame = self.hand_over(state, invariant, &named, repetition.head);
-        self.forget_round(state, repetition);
+        self.forget_round(state, repetition, invariant);
         let accesses = self.inhale(state, invariant, &[]).concat();
         self.scope.loops += 1;
         self.demand_accesses(state, accesses);
@@ -52,7 +58,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Gives any value to what a round may assign.
-    pub fn forget_round(&mut self, state: &mut State, repetition: &Loop) {
+    pub fn forget_round(&mut self, state: &mut State, repetition: &Loop, invariant: &Assertion) {
         for variable in assigned(repetition) {
             if state.variables[self.scope.base + variable].is_some() {
                 self.havoc(state, variable);
@@ -74,12 +80,31 @@ impl<'a> Executor<'a> {
             _ => note(statement),
         });
         for (id, global) in self.declarations.globals.iter().enumerate() {
-            if (self.in_init || global.fixed_by.is_none()) && (calls || globals.contains(&id) || self.others_act()) {
+            let (before, is_assigned) = (state.globals[id], calls || globals.contains(&id));
+            if (self.in_init || global.fixed_by.is_none()) && (is_assigned || self.others_act()) {
                 self.havoc_global(state, id);
+                if global.ty == Type::Thread && !is_assigned {
+                    let this = this_thread(self.terms());
+                    let kept = lock_is_kept(self.terms(), [before, state.globals[id]], this);
+                    self.assume(state, kept);
+                }
             }
         }
-        // The invariant is proved after other threads have acted, so it holds right up to the next step.
-        state.stale = false;
+        state.stale = !self.lasts(invariant);
+    }
+
+    /// Whether `invariant`, which is proved after other threads have acted, holds right up to the next step. A name that it
+    /// binds is of one moment only. So is the choice of the nodes that it publishes, if that hangs on what others change.
+    fn lasts(&self, invariant: &Assertion) -> bool {
+        let may_change = |part: &Expr| match part.kind {
+            ExprKind::Global(id) => self.declarations.globals[id].fixed_by.is_none(),
+            _ => part.base().is_some(),
+        };
+        invariant.conjuncts.iter().all(|conjunct| match &conjunct.claim {
+            Claim::Bind(..) => false,
+            Claim::Obj(node) => conjunct.guard.iter().chain([node]).all(|it| it.find(&may_change).is_none()),
+            Claim::Rest | Claim::Fresh(_) | Claim::Fact(_) => true,
+        })
     }
 
     /// Runs one round from the head. `again` gets the paths that come back to it, and `state` keeps those that leave.
@@ -138,6 +163,17 @@ impl<'a> Executor<'a> {
             }
         }
     }
+}
+
+/// Whether `invariant` gives back by name the very nodes that it takes.
+fn keeps_names(repetition: &Loop, invariant: &Assertion) -> bool {
+    let assigned = assigned(repetition);
+    let is_fixed = |node: &Expr| matches!(node.kind, ExprKind::Variable(id) if !assigned.contains(&id));
+    invariant.conjuncts.iter().all(|conjunct| match &conjunct.claim {
+        Claim::Rest => false,
+        Claim::Obj(node) | Claim::Fresh(node) => conjunct.guard.is_none() && is_fixed(node),
+        Claim::Bind(..) | Claim::Fact(_) => true,
+    })
 }
 
 /// The variables that a round may assign, each once.

@@ -3,6 +3,7 @@
 mod access;
 mod assertions;
 mod calls;
+mod checkpoint;
 mod compositions;
 mod concrete;
 mod describe;

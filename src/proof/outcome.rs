@@ -183,6 +183,11 @@ impl Update {
         }
     }
 
+    /// An update that no check has come to.
+    pub fn unchecked(span: Span) -> Self {
+        Self { remark: Some("This write was not checked.".to_owned()), ..Self::new(span, Finding::Undecided) }
+    }
+
     /// Joins in another path's result for the same statement: the union of the nodes, and the worst status.
     pub fn merge(&mut self, mut other: Update) {
         if other.status > self.status {

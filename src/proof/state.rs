@@ -1,6 +1,7 @@
 //! The proof state. Branches are merged, so one state stands for all paths that reach a place.
 
 use super::heap::Heap;
+use crate::diagnostic::Span;
 use crate::logic::{Node, Term, Terms};
 use crate::program::StructId;
 use std::collections::BTreeMap;
@@ -19,6 +20,8 @@ pub struct State {
     pub shared: BTreeMap<Term, (StructId, Term)>,
     /// Whether other threads may have acted since the heap was last brought up to date.
     pub stale: bool,
+    /// The head of a loop whose guessed invariant has decided which nodes count as named.
+    pub named_by_guess: Option<Span>,
 }
 
 impl State {
@@ -31,6 +34,7 @@ impl State {
             heap: Heap::default(),
             shared: BTreeMap::new(),
             stale: true,
+            named_by_guess: None,
         }
     }
 
@@ -76,6 +80,7 @@ impl State {
         self.shared
             .extend(others.into_iter().map(|(pointer, (ty, when))| (pointer, (ty, terms.and(!condition, when)))));
         self.stale |= other.stale;
+        self.named_by_guess = self.named_by_guess.or(other.named_by_guess);
     }
 
     pub fn learn_shared(&mut self, terms: &mut Terms, pointer: Term, ty: StructId, when: Term) {

@@ -7,7 +7,7 @@ use super::outcome::PointKind;
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::{Term, Undecided};
-use crate::program::{Assertion, Block, Expr, Statement, StatementKind, VariableId};
+use crate::program::{Assertion, Block, Expr, ExprKind, Statement, StatementKind, VariableId};
 
 impl<'a> Executor<'a> {
     pub fn block(&mut self, state: &mut State, block: &'a Block) {
@@ -155,7 +155,22 @@ impl<'a> Executor<'a> {
 
     fn assert(&mut self, state: &mut State, assertion: &Assertion) {
         self.begin_step(state, &assertion.expressions().collect::<Vec<_>>(), &[]);
+        if let Some((head, inflow)) = state.named_by_guess.zip(assertion.expressions().find_map(present_inflow)) {
+            let message = "what `_inflow` means here depends on the nodes that a guessed loop invariant names";
+            let diagnostic =
+                Diagnostic::new(Code::Undecided, inflow.span, message).related(head, "this loop has no `@invariant`");
+            return self.report(diagnostic.help("write the loop's `@invariant`, or speak of `_flow`"));
+        }
         let error = |span, shortfall| Diagnostic::new(Code::Assertion, span, format!("the assertion {shortfall}"));
         self.exhale(state, assertion, Purpose::Check, &error);
+    }
+}
+
+/// A read of `_inflow` in `expr`, other than under `old`.
+fn present_inflow(expr: &Expr) -> Option<&Expr> {
+    match expr.kind {
+        ExprKind::Inflow(..) => Some(expr),
+        ExprKind::Old(_) => None,
+        _ => expr.children().iter().find_map(present_inflow),
     }
 }

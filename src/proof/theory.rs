@@ -184,13 +184,14 @@ fn add_unreached(program: &Program, function: &Function, outcome: &mut Outcome, 
     walk_expanded(program, function, &mut |statement| {
         let writes = statement.kind.places().iter().any(|place| place.base().is_some());
         if writes && reached.binary_search(&statement.span).is_err() {
-            let none = (status == Finding::Found).then(Vec::new);
-            let remark = if none.is_some() { "No path reaches this write." } else { "This write was not checked." };
-            outcome.updates.push(Update {
-                footprint: none.clone(),
-                forward: none,
-                remark: Some(remark.to_owned()),
-                ..Update::new(statement.span, status)
+            outcome.updates.push(match status {
+                Finding::Found => Update {
+                    footprint: Some(Vec::new()),
+                    forward: Some(Vec::new()),
+                    remark: Some("No path reaches this write.".to_owned()),
+                    ..Update::new(statement.span, status)
+                },
+                _ => Update::unchecked(statement.span),
             });
         }
     });

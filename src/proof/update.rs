@@ -45,7 +45,7 @@ impl Executor<'_> {
                 self.outcome
                     .updates
                     .push(Update { remark: Some(reason.to_string()), ..Update::new(self.at, Finding::Undecided) });
-                state.spoiled = Term::TRUE;
+                self.spoil(state, Term::TRUE);
                 None
             }
         };
@@ -152,7 +152,7 @@ impl Executor<'_> {
             self.outcome.updates.push(update);
         }
         if footprint.is_none() {
-            state.spoiled = Term::TRUE;
+            self.spoil(state, Term::TRUE);
         }
         footprint
     }

@@ -43,7 +43,7 @@ impl<'a> Executor<'a> {
                 self.value(state, place);
                 if self.outcome.diagnostics.len() > errors {
                     // What a write does to a node that the proof never had is no second fault.
-                    state.spoiled = Term::TRUE;
+                    self.spoil(state, Term::TRUE);
                 }
                 if let Type::Pointer(ty) = base.ty { Some((self.value(state, base), ty)) } else { None }
             });

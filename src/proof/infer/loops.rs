@@ -62,7 +62,7 @@ impl<'a> Executor<'a> {
         let mut invariant =
             self.inference.tables.loops.remove(&key).unwrap_or_else(|| self.candidates(state, repetition));
         self.sift(state, &mut invariant);
-        let (facts, born_shared, returns) = (self.solver.mark(), self.born_shared.len(), self.returns.len());
+        let start = self.checkpoint();
         let (hypothesis, has_failed) = (self.inference.hypothesis, self.inference.has_failed);
         loop {
             let (mut trial, count) = (state.clone(), invariant.conjuncts.len());
@@ -72,9 +72,7 @@ impl<'a> Executor<'a> {
                 *state = trial;
                 break;
             }
-            self.solver.rewind(facts);
-            self.born_shared.truncate(born_shared);
-            self.returns.truncate(returns);
+            self.rewind(start);
             self.inference.has_failed = has_failed;
         }
         self.inference.tables.loops.insert(key, invariant);
@@ -88,7 +86,7 @@ impl<'a> Executor<'a> {
             Assertion { conjuncts: invariant.conjuncts.iter().filter(|it| !is_fact(it)).cloned().collect() };
         self.obligations(state, &ownership, Purpose::Guess);
         let frame = self.hand_over(state, invariant, &named, repetition.head);
-        self.forget_round(state, repetition);
+        self.forget_round(state, repetition, invariant);
         let switches: Vec<Term> = invariant
             .conjuncts
             .iter()
@@ -131,12 +129,11 @@ impl<'a> Executor<'a> {
     /// Drops the candidates that may not hold in `state`.
     pub fn sift(&mut self, state: &State, invariant: &mut Assertion) {
         loop {
-            let (facts, born_shared, count) = (self.solver.mark(), self.born_shared.len(), invariant.conjuncts.len());
+            let (start, count) = (self.checkpoint(), invariant.conjuncts.len());
             let (goals, given) = (self.goals(&mut state.clone(), invariant), self.given_unspoiled(state));
             let mut alive = vec![true; count];
             let settled = self.drop_failing(invariant, &goals, &mut alive, |_, _| given);
-            self.solver.rewind(facts);
-            self.born_shared.truncate(born_shared);
+            self.rewind(start);
             let mut alive = alive.into_iter();
             invariant.conjuncts.retain(|_| alive.next() == Some(true));
             if settled {

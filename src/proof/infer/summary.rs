@@ -142,7 +142,7 @@ impl Executor<'_> {
     /// `assertion` without the facts that follow from the others, the later ones first, or that read what it does not
     /// own. Nothing is known of the `unknown` variables; of the others, what `state` knows.
     pub fn essence(&mut self, state: &State, mut assertion: Assertion, unknown: &[VariableId]) -> Assertion {
-        let (facts, born_shared, origins) = (self.solver.mark(), self.born_shared.len(), self.outcome.origins.len());
+        let start = self.checkpoint();
         let (hypothesis, entry) = (self.inference.hypothesis, self.scope.entry.clone());
         let mut blank = State { heap: Default::default(), ..state.clone() };
         for &variable in unknown {
@@ -185,9 +185,7 @@ impl Executor<'_> {
                 switches[index] = switch;
             }
         }
-        self.solver.rewind(facts);
-        self.born_shared.truncate(born_shared);
-        self.outcome.origins.truncate(origins);
+        self.rewind(start);
         (self.inference.hypothesis, self.scope.entry) = (hypothesis, entry);
         let mut switches = switches.into_iter();
         assertion.conjuncts.retain(|_| switches.next() != Some(Term::FALSE));
