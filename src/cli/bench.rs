@@ -9,6 +9,7 @@ use crate::flow::Method;
 use crate::ide::{Analysis, Cache, Document};
 use crate::logic::Cancel;
 use crate::proof::{Finding, Update};
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -69,7 +70,7 @@ fn measure(path: &Path, arguments: &Bench, progress: &Progress, console: &Consol
             let start = Instant::now();
             analysis.run(&Cancel::default(), &|_, _| {});
             times.push(start.elapsed());
-            updates = analysis.updates();
+            updates = analysis.updates().into_iter().map(Cow::into_owned).collect();
             progress.advance();
         }
         times.sort();

@@ -13,6 +13,7 @@ use crate::logic::Cancel;
 use crate::proof::Update;
 use crate::syntax;
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -23,7 +24,7 @@ pub struct Findings<'a> {
     pub positions: Positions<'a>,
     pub analysis: &'a Analysis,
     pub diagnostics: Vec<Diagnostic>,
-    pub updates: Vec<Update>,
+    pub updates: Vec<Cow<'a, Update>>,
     pub tally: Tally,
 }
 
@@ -94,7 +95,9 @@ fn file(path: &Path, arguments: &Check, colours: Colours, progress: &Progress) -
         Some(encoding) => diagnostics.iter_mut().for_each(|diagnostic| encoding.own_up(source, diagnostic)),
         None => diagnostics.push(syntax::too_large()),
     }
-    let updates = analysis.updates();
+    let mut updates = analysis.updates();
+    updates.extend(analysis.document.unresolved_updates().into_iter().map(Update::unchecked).map(Cow::Owned));
+    updates.sort_by_key(|update| update.span);
     let tally = Tally::of(&analysis, &diagnostics, &updates);
     let findings = Findings {
         path,

@@ -4,6 +4,7 @@ use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::ide::{Analysis, Status};
 use crate::proof::{Finding, Update};
 use serde::Serialize;
+use std::borrow::Cow;
 
 #[derive(Clone, Copy, Default, Serialize)]
 pub struct Tally {
@@ -28,7 +29,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn of(analysis: &Analysis, diagnostics: &[Diagnostic], updates: &[Update]) -> Self {
+    pub fn of(analysis: &Analysis, diagnostics: &[Diagnostic], updates: &[Cow<'_, Update>]) -> Self {
         let severe = |severity| diagnostics.iter().filter(|diagnostic| diagnostic.severity() == severity).count();
         Self {
             files: 1,

@@ -75,7 +75,7 @@ fn list(findings: &Findings<'_>, colours: Colours) -> String {
         let line = findings.positions.at(update.span.start).line.to_string();
         [line, title(findings, update), update.footprint.as_deref().map(|nodes| set(nodes, false)).unwrap_or_default()]
     };
-    let rows: Vec<[String; 3]> = findings.updates.iter().map(row).collect();
+    let rows: Vec<[String; 3]> = findings.updates.iter().map(|update| row(update)).collect();
     let [lines, titles, sets] = [0, 1, 2]
         .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(LONGEST_STATEMENT));
     let mut text = String::new();

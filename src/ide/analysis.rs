@@ -6,6 +6,7 @@ use crate::flow::Method;
 use crate::logic::{Cancel, Engine, Setup, repeatably};
 use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update};
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -152,14 +153,14 @@ impl Analysis {
     }
 
     /// One update for each `@graph` and each statement that writes a field, in source order.
-    pub fn updates(&self) -> Vec<Update> {
+    pub fn updates(&self) -> Vec<Cow<'_, Update>> {
         let mut all: Vec<&Update> = self.outcomes().flat_map(|outcome| &outcome.updates).collect();
         all.sort_by_key(|update| update.span);
-        let mut merged: Vec<Update> = Vec::with_capacity(all.len());
-        for update in all.into_iter().cloned() {
+        let mut merged: Vec<Cow<Update>> = Vec::with_capacity(all.len());
+        for update in all {
             match merged.last_mut() {
-                Some(last) if last.span == update.span => last.merge(update),
-                _ => merged.push(update),
+                Some(last) if last.span == update.span => last.to_mut().merge(update.clone()),
+                _ => merged.push(Cow::Borrowed(update)),
             }
         }
         merged

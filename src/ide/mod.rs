@@ -21,6 +21,7 @@ mod rename;
 mod sample;
 mod signature;
 mod text;
+mod unresolved;
 mod view;
 mod vocabulary;
 

@@ -15,6 +15,18 @@ fn cells(items: &[&str]) -> Sandbox {
 }
 
 #[test]
+fn the_updates_of_an_item_with_an_error_are_undecided() {
+    let misnamed = "void f(Cell* c) {\n c->key = kee;\n c = c->link;\n if (CAS(c->link, c, c)) { }\n}\n";
+    let unparsed = "void g(Cell* c) {\n c = ;\n <c->key, c> = <1, c>;\n}\n@graph { @node[a : Sell*] { } }\n";
+    let report = cells(&[misnamed, unparsed, PROVED]).run("check --format json a.flow").json();
+    let updates = report["files"][0]["updates"].as_array().unwrap().iter();
+    assert_eq!(
+        json!(updates.map(|it| [&it["line"], &it["status"]]).collect::<Vec<_>>()),
+        json!([[4, "undecided"], [6, "undecided"], [10, "undecided"], [12, "undecided"], [14, "found"]])
+    );
+}
+
+#[test]
 fn json_has_the_keys_that_scripts_rely_on() {
     let run = cells(&[PROVED, FAILED]).run("check --format json a.flow");
     let report = run.json();

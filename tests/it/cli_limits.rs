@@ -87,6 +87,17 @@ fn a_graph_with_too_many_nodes() {
 }
 
 #[test]
+fn too_many_flows_or_fields() {
+    let flows = |count| (0..count).map(|number| format!("def @flow[f{number}] {{ reach }}\n")).collect::<String>();
+    let fields = |count| format!("struct S {{ {} }}", (0..count).map(|it| format!("int f{it};")).collect::<String>());
+    for (within, past) in [(flows(100), flows(103)), (fields(1_000), fields(1_003))] {
+        assert!(check(&within).findings().is_empty());
+        let findings = check(&past).findings();
+        assert!(findings.len() == 1 && findings[0].ends_with("error limit"), "{findings:?}");
+    }
+}
+
+#[test]
 fn a_proof_with_too_many_nodes() {
     let function =
         format!("void f(Cell* c) @requires Obj(c) * Obj(..) {{ @assert c{} == c; }}", "->link".repeat(1_000));

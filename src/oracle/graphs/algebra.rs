@@ -96,7 +96,9 @@ fn for_random_graphs(
         let header = generate::header(&mut phrases);
         let document = parsed(&format!("{header}@graph {{\n{}}}\n", generate::nodes(&mut phrases, false)));
         let change = concrete(&document.program);
-        let updated = || Some((change.after.clone(), addresses(&check(&document.source).updates().pop()?.footprint?)));
+        let updated = || {
+            Some((change.after.clone(), addresses(&check(&document.source).updates().pop()?.into_owned().footprint?)))
+        };
         let mut file = File { source: header, verdicts: Vec::new() };
         write(&mut file, &change.before, &updated, &mut phrases.rng);
         parsed(&file.source);

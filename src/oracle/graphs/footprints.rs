@@ -101,7 +101,11 @@ fn symbolic_answers_hold_for_all_small_values() {
 fn agreed(source: &str, tally: &mut Tally) -> Result<Option<Update>, String> {
     let decided = |analysis: Analysis| match crash(&analysis) {
         Some(message) => Err(message),
-        None => Ok(analysis.updates().pop().filter(|update| update.status != Finding::Undecided)),
+        None => Ok(analysis
+            .updates()
+            .pop()
+            .map(|update| update.into_owned())
+            .filter(|update| update.status != Finding::Undecided)),
     };
     let Some(update) = decided(check(source))? else { return Ok(None) };
     let methods = [("naive", Method::Naive), ("dist", Method::Dist), ("new", Method::New)];
