@@ -3,6 +3,7 @@
 mod claims;
 mod generate;
 mod judge;
+mod miniature;
 mod mutate;
 mod prune;
 mod rules;

@@ -38,7 +38,8 @@ pub fn proved_program(seed: u64, concurrent: bool) -> Analysis {
     prune(&mut lines)
 }
 
-fn prune(lines: &mut [String]) -> Analysis {
+/// Drops the lines that the checker rejects, until there are none.
+pub fn prune(lines: &mut [String]) -> Analysis {
     let mut cache = Cache::default();
     for round in 0.. {
         let source = lines.join("\n");
@@ -76,6 +77,7 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
         }
         "if" if text.ends_with('{') => (line, "if (c) {"),
         "while" => (line, "while (c)"),
+        "loop" if !text.ends_with('}') => return false,
         "}" if text.contains("while") => (line, "} while (false);"),
         _ if text.ends_with(';') || text.contains('@') => (line, ""),
         _ => return false,

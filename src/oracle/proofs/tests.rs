@@ -1,8 +1,9 @@
 use super::judge::{judge, trusted};
+use super::miniature;
 use super::mutate::mutant;
-use super::prune::proved_program;
+use super::prune::{proved_program, prune};
 use super::runs::Run;
-use crate::ide::{Cache, Document};
+use crate::ide::{Analysis, Cache, Document};
 use crate::oracle::{Tally, check, check_with, seeds, settings};
 use fastrand::Rng;
 use std::path::Path;
@@ -10,19 +11,26 @@ use std::path::Path;
 #[test]
 fn sequential_proofs_hold_in_every_run() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("writes", 20.0)];
-    generated(14, false).finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
+    generated(14, |seed| proved_program(seed, false))
+        .finish("programs", &[&least[..], &[("proved facts", 5.0)]].concat());
 }
 
 #[test]
 fn concurrent_proofs_hold_in_every_interleaving() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("interleavings", 50.0), ("writes", 20.0)];
-    generated(20, true).finish("programs", &least);
+    generated(20, |seed| proved_program(seed, true)).finish("programs", &least);
 }
 
-fn generated(quick: u64, concurrent: bool) -> Tally {
+#[test]
+fn miniature_proofs_hold_in_every_run() {
+    let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("proved facts", 3.0)];
+    generated(80, |seed| prune(&mut miniature::program(seed))).finish("programs", &least);
+}
+
+fn generated(quick: u64, make: impl Fn(u64) -> Analysis) -> Tally {
     let mut tally = Tally::default();
     for seed in seeds(quick) {
-        let analysis = proved_program(seed, concurrent);
+        let analysis = make(seed);
 
         let document = &analysis.document;
         let proved = trusted(&analysis).into_iter().map(|it| document.tree.items[it.item].span.text(&document.source));
