@@ -12,7 +12,7 @@ use tempfile::TempDir;
 
 const RUNS: usize = 7;
 
-/// The median time in milliseconds, and the peak memory in megabytes.
+/// A time in milliseconds, and the peak memory in megabytes.
 #[derive(Clone, Copy)]
 struct Cost {
     time: f64,
@@ -29,16 +29,15 @@ fn main() {
         against_krill("corpus", &files);
     }
     against_krill("ladder of 22", &file("22.flow", ladder(22)));
-    let [small, large] = [50, 500].map(|nodes| check(1, &file("ladder.flow", ladder(nodes))));
-    compare("ladder of 500 against 50", large, small);
+    compare("ladder of 500 against 50", (1, &file("500.flow", ladder(500))), (1, &file("50.flow", ladder(50))));
     for (what, make, count) in [("functions", functions as fn(usize) -> String, 200), ("graphs", graphs, 1000)] {
-        let [few, many] = [count, 10 * count].map(|count| check(1, &file("many.flow", make(count))));
-        compare(&format!("{} {what} against {count}", 10 * count), many, few);
+        let [few, many] = [count, 10 * count].map(|count| file(&format!("{what}-{count}.flow"), make(count)));
+        compare(&format!("{} {what} against {count}", 10 * count), (1, &many), (1, &few));
     }
-    let heavy = file("heavy.flow", heavy_proofs(60));
-    compare("heavy proofs, 1 job against 2", check(1, &heavy), check(2, &heavy));
+    let heavy = file("heavy.flow", heavy_proofs(600));
+    compare("heavy proofs, 1 job against 2", (1, &heavy), (2, &heavy));
     for program in files_under("PROGRAMS").unwrap_or_default() {
-        let cost = check(1, std::slice::from_ref(&program));
+        let cost = mean(&[(); RUNS].map(|()| run(1, std::slice::from_ref(&program))));
         println!("{}: {:.0} ms, {:.0} MB", program.file_stem().unwrap().display(), cost.time, cost.memory);
     }
 }
@@ -50,16 +49,25 @@ fn files_under(variable: &str) -> Option<Vec<PathBuf>> {
     Some(files)
 }
 
-fn compare(what: &str, a: Cost, b: Cost) {
+/// Each side is a number of jobs and the files to check. They take turns, so that a slow spell of the machine hits both.
+fn compare(what: &str, a: (usize, &[PathBuf]), b: (usize, &[PathBuf])) {
+    let (a, b): (Vec<Cost>, Vec<Cost>) = (0..RUNS).map(|_| (run(a.0, a.1), run(b.0, b.1))).unzip();
+    let (a, b) = (mean(&a), mean(&b));
     print!("{what}: {:.1} ms / {:.1} ms = {:.2}; ", a.time, b.time, a.time / b.time);
     println!("{:.0} MB / {:.0} MB = {:.1}", a.memory, b.memory, a.memory / b.memory);
 }
 
+/// krill is run once on each file. Between those runs, flowls checks all the files.
 fn against_krill(what: &str, files: &[PathBuf]) {
-    let own = check(1, files);
+    let (mut costs, mut theirs) = (Vec::new(), Vec::new());
+    for file in files {
+        costs.extend((0..RUNS).map(|_| run(1, files)));
+        theirs.extend(std::env::var_os("KRILL").map(|krill| krill_new(Path::new(&krill), file)));
+    }
+    let own = mean(&costs);
     print!("{what}: {:.1} ms, {:.0} MB", own.time, own.memory);
-    if let Some(krill) = std::env::var_os("KRILL") {
-        let time: f64 = files.iter().map(|file| krill_new(Path::new(&krill), file)).sum();
+    if !theirs.is_empty() {
+        let time: f64 = theirs.iter().sum();
         print!("; krill's `new` {time:.0} ms, {:.0} times as long", time / own.time);
     }
     println!();
@@ -74,10 +82,11 @@ fn krill_new(krill: &Path, file: &Path) -> f64 {
     rows.map(|row| row[2].parse::<f64>().unwrap() / 1e6).sum()
 }
 
-fn check(jobs: usize, files: &[PathBuf]) -> Cost {
-    let mut costs: Vec<Cost> = (0..RUNS).map(|_| run(jobs, files)).collect();
-    costs.sort_by(|a, b| a.time.total_cmp(&b.time));
-    costs[RUNS / 2]
+fn mean(costs: &[Cost]) -> Cost {
+    Cost {
+        time: costs.iter().map(|cost| cost.time).sum::<f64>() / costs.len() as f64,
+        memory: costs.iter().map(|cost| cost.memory).fold(0.0, f64::max),
+    }
 }
 
 fn run(jobs: usize, files: &[PathBuf]) -> Cost {
