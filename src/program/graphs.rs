@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
 use crate::syntax::ast::{self, GraphPart, Intent, ItemKind, NodePart};
 use crate::syntax::{Constant, Tree};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 impl Resolver<'_> {
     pub fn graph(&mut self, index: usize, item: &ast::Item, syntax: &ast::Graph) -> Graph {
@@ -27,15 +27,21 @@ impl Resolver<'_> {
         // A comparison of two new symbols says nothing of their type, so it waits for the other constraints.
         self.context = Context::GraphConstraint;
         graph.constraints.reserve(syntax.parts.len());
-        let mut waiting = Vec::new();
+        let (mut waiting, mut stated) =
+            (Vec::new(), FxHashSet::with_capacity_and_hasher(syntax.parts.len(), FxBuildHasher));
         for part in &syntax.parts {
             match part {
                 GraphPart::Title(text) => graph.title = Some(self.text(*text).trim_matches(['"', '\'']).to_owned()),
+                // Tools that write graphs state many constraints twice.
+                GraphPart::Constraint(constraint) if stated.contains(self.text(constraint.span)) => {}
                 GraphPart::Constraint(constraint) if self.compares_new_symbols(constraint) => waiting.push(constraint),
-                GraphPart::Constraint(constraint) => self
-                    .typed(constraint, Type::Bool)
-                    .into_iter()
-                    .for_each(|it| it.into_conjuncts(&mut graph.constraints)),
+                GraphPart::Constraint(constraint) => {
+                    let Ok(fact) = self.typed(constraint, Type::Bool) else { continue };
+                    if self.adds_nothing_again(&fact) {
+                        stated.insert(self.text(constraint.span));
+                    }
+                    fact.into_conjuncts(&mut graph.constraints);
+                }
                 _ => {}
             }
         }
@@ -75,8 +81,14 @@ impl Resolver<'_> {
     }
 
     fn compares_new_symbols(&self, constraint: &ast::Expr) -> bool {
-        let is_new = |side: &ast::Expr| matches!(side.kind, ast::ExprKind::Name) && self.is_open(side);
-        matches!(&constraint.kind, ast::ExprKind::Binary(it) if is_new(&it.left) && is_new(&it.right))
+        let ast::ExprKind::Binary(binary) = &constraint.kind else { return false };
+        let sides = [&binary.left, &binary.right];
+        sides.iter().all(|side| matches!(side.kind, ast::ExprKind::Name)) && sides.iter().all(|side| self.is_open(side))
+    }
+
+    /// Whether a second copy of `fact` could go unread. An editor needs its names, and a read may be an error there too.
+    fn adds_nothing_again(&self, fact: &Expr) -> bool {
+        !self.indexed && fact.children().iter().all(|side| side.children().is_empty()) && fact.base().is_none()
     }
 
     fn declare_node(&mut self, node: &ast::Node) -> Resolved<StructId> {

@@ -44,7 +44,7 @@ pub struct Resolver<'s> {
     pub declarations: Declarations,
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
-    indexed: bool,
+    pub indexed: bool,
     pub structs: FxHashMap<&'s str, StructId>,
     pub globals: FxHashMap<&'s str, GlobalId>,
     pub functions: FxHashMap<&'s str, (FunctionId, Span)>,

@@ -68,3 +68,18 @@ fn printed_assertions_read_back_the_same() {
         assert_eq!(printer.conjunct(&function.contract.as_ref().unwrap().requires.conjuncts[0]), text);
     }
 }
+
+#[test]
+fn a_repeated_constraint_is_dropped_only_where_nothing_depends_on_it() {
+    let twice = |constraint: &str, indexed: bool| {
+        let line = format!("@constraint {constraint};");
+        let source = format!("{NODE}\n@graph {{ @node[a : N*] {{ @field next : N* = p; }} {line} {line} }}");
+        let program = resolve(&source, &parse(&source), indexed);
+        (program.graphs[0].constraints.len(), program.diagnostics.len())
+    };
+    assert_eq!(twice("p != NULL", false), (1, 0));
+    assert_eq!(twice("p != NULL", true), (2, 0));
+    assert_eq!(twice("p->on", false), (2, 0));
+    assert_eq!(twice("p->key < 3", false), (2, 0));
+    assert_eq!(twice("p == 3", false), (0, 2));
+}

@@ -70,7 +70,7 @@ impl Symbols {
         span: Span,
     ) -> Result<(), Undecided> {
         let reads_flow = |it: &&Expr| it.find(&|part| matches!(part.kind, ExprKind::Flow(..))).is_some();
-        // Tools that write graphs state many constraints twice, or in two spellings.
+        // Tools that write graphs state many constraints in two spellings.
         let (mut later, mut stated) = (Vec::new(), FxHashSet::with_capacity_and_hasher(100, Default::default()));
         for (index, instance) in instances.iter().enumerate() {
             for constraint in &instance.syntax.constraints {

@@ -88,7 +88,9 @@ impl Front {
     }
 
     fn model(&self, terms: &Terms) -> Model {
-        let mut values = FxHashMap::with_capacity_and_hasher(2 * self.inputs.len(), Default::default());
+        // The model goes on to keep the value of each term that it is asked about.
+        let room = (2 * self.inputs.len()).max(terms.count().min(100));
+        let mut values = FxHashMap::with_capacity_and_hasher(room, Default::default());
         values.extend(self.inputs.iter().map(|input| {
             let value = match terms.sort(*input) {
                 Sort::Bool => i64::from(self.sat.holds(self.literals[input])),
