@@ -136,7 +136,8 @@ impl Function {
     }
 
     /// For each variable, whether its node may matter: it is read or written through, passed on, or in an assertion.
-    pub fn followed_variables(&self) -> Vec<bool> {
+    /// A call by contract leaves the body out, as its verdict must not depend on that.
+    pub fn followed_variables(&self, with_body: bool) -> Vec<bool> {
         let mut followed = vec![false; self.variables.len()];
         let mut note = |expr: &Expr, whole: bool| {
             expr.walk(&mut |part| {
@@ -147,7 +148,7 @@ impl Function {
         };
         let contract = self.contract.iter().flat_map(|it| it.requires.expressions().chain(it.ensures.expressions()));
         contract.for_each(|expr| note(expr, true));
-        for body in self.body.iter() {
+        for body in self.body.iter().filter(|_| with_body) {
             body.walk(&mut |Statement { kind, .. }| {
                 let whole =
                     matches!(kind, StatementKind::Call { .. } | StatementKind::Return(_) | StatementKind::Assert(_));

@@ -5,7 +5,7 @@ use super::executor::{Executor, Scope};
 use super::heap::{Heap, NamedNodes};
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, enumerate};
-use crate::logic::Term;
+use crate::logic::{self, Term};
 use crate::program::{Contract, Expr, Function, FunctionId, VariableId};
 use std::rc::Rc;
 
@@ -18,7 +18,10 @@ impl<'a> Executor<'a> {
         let arguments: Vec<String> = spelt.map(|argument| self.printer().expr(argument)).collect();
         state.variables.extend(values.into_iter().map(Some));
         state.variables.resize(base + function.variables.len(), None);
-        let callee = Scope::new(function, base, self.scope.loops);
+        if !function.inline && self.others_are_due(state) {
+            self.unfold_successors(state);
+        }
+        let callee = self.scope.callee(function, base);
         let caller = std::mem::replace(&mut self.scope, callee);
         if function.inline {
             self.calls.push(span);
@@ -101,11 +104,14 @@ impl<'a> Executor<'a> {
             state.stale = true;
         }
         self.enter(state);
-        let outer = std::mem::take(&mut self.returns);
+        let (outer, first_new) = (std::mem::take(&mut self.returns), self.next_address);
         self.run_body(state, function);
         for returned in std::mem::replace(&mut self.returns, outer) {
             state.merge(self.terms(), returned);
         }
+        // The variable of a `malloc` in there means nothing to the caller, or something else.
+        let is_new = |address| matches!(self.solver.terms.node(address), logic::Node::Reference(it) if it >= first_new);
+        state.heap.nodes.iter_mut().filter(|node| is_new(node.address)).for_each(|node| node.label.name = "".into());
     }
 
     /// Makes `state` the one that `old` reads.

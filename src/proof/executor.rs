@@ -59,8 +59,14 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(function: &'a Function, base: usize, loops: usize) -> Self {
-        Self { function, base, entry: None, loops, followed: function.followed_variables().into() }
+    fn root(function: &'a Function) -> Self {
+        Self { function, base: 0, entry: None, loops: 0, followed: function.followed_variables(true).into() }
+    }
+
+    /// The scope of a call of `function` from this one.
+    pub fn callee(&self, function: &'a Function, base: usize) -> Self {
+        let followed = function.followed_variables(function.inline).into();
+        Self { function, base, entry: None, loops: self.loops, followed }
     }
 }
 
@@ -88,7 +94,7 @@ pub struct Goal<F> {
 
 impl<'a> Executor<'a> {
     pub fn new(program: &'a Program, rules: Arc<Rules>, function: &'a Function, options: &'a Options) -> Self {
-        let scope = Scope::new(function, 0, 0);
+        let scope = Scope::root(function);
         Self {
             program,
             declarations: &program.declarations,

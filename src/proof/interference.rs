@@ -69,9 +69,13 @@ impl Executor<'_> {
         }
     }
 
+    pub fn others_are_due(&self, state: &State) -> bool {
+        self.others_act() && state.stale && !state.is_dead()
+    }
+
     /// Lets other threads act, unless they have had their turn since the last step.
     pub fn catch_up(&mut self, state: &mut State) {
-        if self.others_act() && state.stale && !state.is_dead() {
+        if self.others_are_due(state) {
             self.unfold_successors(state);
             self.forget_passed_nodes(state);
             self.interfere(state);
@@ -130,7 +134,7 @@ impl Executor<'_> {
     }
 
     /// Unfolds the nodes that variables have just been moved to. What the edge says of them may last, but the edge not.
-    fn unfold_successors(&mut self, state: &mut State) {
+    pub fn unfold_successors(&mut self, state: &mut State) {
         for (id, variable) in self.scope.function.variables.iter().enumerate() {
             let (Some(pointer), Type::Pointer(ty)) = (state.variables[self.scope.base + id], variable.ty) else {
                 continue;
