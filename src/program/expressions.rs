@@ -1,7 +1,7 @@
 //! Names and types in expressions.
 
 use super::resolver::{Context, Resolved, Resolver};
-use super::{Expr, ExprKind, FlowId, Operator, Role, Type};
+use super::{Expr, ExprKind, FlowId, Operator, Role, Type, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Carrier;
 use crate::logic::Term;
@@ -20,7 +20,9 @@ impl Resolver<'_> {
             return Ok(expr);
         }
         let help = match (wanted, expr.ty) {
-            (Type::Nat, Type::Int) => Some("this may be negative: use `int` for a number that goes down"),
+            (Type::Nat, Type::Int) => {
+                Some("this may be negative: use `int` for a number that goes down, or `max(…, 0)`")
+            }
             (Type::Bool, Type::Pointer(_)) => Some("compare it with `NULL`"),
             (Type::Pointer(_), Type::Nat) => Some("the null pointer is `NULL`"),
             _ => None,
@@ -86,12 +88,13 @@ impl Resolver<'_> {
         let name = self.text(span);
         let variable = match self.names.get(name) {
             Some(None) => return Err(self.echo()),
+            Some(&Some(variable)) if self.result_named(name).is_some() => {
+                let error = Diagnostic::new(Code::Name, span, format!("`{name}` is both the result and a variable"));
+                return Err(self.report(error.related(self.variables[variable].span, "rename this variable")));
+            }
             Some(&Some(variable)) => Some(variable),
             None if self.in_graph() => Some(self.bind(span, Ok(hint.unwrap_or(Type::Data)), Role::Symbol)?),
-            None if self.context == Context::Ensures => {
-                self.variables.iter().position(|it| it.role == Role::Result && it.name == name)
-            }
-            None => None,
+            None => self.result_named(name),
         };
         if let Some(id) = variable {
             let (definition, ty, role) = (self.variables[id].span, self.variables[id].ty, self.variables[id].role);
@@ -126,6 +129,11 @@ impl Resolver<'_> {
         // Its later uses are the same fault.
         self.names.insert(name, None);
         Err(reported)
+    }
+
+    fn result_named(&self, name: &str) -> Option<VariableId> {
+        let visible = if self.context == Context::Ensures { &self.variables[..] } else { &[] };
+        visible.iter().position(|it| it.role == Role::Result && it.name == name)
     }
 
     /// Reports `what` unless it is `allowed` in the context.
@@ -286,9 +294,14 @@ impl Resolver<'_> {
         [left, right]: [&ast::Expr; 2],
         hint: Option<Type>,
     ) -> Resolved<(Type, Operator, [Expr; 2])> {
+        // A `max` is a natural if one side is, so a new symbol on the other side need not be.
+        let hint = hint.map(|ty| if (operator, ty) == (Operator::Max, Type::Nat) { Type::Int } else { ty });
         let parts = self.operands(left, right, hint)?;
         let ty = self.common(span, &parts, "the operands have different types")?;
         match operator {
+            Operator::Max if ty == Type::Int && parts.iter().any(|it| it.ty == Type::Nat) => {
+                Ok((Type::Nat, operator, parts))
+            }
             Operator::Add if ty == Type::Keys => Ok((ty, Operator::Union, parts)),
             _ if ty == Type::Keys => Err(self.mistyped(span, "sets have no numeric order: write `in` for a subset")),
             _ if !ty.is_number() => {

@@ -200,7 +200,10 @@ impl Resolver<'_> {
     fn agree<'a>(&mut self, graphs: impl Iterator<Item = &'a Graph>, span: Span) {
         let mut seen = FxHashMap::default();
         for variable in graphs.flat_map(|graph| &graph.variables) {
-            let first = *seen.entry(&variable.name).or_insert(variable);
+            // The source of an inflow may point to any struct, so a later use can say more.
+            let known = seen.entry(&variable.name).or_insert(variable);
+            *known = if known.ty == Type::Null && variable.ty.is_pointer() { variable } else { known };
+            let first = *known;
             if first.ty.join(variable.ty).is_none() {
                 let mut diagnostic =
                     Diagnostic::new(Code::Type, span, format!("`{}` has two types in these graphs", first.name));

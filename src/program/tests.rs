@@ -32,6 +32,15 @@ fn each_misuse_is_reported_where_it_stands() {
         ("void f(N* a, N* b) @requires Obj(a) * (a->_inflow == 0 ==> Obj(b)) {}", "type a->_inflow"),
         ("@graph { @node[a : N*] { @field next : N* = c ? a : NULL; } }", "type c ? a : NULL"),
         ("void f() { break; }", "type break;"),
+        ("int f(int result) @requires result == 1 @ensures result == 1 { return 2; }", "name result"),
+        ("<int, int> f(N* a) @requires a |-> (_, result2, _, _, _) @ensures result2 == 1 { }", "name result2"),
+        ("void f(N* a, int i) { a->size = max(i, -1); }", "type max(i, -1)"),
+        ("void f(N* a, int i) { a->size = min(i, 1); }", "type min(i, 1)"),
+        (
+            "struct M { M* next; } @graph p { @node[w : N*] { @inflow[x] 0; } } @graph q { @node[x : N*] { } }
+             @graph r { @node[z : M*] { @field next : M* = x; } } @compose p * q * r;",
+            "type @compose p * q * r;",
+        ),
         ("void f() { int i; if (true) { int i; } }", "name i"),
         ("bool f() @requires f() { return true; }", "type f()"),
         ("void f() { __init__(); } void __init__() {}", "type __init__();"),

@@ -100,7 +100,7 @@ impl Symbols {
             instances[index].evaluate(solver, constraint, 0, outcome)?.into_iter().for_each(|fact| solver.assume(fact));
         }
         if !solver.allows(Term::TRUE, Term::TRUE)? {
-            let help = "nodes are distinct and not null, and a pointer that need not be a node is taken to be none";
+            let help = "nodes are distinct and not null, and a pointer is taken to be no node unless the constraints without `_flow` make it one";
             outcome.diagnostics.push(
                 Diagnostic::new(Code::Vacuous, span, "nothing satisfies the constraints, so this shows nothing")
                     .help(help),
