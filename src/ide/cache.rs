@@ -81,13 +81,13 @@ impl Cache {
 }
 
 impl Layout {
-    /// Where `span`, which starts and ends at tokens, stands in the layout `now`.
+    /// Where `span`, which starts at a token and ends before or after one, stands in the layout `now`.
     fn shift(&self, now: &Self, span: Span) -> Span {
         let moved = self.0.iter().zip(&now.0).find_map(|(old, new)| {
             let first = old.binary_search_by_key(&span.start, |token| token.start).ok()?;
             let last = old.partition_point(|token| token.end < span.end).clamp(first, old.len() - 1);
-            let start = new[first].start;
-            Some(Span { start, end: if span.start == span.end { start } else { new[last].end } })
+            let end = if span.end == old[last].start { new[last].start } else { new[last].end };
+            Some(Span { start: new[first].start, end })
         });
         moved.unwrap_or_default()
     }
@@ -167,4 +167,26 @@ pub(super) fn reached(program: &Program, function: FunctionId) -> Vec<FunctionId
         }
     }
     reached
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::ide::sample;
+    use crate::logic::Cancel;
+
+    #[test]
+    fn a_kept_proof_has_the_states_of_a_new_one() {
+        let text = "struct B { int v; }
+            void f(B* b, int n) @requires Obj(b) {
+                while (b->v < n) @invariant Obj(b) { b->v = b->v + 1; }
+            }";
+        let (earlier, moved) = (sample::checked(&format!("$0{text}")).0, text.replace(' ', "  "));
+        let (settings, new) = (earlier.settings, sample::checked(&format!("$0{moved}")).0);
+        let mut kept = earlier.edited(moved.clone(), settings);
+        assert!(kept.is_done());
+        kept.run(&Cancel::default(), &|_, _| {});
+        for offset in 0..moved.len() as u32 {
+            assert_eq!(kept.state(offset), new.state(offset), "at {offset}");
+        }
+    }
 }
