@@ -21,15 +21,17 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
     let Some(Repair::Own(nodes)) = &diagnostic.repair else { return Vec::new() };
     let Some(function) = context.proof_of(diagnostic) else { return Vec::new() };
     let choices = choices(context, function, diagnostic.span.start);
-    let with = |needs: &[Need], rounds| {
-        choices.iter().find_map(|sites| attempt(context, diagnostic, function, sites, needs.to_vec(), rounds))
+    let with = |errors: &[&Diagnostic], needs: &[Need], rounds| {
+        choices.iter().find_map(|sites| attempt(context, errors, function, sites, needs.to_vec(), rounds))
     };
     // With `Obj(..)`, the proof has already looked behind the missing nodes.
     let contracts = context.document.program.functions.iter().filter(|it| it.span == function.name);
     let unfolds = contracts.flat_map(|it| &it.contract).any(|contract| contract.requires.owns_rest());
     let rounds = if unfolds && diagnostic.code == Code::FrameFailure { 1 } else { ROUNDS };
     let own = needs(nodes, diagnostic.span.start);
-    let Some(fix) = with(&own, rounds).or_else(|| with(&needs(&["..".to_owned()], diagnostic.span.start), 1)) else {
+    let Some(fix) = with(&[diagnostic], &own, rounds)
+        .or_else(|| with(&[diagnostic], &needs(&["..".to_owned()], diagnostic.span.start), 1))
+    else {
         return choices
             .iter()
             .find_map(|sites| first_step(context, diagnostic, function, sites, &own))
@@ -37,9 +39,10 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
             .collect();
     };
     // Where the function lacks more nodes elsewhere, a second fix adds them all.
-    let all = context.analysis.diagnostics().into_iter().filter(|it| function.body.span.covers(it.span));
-    let all: Vec<Need> = all.flat_map(|it| needs(missing(it), it.span.start)).collect();
-    let wider = (all.len() > own.len() && all.len() <= MOST).then(|| with(&all, rounds)).flatten();
+    let mut errors = context.analysis.diagnostics();
+    errors.retain(|it| function.body.span.covers(it.span) && !missing(it).is_empty());
+    let all: Vec<Need> = errors.iter().flat_map(|it| needs(missing(it), it.span.start)).collect();
+    let wider = (all.len() > own.len() && all.len() <= MOST).then(|| with(&errors, &all, rounds)).flatten();
     let mut fixes: Vec<Action> = [fix].into_iter().chain(wider).collect();
     fixes.dedup_by(|a, b| a.title == b.title);
     fixes
@@ -66,9 +69,10 @@ fn choices<'a>(context: &Context<'a>, function: &'a Function, offset: u32) -> Ve
     (1..=outwards.len()).map(|count| outwards[..count].to_vec()).collect()
 }
 
+/// A fix that removes all of `errors`.
 fn attempt(
     context: &Context,
-    diagnostic: &Diagnostic,
+    errors: &[&Diagnostic],
     function: &Function,
     sites: &[Site],
     mut needs: Vec<Need>,
@@ -77,10 +81,11 @@ fn attempt(
     for round in 0..rounds {
         let action = addition(context, function, sites, &needs)?;
         let trial = context.trial(&action.edits, if round == 0 { Depth::Everything } else { Depth::Guess })?;
-        if context.repairs(&trial, diagnostic) {
+        let left: Vec<&Diagnostic> = errors.iter().filter_map(|error| trial.at(error)).collect();
+        if left.is_empty() && errors.iter().all(|error| context.repairs(&trial, error)) {
             return Some(action);
         }
-        let next = trial.at(diagnostic).into_iter().chain(trial.news()).find(|it| !missing(it).is_empty())?;
+        let next = left.into_iter().chain(trial.news()).find(|it| !missing(it).is_empty())?;
         let mut more = self::needs(missing(next), edit::unshift(&trial.edits, next.span.start));
         more.retain(|need| !needs.contains(need));
         if more.is_empty() || needs.len() + more.len() > MOST || context.is_late() {
@@ -131,5 +136,7 @@ fn claims(context: &Context, function: &Function, site: Site, needs: &[Need]) ->
             claims.push(claim);
         }
     }
+    // A node comes before those that are read through it.
+    claims.sort_by_key(|claim| claim.matches("->").count());
     claims
 }

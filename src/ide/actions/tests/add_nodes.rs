@@ -133,3 +133,12 @@ fn not_if_the_statement_would_be_out_of_reach() {
     let text = "void twin(Cell* a, Cell* b) @requires Obj(a) { if (a->next == b && b == NULL) { $0b->dead = true; } }";
     assert_eq!(check(CELLS, text, "Add Obj"), "not offered");
 }
+
+#[test]
+fn no_wider_fix_that_leaves_its_other_error() {
+    let text = "void pop(Cell* h) @requires Obj(h) { Cell* x = h->next; h->next = $0x->next; }";
+    assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+    > Add Obj(h->next) to the precondition
+    void pop(Cell* h) @requires Obj(h) * Obj(h->next) { Cell* x = h->next; h->next = x->next; }
+    ");
+}
