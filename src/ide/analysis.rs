@@ -1,7 +1,7 @@
 //! The verdicts on one document.
 
 use super::{Cache, Document, Item, Status, Subject};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Method;
 use crate::logic::{Cancel, Engine, Setup, repeatably};
 use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update};
@@ -191,6 +191,11 @@ impl Analysis {
     /// The nodes at a statement, a contract, a loop head, a `@graph` or a `@compose`. Takes milliseconds, never Z3.
     pub fn scene(&self, offset: u32) -> Option<Scene> {
         self.outcome_at(offset)?.scene(&self.document.program, offset)
+    }
+
+    /// Like [`Self::scene`], right after the `statement`, even where that is the last of its branch or loop.
+    pub fn scene_after(&self, statement: Span) -> Option<Scene> {
+        self.outcome_at(statement.start)?.scene_after(&self.document.program, statement)
     }
 
     /// The proof state before the statement at `offset`, or between two, as conjuncts that an `@assert` there

@@ -116,11 +116,33 @@ pub struct Scene {
     pub after: Option<Vec<NodeView>>,
 }
 
+impl Scene {
+    /// The node that a variable, or a path from one, is known to lead to.
+    pub fn node_at(&self, path: &str) -> Option<usize> {
+        let spelt = |path: &str| self.before.iter().position(|node| node.aliases.iter().any(|it| it == path));
+        let mut steps = path.split("->");
+        let first = spelt(steps.next()?)?;
+        steps.try_fold(first, |node, field| {
+            self.before[node].aliases.iter().find_map(|base| spelt(&format!("{base}->{field}")))
+        })
+    }
+
+    /// The names that read as expressions, but as such may lead elsewhere by now.
+    pub fn outdated_names(&self) -> Vec<&String> {
+        let names = self
+            .before
+            .iter()
+            .enumerate()
+            .filter(|(index, node)| !node.name.contains(['\'', ' ']) && self.node_at(&node.name) != Some(*index));
+        names.map(|(_, node)| &node.name).collect()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct NodeView {
     /// As in [`Update`].
     pub name: String,
-    /// Other expressions that point to it, such as `y` or `x->next`.
+    /// Expressions that point to it at this place, such as `y` or `x->next`. Its name need not be one of them.
     pub aliases: Vec<String>,
     /// The `Obj`, `@node`, `malloc` or access that brought it in.
     pub origin: Span,

@@ -30,10 +30,43 @@ pub fn scene(solver: &mut Solver, viewpoint: &Viewpoint<'_>) -> Scene {
     let primary = before.heap.primary(&mut solver.terms);
     let mut describer = Describer::new(solver, before.path, declarations, bindings, &before.heap.nodes, &names);
     let shown: Vec<usize> = (0..names.len()).filter(|&index| !describer.knows(!primary[index])).collect();
-    let mut side = |heap: &Heap| Painter { viewpoint, describer: &mut describer, names: &names, heap }.nodes(&shown);
+    let aliases = &aliases(&mut describer, viewpoint, &names, &shown);
+    let mut side =
+        |heap: &Heap| Painter { viewpoint, describer: &mut describer, names: &names, aliases, heap }.nodes(&shown);
     let same_nodes =
         |after: &&State| after.heap.nodes.iter().map(|it| it.address).eq(before.heap.nodes.iter().map(|it| it.address));
     Scene { before: side(&before.heap), after: viewpoint.after.filter(same_nodes).map(|after| side(&after.heap)) }
+}
+
+/// For each entry that is `shown`, the variables that point to it, and then the fields of nodes that can be spelt.
+fn aliases(
+    describer: &mut Describer<'_>,
+    viewpoint: &Viewpoint<'_>,
+    names: &[String],
+    shown: &[usize],
+) -> Vec<Vec<String>> {
+    let (declarations, nodes) = (viewpoint.declarations, &viewpoint.before.heap.nodes);
+    let mut aliases = vec![Vec::new(); nodes.len()];
+    let mut holders = Vec::new();
+    let mut pointers: Vec<_> = viewpoint.bindings.iter().map(|it| (it.value, it.ty, it.name.to_owned())).collect();
+    for next in 0.. {
+        for (value, ty, text) in pointers {
+            for &index in shown.iter().filter(|&&index| Type::Pointer(nodes[index].ty) == ty) {
+                if describer.same(value, nodes[index].address) {
+                    holders.extend(aliases[index].is_empty().then_some(index));
+                    let place = if text == names[index] { 0 } else { aliases[index].len() };
+                    aliases[index].insert(place, text.clone());
+                }
+            }
+        }
+        let Some(&holder) = holders.get(next).filter(|_| nodes.len() <= MOST_DESCRIBED) else { break };
+        let fields = &declarations.structs[nodes[holder].ty].fields;
+        let spell = |(field, value, ty): (usize, _, _)| {
+            (value, Type::Pointer(ty), format!("{}->{}", aliases[holder][0], fields[field].name))
+        };
+        pointers = nodes[holder].pointers(declarations).map(spell).collect();
+    }
+    aliases
 }
 
 /// The `first` description if it is short, and else the shorter one.
@@ -49,6 +82,7 @@ struct Painter<'x, 'a> {
     viewpoint: &'x Viewpoint<'x>,
     describer: &'x mut Describer<'a>,
     names: &'x [String],
+    aliases: &'x [Vec<String>],
     heap: &'x Heap,
 }
 
@@ -70,7 +104,7 @@ impl Painter<'_, '_> {
             NodeView {
                 name: self.names[index].clone(),
                 fields: fields.collect(),
-                aliases: self.aliases(index),
+                aliases: self.aliases[index].clone(),
                 origin: origins.get(node.label.origin).copied().unwrap_or_default(),
                 type_name: declarations.structs[node.ty].name.clone(),
                 fresh: self.describer.knows(node.fresh),
@@ -86,23 +120,6 @@ impl Painter<'_, '_> {
         let mut generators = self.viewpoint.declarations.generators.iter().filter(|it| it.owner == new.ty);
         generators.any(|it| edge_function(terms, it, old) != edge_function(terms, it, new))
             || old.flow.iter().zip(&new.flow).any(|(&a, &b)| !self.describer.same(a, b))
-    }
-
-    fn aliases(&mut self, index: usize) -> Vec<String> {
-        let (Viewpoint { declarations, bindings, before, .. }, node) = (self.viewpoint, &self.heap.nodes[index]);
-        let variables =
-            bindings.iter().filter(|it| it.ty == Type::Pointer(node.ty)).map(|it| (it.value, it.name.to_owned()));
-        let holders = before.heap.nodes.iter().zip(self.names).filter(|_| self.names.len() <= MOST_DESCRIBED);
-        let fields = holders.flat_map(|(holder, name)| {
-            let pointers = holder.pointers(declarations).filter(|it| it.2 == node.ty);
-            pointers.map(move |(field, value, _)| {
-                (value, format!("{name}->{}", declarations.structs[holder.ty].fields[field].name))
-            })
-        });
-        let aliases = variables
-            .chain(fields)
-            .filter(|(value, name)| *name != self.names[index] && self.describer.same(*value, node.address));
-        aliases.map(|(_, name)| name).collect()
     }
 
     /// Each flow is told as a constant, or by the inflows, or by the flows of the node's predecessors.

@@ -9,6 +9,7 @@ use super::scene::{Viewpoint, scene};
 use super::state::State;
 use super::theory::Rules;
 use super::{Options, compositions};
+use crate::diagnostic::Span;
 use crate::flow::Method;
 use crate::logic::{Cancel, Engine, Setup, Solver, Term, Terms};
 use crate::program::{Function, Program, StructId, Variable};
@@ -100,13 +101,7 @@ impl Outcome {
     }
 
     pub fn scene(&self, program: &Program, offset: u32) -> Option<Scene> {
-        let (trace, point, declarations) = (self.trace.as_ref()?, self.point(offset)?, &program.declarations);
-        let options = quick(FOR_SCENE);
-        let view =
-            |solver: &mut Solver, variables: &[Variable], before: &State, after: Option<&State>, origins: &[_]| {
-                let bindings = bindings(declarations, variables, &before.variables, &before.globals);
-                scene(solver, &Viewpoint { declarations, bindings, origins, before, after })
-            };
+        let (trace, point, options) = (self.trace.as_ref()?, self.point(offset)?, quick(FOR_SCENE));
         let Some(function) = trace.rules.as_ref().and_then(|_| function_at(program, offset)) else {
             let graph = program
                 .graphs
@@ -117,23 +112,43 @@ impl Outcome {
             let variables = graph.or(composition.map(|it| compositions::variables(program, it)))?;
             let (before, after) = (&trace.snapshots[point.before], &trace.snapshots[point.after]);
             let changed = Some(&after.state).filter(|_| point.kind == PointKind::Update);
-            return Some(view(&mut trace.solver(after, &options), &variables, &before.state, changed, &self.origins));
+            return Some(view(
+                &mut trace.solver(after, &options),
+                program,
+                &variables,
+                (&before.state, changed),
+                &self.origins,
+            ));
         };
         if point.kind == PointKind::Update {
             let (before, after) = (&trace.snapshots[point.before], &trace.snapshots[point.after]);
             return Some(view(
                 &mut trace.solver(before, &options),
+                program,
                 &function.variables,
-                &before.state,
-                Some(&after.state),
+                (&before.state, Some(&after.state)),
                 &self.origins,
             ));
         }
         let snapshot = if point.kind == PointKind::Block { self.snapshot(offset)? } else { point.before };
+        self.resumed_scene(program, function, snapshot)
+    }
+
+    /// The nodes once all steps have run that the `statement` of the text stands for.
+    pub fn scene_after(&self, program: &Program, statement: Span) -> Option<Scene> {
+        let steps = self.points.iter().filter(|it| it.kind == PointKind::Statement && statement.covers(it.span));
+        let steps = steps.filter(|step| step.before != step.after);
+        let first = steps.clone().min_by_key(|step| step.before);
+        let last = std::iter::successors(first, |step| steps.clone().find(|next| next.before == step.after)).last()?;
+        self.resumed_scene(program, function_at(program, statement.start)?, last.after)
+    }
+
+    fn resumed_scene(&self, program: &Program, function: &Function, snapshot: usize) -> Option<Scene> {
+        let (trace, options) = (self.trace.as_ref()?, quick(FOR_SCENE));
         let (mut executor, mut state) = trace.resume(program, function, &options, &trace.snapshots[snapshot])?;
         executor.outcome.origins.clone_from(&self.origins);
         executor.unfold_variables(&mut state);
-        Some(view(&mut executor.solver, &function.variables, &state, None, &executor.outcome.origins))
+        Some(view(&mut executor.solver, program, &function.variables, (&state, None), &executor.outcome.origins))
     }
 
     pub fn state(&self, program: &Program, offset: u32) -> Option<Vec<String>> {
@@ -150,6 +165,18 @@ impl Outcome {
             trace.resume(program, function_at(program, head.span.start)?, &options, &trace.snapshots[exit.before])?;
         Some(executor.summary(&mut state, true))
     }
+}
+
+fn view(
+    solver: &mut Solver,
+    program: &Program,
+    variables: &[Variable],
+    (before, after): (&State, Option<&State>),
+    origins: &[Span],
+) -> Scene {
+    let declarations = &program.declarations;
+    let bindings = bindings(declarations, variables, &before.variables, &before.globals);
+    scene(solver, &Viewpoint { declarations, bindings, origins, before, after })
 }
 
 fn function_at(program: &Program, offset: u32) -> Option<&Function> {

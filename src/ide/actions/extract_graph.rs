@@ -132,8 +132,10 @@ impl Names<'_> {
     fn path(&mut self, path: &str) -> Option<String> {
         let scene = self.scene;
         let find = |path: &str| {
-            let mut nodes = scene.before.iter();
-            nodes.clone().find(|it| it.aliases.iter().any(|it| it == path)).or_else(|| nodes.find(|it| it.name == path))
+            scene
+                .node_at(path)
+                .map(|index| &scene.before[index])
+                .or_else(|| scene.before.iter().find(|it| it.name == path))
         };
         match (find(path), path.rsplit_once("->")) {
             (Some(node), _) => Some(self.symbol(&node.name)),

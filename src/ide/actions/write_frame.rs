@@ -14,12 +14,10 @@ pub fn offer(context: &Context) -> Option<Action> {
     let state = context.analysis.state(statement.span.start).unwrap_or_default();
     let scene = context.scene(statement.span.start)?;
     let (framed, others): (Vec<_>, Vec<_>) = scene.before.iter().partition(|node| nodes.contains(&node.name));
-    let reads = |conjunct: &str, node: &&NodeView| {
-        [&node.name].into_iter().chain(&node.aliases).any(|name| reads(conjunct, name))
-    };
+    let reads = |conjunct: &str, node: &&NodeView| node.aliases.iter().any(|name| reads(conjunct, name));
     let owned = framed.iter().map(|node| {
-        let claims = [&node.name].into_iter().chain(&node.aliases);
-        let mut claims = claims.map(|name| format!("{}({name})", if node.fresh { "Fresh" } else { "Obj" }));
+        let mut claims =
+            node.aliases.iter().map(|name| format!("{}({name})", if node.fresh { "Fresh" } else { "Obj" }));
         claims.find(|claim| state.contains(claim))
     });
     let owned: Vec<String> = owned.flatten().chain(rest.then(|| "Obj(..)".to_owned())).collect();

@@ -11,13 +11,28 @@ use crate::syntax::ast::{ExprKind, ItemKind, StatementKind};
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let (span, base) = path(cursor)?;
     let (scene, current) = scene(cursor, span)?;
-    if let Some(node) = find(&scene, &cursor.document.compact(span)) {
+    if let Some(node) = scene.node_at(&cursor.document.compact(span)) {
         let update = cursor.analysis.update_at(cursor.offset()).filter(|_| current && scene.after.is_some());
         let page = describe(&scene, node, &cursor.document.compact(span));
-        return Some(Hover { span, page: update.iter().fold(page, |page, it| role(page, it, &scene.before[node])) });
+        let page = update.iter().fold(page, |page, it| role(page, it, &scene.before[node]));
+        return Some(Hover { span, page: with_outdated_names(page, &scene) });
     }
-    let node = find(&scene, &cursor.document.compact(base?))?;
-    Some(Hover { span, page: member(cursor, &scene, node, span)? })
+    let node = scene.node_at(&cursor.document.compact(base?))?;
+    Some(Hover { span, page: with_outdated_names(member(cursor, &scene, node, span)?, &scene) })
+}
+
+/// A node keeps its name when the variable moves on. A page that uses such a name says so.
+pub fn with_outdated_names(page: Page, scene: &Scene) -> Page {
+    let mut names = scene.outdated_names();
+    names.retain(|name| page.mentions(name));
+    page.maybe(match &names[..] {
+        [] => None,
+        [name] => Some(format!("Above, `{name}` is the node that had this name; the pointer may have moved on.")),
+        _ => Some(format!(
+            "Above, {} are the nodes that had these names; the pointers may have moved on.",
+            listing(&names, "and")
+        )),
+    })
 }
 
 /// The path that ends at the cursor, and that path without its last field.
@@ -44,7 +59,7 @@ fn scene(cursor: &Cursor, span: Span) -> Option<(Scene, bool)> {
         let in_graph = matches!(cursor.analysis.item_at(span.start)?.subject, Subject::Graph(_));
         return Some((cursor.analysis.scene(span.start).filter(|_| in_graph)?, true));
     };
-    let mut elsewhere = None;
+    let (mut assignment, mut under_old) = (None, false);
     let mut expressions: Vec<_> = function.clauses.iter().map(|clause| &clause.assertion).collect();
     function.body.walk(&mut |statement| {
         let assigned = match &*statement.kind {
@@ -55,41 +70,28 @@ fn scene(cursor: &Cursor, span: Span) -> Option<(Scene, bool)> {
             _ => false,
         };
         if assigned {
-            elsewhere = Some(statement.span.end + 1);
+            assignment = Some(statement.span);
         }
         expressions.extend(statement.kind.expressions());
     });
     for expression in expressions.into_iter().filter(|it| it.span.covers(span)) {
         expression.walk(&mut |part| match &part.kind {
             ExprKind::Call(call) if part.span.covers(span) && call.name.text(&cursor.document.source) == "old" => {
-                elsewhere = Some(function.name.start);
+                under_old = true;
             }
             _ => {}
         });
     }
-    match elsewhere {
-        Some(offset) => Some((Scene { after: None, ..cursor.analysis.scene(offset)? }, false)),
+    match assignment {
+        Some(statement) => Some((cursor.analysis.scene_after(statement)?, false)),
+        None if under_old => Some((Scene { after: None, ..cursor.analysis.scene(function.name.start)? }, false)),
         None => Some((cursor.analysis.scene(span.start)?, true)),
     }
 }
 
-/// A node keeps its name when the variable moves on, so what points to it now counts first.
-fn find(scene: &Scene, path: &str) -> Option<usize> {
-    let nodes = || scene.before.iter();
-    nodes().position(|node| node.aliases.iter().any(|it| it == path)).or_else(|| nodes().position(|it| it.name == path))
-}
-
 fn describe(scene: &Scene, index: usize, path: &str) -> Page {
     let node = &scene.before[index];
-    // A path from the name of a node whose variable has moved on would read as a path from that variable.
-    let misleads = |name: &str| {
-        let head = name.split("->").next().unwrap_or(name);
-        find(scene, head)
-            .is_some_and(|now| scene.before.iter().position(|it| it.name == head).is_some_and(|it| it != now))
-    };
-    let others = [&node.name].into_iter().chain(&node.aliases).filter(|name| *name != path && !misleads(name));
-    let mut others: Vec<&String> = others.collect();
-    others.dedup();
+    let others: Vec<&String> = node.aliases.iter().filter(|name| *name != path).collect();
     let owner = node.type_name.trim_end_matches('*');
     let page = Page::of(format!("{owner}* {path}"))
         .maybe(node.fresh.then_some("Fresh: no shared node points to it."))

@@ -53,6 +53,19 @@ impl Page {
         page.maybe((more > 0).then(|| format!("and {more} more")))
     }
 
+    /// Whether the prose has `name` in it as a node's name, or at the start of a path.
+    pub fn mentions(&self, name: &str) -> bool {
+        let prose = self.0.iter().flat_map(|block| match block {
+            Block::Code(_) => Vec::new(),
+            Block::Line(_, prose) => vec![prose],
+            Block::List(items) => items.iter().collect(),
+            Block::Table(rows) => rows.iter().flat_map(|row| &row[1..]).collect(),
+        });
+        let code = prose.flat_map(|prose| prose.split('`').skip(1).step_by(2));
+        let mut paths = code.flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && !"_->'".contains(c)));
+        paths.any(|path| path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with("->")))
+    }
+
     fn with(mut self, block: Block) -> Self {
         self.0.push(block);
         self

@@ -96,6 +96,7 @@ fn an_assigned_variable_shows_its_new_node() {
     inflow             inflow(b)
     flow               inflow(b) + (inflow(a) & (a->key, MAX]) + (a->dead ? inflow(a) : 0)
     outflow over next  (flow(b) & (2, MAX]) + (b->dead ? flow(b) : 0) to b->next
+    Above, a is the node that had this name; the pointer may have moved on.
     ");
     assert_snapshot!(check(CELLS, "void make() { Cell* n; $0n = malloc;}"), @"
     [n]
@@ -397,4 +398,53 @@ fn every_position_can_be_hovered() {
     for offset in 0..=length + 1 {
         assert!(hover(&analysis, offset).is_none_or(|it| it.span.end <= length && !it.markdown().is_empty()));
     }
+}
+
+#[test]
+fn a_variable_that_has_moved_on_is_not_its_old_node() {
+    let head = "void f(Cell* a, Cell* b, bool c) @requires Obj(a) * Obj(b) * a->key == 1 * b->key == 2";
+    for body in ["if (c) a = b; data_t k = a->$0key;", "a = NULL; @assert $0a == NULL;", "a = a->next; b = $0a;"] {
+        let text = check(CELLS, &format!("{head} {{ {body} }}"));
+        assert!(!text.lines().any(|line| line.starts_with("key") && line.ends_with('1')), "{body}\n{text}");
+    }
+    assert_snapshot!(check(CELLS, &format!("{head} {{ Cell* t = a; a = b; b = t; a->$0key = 2; }}")), @"
+    [a->key = 2;]
+    a->key = 2;
+    Footprint: {b}
+    Frame: {a}
+    - b is written
+    Search:
+    - {b}: sends every other node what it sent before
+    Above, b and a are the nodes that had these names; the pointers may have moved on.
+    ");
+}
+
+#[test]
+fn an_assigned_variable_is_shown_right_after_its_statement() {
+    let walk = "void f(Cell* p) @requires Obj(p) * Obj(..) { while (p->next != NULL) $0p = p->next; }";
+    assert_snapshot!(check(CELLS, walk), @"
+    [p]
+    Cell* p
+                       value
+    key                p->key
+    dead               p->dead
+    next               p->next
+    inflow             inflow(p)
+    flow               inflow(p) + (inflow(p') & (p'->key, MAX]) + (p'->dead ? inflow(p') : 0)
+    outflow over next  next(flow(p)) to p->next
+    ");
+    let branch = "void f(Cell* a, Cell* x, bool c) @requires Obj(a) * Obj(x) * a->key == 1 { if (c) $0x = a; }";
+    assert_snapshot!(check(CELLS, branch), @"
+    [x]
+    Cell* x
+    The same node as a.
+                       value
+    key                1
+    dead               a->dead
+    next               a->next
+    inflow             inflow(a)
+    flow               inflow(a) + (x->next == a ? inflow(x) & (x->key, MAX] : 0) + (x->next == a && x->dead ? inflow(x) : 0)
+    outflow over next  (flow(a) & (1, MAX]) + (a->dead ? flow(a) : 0) to a->next
+    Above, x is the node that had this name; the pointer may have moved on.
+    ");
 }

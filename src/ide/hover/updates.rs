@@ -42,7 +42,9 @@ fn write(cursor: &Cursor) -> Option<Hover> {
     let span = statements(cursor).into_iter().rfind(writes)?.span;
     let page = Page::of(cursor.document.one_line(span));
     let page = match cursor.analysis.update_at(cursor.offset()) {
-        Some(update) => footprint(page, &update),
+        Some(update) => {
+            cursor.analysis.scene(cursor.offset()).iter().fold(footprint(page, &update), nodes::with_outdated_names)
+        }
         None => page.text(cursor.excuse().unwrap_or("The proof does not reach this write.")),
     };
     Some(Hover { span, page })

@@ -164,3 +164,19 @@ fn windows_line_endings_are_kept() {
         "only the title ends in a bare line feed"
     );
 }
+
+#[test]
+fn the_frame_is_spelt_with_the_variables_that_point_to_it_now() {
+    let text = "void f(Cell* a, Cell* b) @requires Obj(a) * Obj(b) * b->next == NULL {
+    Cell* t = a; a = b; b = t;
+    a->key $0= 7;
+}";
+    assert_snapshot!(check(CELLS, text, "Write the inferred frame"), @"
+    > Write the inferred frame out
+    void f(Cell* a, Cell* b) @requires Obj(a) * Obj(b) * b->next == NULL {
+        Cell* t = a; a = b; b = t;
+        a->key = 7;
+        @assert /* frame */ Obj(b);
+    }
+    ");
+}
