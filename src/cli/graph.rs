@@ -6,8 +6,9 @@ use super::output::{Colours, Console};
 use super::positions::Positions;
 use super::{progress, snippet};
 use crate::diagnostic::{Severity, Span, enumerate};
-use crate::ide::{self, Analysis, Cache, Document, Item, Subject};
+use crate::ide::{self, Analysis, Cache, Document, Item, Status, Subject};
 use crate::logic::Cancel;
+use crate::syntax::ast;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -50,13 +51,18 @@ fn refuse(analysis: &Analysis, name: &str, line: usize, mut updates: Vec<Span>, 
     let around = document.tree.items.iter().find(|item| lines(document, item.span).contains(&line));
     let mut obstacles = analysis.diagnostics();
     obstacles.retain(|diagnostic| {
-        diagnostic.severity() != Severity::Hint && around.is_some_and(|item| item.span.covers(diagnostic.span))
+        let in_the_way = |item: &&ast::Item| {
+            item.kind.declares() && diagnostic.is_error() || around.is_some_and(|it| it.span == item.span)
+        };
+        diagnostic.severity() != Severity::Hint
+            && document.tree.items.iter().filter(in_the_way).any(|item| item.span.covers(diagnostic.span))
     });
     let positions = Positions::new(&document.source, &document.lines);
     for obstacle in obstacles {
         console.remark(snippet::render(Colours(true), name, &positions, obstacle) + "\n");
     }
 
+    updates.retain(|span| analysis.item_at(span.start).is_none_or(|item| item.status() != Status::Unchecked));
     updates.extend(document.program.graphs.iter().filter(|graph| !graph.broken).map(|graph| graph.keyword));
     let mut offers: Vec<usize> = updates.iter().map(|span| document.lines.line(span.start)).collect();
     offers.retain(|&offer| offer != line);

@@ -139,7 +139,12 @@ impl<'s> Resolver<'s> {
     pub fn unknown(&mut self, span: Span, message: String, known: impl FnOnce(&Self) -> Vec<String>) -> Reported {
         let known = if self.diagnostics.len() < MOST_SUGGESTIONS { known(self) } else { Vec::new() };
         let near = spelling::nearest(self.text(span), known.iter().map(String::as_str));
-        self.report(spelling::suggest(Diagnostic::new(Code::Name, span, message), near))
+        let error = Diagnostic::new(Code::Name, span, message);
+        self.report(match self.text(span) {
+            "emp" => error.help("the assertion that owns nothing is `true`"),
+            "free" => error.help("nodes are never freed: just stop pointing to one"),
+            _ => spelling::suggest(error, near),
+        })
     }
 
     /// Like [`Self::unknown`], for a name that a declaration with an error may have been meant to declare.

@@ -128,6 +128,13 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
                 "a comparison inside a tuple needs parentheses"
             })
         }
+        // A misspelt `while` reads as a call, up to its body.
+        TokenKind::OpenBrace if previous.is_some_and(|it| it.kind == TokenKind::CloseParen) => {
+            let ends_statement =
+                |it: &Token| matches!(it.kind, TokenKind::Semicolon | TokenKind::OpenBrace | TokenKind::CloseBrace);
+            let first = tokens[..index].iter().rposition(ends_statement).map_or(0, |end| end + 1);
+            misspelt_keyword(diagnostic, tokens[first].span.text(source))
+        }
         _ => match previous.filter(|previous| previous.kind == TokenKind::Ident) {
             Some(word) => misspelt_keyword(diagnostic, word.span.text(source)),
             None => diagnostic,
@@ -148,6 +155,12 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         }
         ["@invariant", ..] if expected.contains(&"while") => {
             "it stands before the loop's body: `while (c) @invariant A { … }`"
+        }
+        ["void", "(", ..] => "a function without parameters has just `()`",
+        ["struct", _, ..] | ["*", _, "struct", ..] => "a type is named without `struct`, as in `Node* n`",
+        ["=" | "=>" | "==>", "<=", ..] => "there is no `<==>`: compare truth values with `==`",
+        ["{", "==" | "!=" | "in" | "+" | "&" | "\\" | "@assert" | "@requires" | "@ensures" | "*" | "&&", ..] => {
+            "a set has no braces: the empty one is `0`, and that of one key `[k, k]`"
         }
         [";", ..] if expected.contains(&"@requires") => "a clause of a contract has no `;`",
         _ => return None,

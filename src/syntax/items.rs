@@ -28,6 +28,8 @@ fn length(source: &str, tokens: &[Token]) -> usize {
             K::CloseBrace => return index + 1 + usize::from(kind_at(tokens, index + 1) == Some(K::Semicolon)),
             K::Semicolon if depth == 0 && !continues_body(source, &tokens[index + 1..]) => return index + 1,
             K::Text if depth == 0 && tokens[0].kind == K::Hash => return index + 1,
+            // As in C, a pointer's type may have been given as `struct Node*`.
+            K::Struct if kind_at(tokens, index + 2) == Some(K::Star) => {}
             K::Def | K::Struct | K::Inline | K::AtGraph | K::AtCompose if index > 0 => return index,
             K::Void | K::Ident | K::Less if index > 0 && tokens[index - 1].kind != K::Inline => {
                 let fresh = matches!(tokens[index - 1].kind, K::Semicolon | K::CloseBrace | K::OpenBrace)

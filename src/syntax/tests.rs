@@ -42,6 +42,10 @@ fn habits_from_other_languages_get_a_help() {
         ("N* n = new N;", "`malloc`"),
         ("N* n = malloc();", "`malloc`"),
         ("loop { @invariant c; }", "before the loop's body"),
+        ("whlie (c) { }", "`while`"),
+        ("struct N* n = malloc;", "without `struct`"),
+        ("@assert p <==> q;", "`==`"),
+        ("@assert k in {};", "no braces"),
     ];
     for (statement, help) in cases {
         let [message] = <[String; 1]>::try_from(messages(&format!("void f() {{ {statement} }}"))).unwrap();

@@ -171,6 +171,13 @@ fn graph_draws_the_update_on_a_line() {
 }
 
 #[test]
+fn graph_shows_the_declaration_that_is_in_the_way() {
+    let sandbox = cells(&[PROVED, PROVED.replace("void ", "void other_").as_str(), "Cel* Root;"]);
+    let run = sandbox.run("graph a.flow --line 4");
+    assert!(run.stderr.contains("error[name]") && !run.stderr.contains("try line"), "{run:?}");
+}
+
+#[test]
 fn graph_says_where_the_updates_are() {
     let sandbox = cells(&[PROVED, GRAPH, "void f(Cell* c) { c->lnik = c; }"]);
     for line in [1, 3, 7, 99] {
