@@ -162,6 +162,13 @@ impl Executor<'_> {
                 self.assume(state, !unpublished);
             }
         }
+        // What was shared beside the frame is none of its unpublished nodes.
+        for (&pointer, &(ty, when)) in
+            state.shared.iter().filter(|_| frame.nodes.iter().any(|it| it.fresh != Term::FALSE))
+        {
+            let unpublished = frame.has(self.terms(), pointer, ty, |node| node.fresh);
+            self.assume_if(state, when, !unpublished);
+        }
         let parts: Vec<Option<bool>> =
             (0..frame.nodes.len() + inner.len()).map(|index| Some(index < frame.nodes.len())).collect();
         state.heap.nodes.extend(inner);

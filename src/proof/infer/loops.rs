@@ -5,7 +5,7 @@ use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
 use crate::diagnostic::Span;
 use crate::logic::Term;
 use crate::program::{
-    Assertion, Claim, Conjunct, Expr, ExprKind, Function, Loop, Operator, Program, Role, StatementKind, Type,
+    Assertion, Claim, Conjunct, Expr, ExprKind, Function, Loop, LoopKind, Operator, Program, Role, StatementKind, Type,
 };
 use crate::proof::Options;
 use crate::proof::assertions::Purpose;
@@ -65,10 +65,10 @@ impl<'a> Executor<'a> {
         let start = self.checkpoint();
         let (hypothesis, has_failed) = (self.inference.hypothesis, self.inference.has_failed);
         loop {
-            let (mut trial, count) = (state.clone(), invariant.conjuncts.len());
-            self.try_round(&mut trial, repetition, &mut invariant);
+            let mut trial = state.clone();
+            let keeps_all = self.try_round(&mut trial, repetition, &mut invariant);
             self.inference.hypothesis = hypothesis;
-            if invariant.conjuncts.len() == count {
+            if keeps_all {
                 *state = trial;
                 break;
             }
@@ -80,7 +80,7 @@ impl<'a> Executor<'a> {
 
     /// Each fact is assumed under a switch, so that one run of the body serves while facts are dropped. What the run
     /// concluded from a dropped fact is then too strong, which is why it is repeated until nothing is dropped.
-    fn try_round(&mut self, state: &mut State, repetition: &'a Loop, invariant: &mut Assertion) {
+    fn try_round(&mut self, state: &mut State, repetition: &'a Loop, invariant: &mut Assertion) -> bool {
         let (named, outer) = (NamedNodes::of(self.terms(), &state.heap), self.inference.hypothesis);
         let ownership =
             Assertion { conjuncts: invariant.conjuncts.iter().filter(|it| !is_fact(it)).cloned().collect() };
@@ -109,8 +109,29 @@ impl<'a> Executor<'a> {
             });
         });
         switches.into_iter().for_each(|switch| self.solver.assume(switch));
+        let keeps_all = !alive.contains(&false);
+        // In `while (!done)`, a node that the last round publishes is unpublished for as long as the loop goes on.
+        let flag = repetition.condition.as_ref().filter(|it| repetition.kind == LoopKind::While && self.tests_flag(it));
         let mut alive = alive.into_iter();
-        invariant.conjuncts.retain(|_| alive.next() == Some(true));
+        invariant.conjuncts.retain_mut(|conjunct| {
+            let is_alive = alive.next() == Some(true);
+            let weakens =
+                !is_alive && flag.is_some() && matches!((&conjunct.guard, &conjunct.claim), (None, Claim::Fresh(_)));
+            if weakens {
+                conjunct.guard = flag.cloned();
+            }
+            is_alive || weakens
+        });
+        keeps_all
+    }
+
+    fn tests_flag(&self, condition: &Expr) -> bool {
+        match &condition.kind {
+            ExprKind::Not(inner) => self.tests_flag(inner),
+            kind => {
+                matches!(kind, ExprKind::Variable(id) if self.scope.function.variables[*id].role != Role::Temporary)
+            }
+        }
     }
 
     /// For each candidate, that it holds and owns what it reads.
@@ -305,7 +326,7 @@ impl<'a> Executor<'a> {
     }
 
     /// The facts that the function's own contract and assertions state, if their variables are in scope.
-    fn stated_facts(&self, state: &State, span: Span) -> Vec<Expr> {
+    pub fn stated_facts(&self, state: &State, span: Span) -> Vec<Expr> {
         let function = self.scope.function;
         let mut assertions: Vec<&Assertion> =
             function.contract.iter().filter(|it| it.written).flat_map(|it| [&it.requires, &it.ensures]).collect();
@@ -336,7 +357,7 @@ pub fn is_fact(conjunct: &Conjunct) -> bool {
     matches!(conjunct.claim, Claim::Fact(_))
 }
 
-fn same_name(a: &Expr, b: &Expr) -> bool {
+pub fn same_name(a: &Expr, b: &Expr) -> bool {
     match (&a.kind, &b.kind) {
         (ExprKind::Variable(a), ExprKind::Variable(b)) | (ExprKind::Global(a), ExprKind::Global(b)) => a == b,
         _ => false,
