@@ -36,12 +36,12 @@ impl Resolver<'_> {
             Syntax::Binary(it) if it.operator == Sign::PointsTo => return self.points_to(it, guard, out),
             Syntax::Binary(it) if matches!(it.operator, Sign::Implies | Sign::Or) && self.owns(&it.right) => {
                 let condition = self.typed(&it.left, Type::Bool)?;
-                return under(self, if it.operator == Sign::Or { condition.negated() } else { condition }, &it.right);
+                return under(self, if it.operator == Sign::Or { condition.opposite() } else { condition }, &it.right);
             }
             Syntax::Conditional(parts) if self.owns(&parts[1]) || self.owns(&parts[2]) => {
                 let condition = self.typed(&parts[0], Type::Bool)?;
                 let then = under(self, condition.clone(), &parts[1]);
-                return under(self, condition.negated(), &parts[2]).and(then);
+                return under(self, condition.opposite(), &parts[2]).and(then);
             }
             Syntax::Call(call) if self.owns(expr) => match (self.text(call.name), &call.arguments[..]) {
                 ("Obj", [ast::Expr { kind: Syntax::Rest, .. }]) if guard.is_none() => Claim::Rest,

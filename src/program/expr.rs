@@ -131,6 +131,16 @@ impl Expr {
         Self::new(self.span, Type::Bool, ExprKind::Not(Box::new(self)))
     }
 
+    /// Like [`Self::negated`], but `a == b` gives `a != b`.
+    pub fn opposite(self) -> Self {
+        match self.kind {
+            ExprKind::Binary(Operator::Equal, sides) => {
+                Self { kind: ExprKind::Binary(Operator::Unequal, sides), ..self }
+            }
+            _ => self.negated(),
+        }
+    }
+
     pub fn old(self) -> Self {
         Self::new(self.span, self.ty, ExprKind::Old(Box::new(self)))
     }

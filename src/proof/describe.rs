@@ -13,6 +13,8 @@ use std::rc::Rc;
 const MOST_PARTS: usize = 3;
 const LONGEST: usize = 160;
 const MOST_BOUNDS: usize = 12;
+/// A longer formula for a flow of truth values tells a reader nothing.
+const LONGEST_CONDITION: usize = 90;
 /// Without the facts, a set of more terms than this has no short description.
 const LARGEST_WITHOUT_FACTS: usize = 40;
 
@@ -106,7 +108,7 @@ impl<'a> Describer<'a> {
         self.names.extend(sources.iter().map(|(term, name)| (*term, ty, name.clone())));
         let text = self.spelt(term, ty, 0);
         self.names.truncate(count);
-        text.filter(|text| text.len() <= LONGEST)
+        text.filter(|text| text.len() <= if ty == Type::Bool { LONGEST_CONDITION } else { LONGEST })
     }
 
     /// The value of a field: a constant, or the first name that has it.
@@ -132,7 +134,7 @@ impl<'a> Describer<'a> {
         })
     }
 
-    fn constant(&mut self, term: Term, ty: Type) -> Option<String> {
+    pub fn constant(&mut self, term: Term, ty: Type) -> Option<String> {
         let this = this_thread(&mut self.solver.terms);
         let options: &[(Term, &str)] = match ty {
             Type::Bool => &[(Term::TRUE, "true"), (Term::FALSE, "false")],

@@ -147,12 +147,14 @@ impl Painter<'_, '_> {
             let sent = received(terms, &graph, &opaque, id, index).into_iter().map(|it| it.1).collect::<Vec<_>>();
             let equation = flow.monoid.total(terms, [nodes[index].inflow[id]].into_iter().chain(sent));
             let solved = solved.as_ref().map(|solved| solved[index]);
+            // An invariant or a contract may fix the flow itself, whatever comes in.
+            let fixed = self.describer.constant(nodes[index].flow[id], flow.ty());
             let mut describe = |term: Option<Term>, sources: &[(Term, String)]| {
                 term.filter(|_| nodes.len() <= MOST_DESCRIBED)
                     .and_then(|term| self.describer.flow(term, flow.ty(), sources))
             };
             let inflow = describe(Some(nodes[index].inflow[id]), &[]).unwrap_or_else(|| inflows[index].1.clone());
-            let value = shorter(describe(solved, &inflows), || describe(Some(equation), &neighbours));
+            let value = fixed.or_else(|| shorter(describe(solved, &inflows), || describe(Some(equation), &neighbours)));
             let edges = self.edges(id, index, solved, [&inflows, &flows]);
             FlowView { name: flow.name.clone(), inflow, flow: value.unwrap_or_else(|| flows[index].1.clone()), edges }
         });

@@ -448,3 +448,11 @@ fn an_assigned_variable_is_shown_right_after_its_statement() {
     Above, x is the node that had this name; the pointer may have moved on.
     ");
 }
+
+#[test]
+fn a_flow_that_the_contract_fixes_is_shown_as_that_value() {
+    let text = "struct N { N* next; } def @flow { reach } def @edge[next](N* n, flow_t m) { m }
+        void f(N* a, N* t) @requires Obj(a) * Obj(t) * Obj(..) * a->_flow * a->next == t { a->next = $0t->next; }";
+    let page = check("", text);
+    assert!(page.lines().any(|line| line.split_whitespace().take(2).eq(["flow", "true"])), "{page}");
+}

@@ -1,9 +1,9 @@
 //! A proof state as a short assertion.
 
 use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
-use super::loops::is_fact;
+use super::loops::{is_fact, same_name};
 use crate::logic::Term;
-use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role, Type, VariableId};
+use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role, StatementKind, Type, VariableId};
 use crate::proof::access::Reading;
 use crate::proof::assertions::Purpose;
 use crate::proof::describe::Describer;
@@ -13,6 +13,8 @@ use std::rc::Rc;
 
 /// Variables that a summary speaks of.
 const MOST_NAMES: usize = 16;
+/// Fields that are equated pairwise.
+const MOST_FIELDS: usize = 24;
 
 impl Executor<'_> {
     /// Unfolds the nodes that variables surely point to.
@@ -67,6 +69,13 @@ impl Executor<'_> {
                 }
             }
         }
+        // Where the precondition's conditional nodes are still owned. One that is owned for sure drops out here.
+        let required = self.scope.function.contract.iter().flat_map(|it| &it.requires.conjuncts);
+        let conditional =
+            required.filter(|it| it.guard.is_some() && matches!(it.claim, Claim::Obj(_) | Claim::Fresh(_)));
+        let is_plain = |expr: &Expr| !expr.reads_heap() && self.speaks_of(expr, &names);
+        let conditional = conditional.filter(|it| it.guard.iter().chain(it.claim.expression()).all(is_plain));
+        assertion.conjuncts.extend(conditional.cloned().collect::<Vec<_>>());
         self.sift(state, &mut assertion);
         let nodes: Vec<Expr> = readable.into_iter().map(|it| it.0).collect();
         let (mut facts, sets) = self.known_values(state, &names, &nodes);
@@ -77,10 +86,14 @@ impl Executor<'_> {
             let values = parameters.flat_map(|node| [fields(declarations, node), flows(declarations, node)].concat());
             facts.extend(values.map(|value| compare(&value, Operator::Equal, &value.clone().old())));
         }
+        let mut further = [self.stated_facts(state, span), self.equations(&nodes, postcondition)].concat();
+        further.retain(|fact| self.speaks_of(fact, &names));
         let mut simple = Vocabulary { names, nodes, literals: Vec::new() }.facts(declarations);
         let is_told = |part: &Expr| sets.iter().any(|(flow, _)| self.printer().expr(part) == *flow);
         simple.retain(|fact| !fact.children().iter().any(|part| part.ty == Type::Keys && is_told(part)));
-        assertion.conjuncts.extend(facts.into_iter().chain(simple).map(|fact| Conjunct::new(span, Claim::Fact(fact))));
+        assertion
+            .conjuncts
+            .extend(facts.into_iter().chain(simple).chain(further).map(|fact| Conjunct::new(span, Claim::Fact(fact))));
         let mut assertion = Assertion::ordered(assertion.conjuncts);
         self.sift(state, &mut assertion);
 
@@ -89,6 +102,43 @@ impl Executor<'_> {
         conjuncts.sort_by_key(|conjunct| (is_fact(conjunct), matches!(conjunct.claim, Claim::Rest)));
         let texts = conjuncts.iter().map(|conjunct| self.printer().conjunct(conjunct));
         texts.chain(sets.into_iter().map(|(flow, value)| format!("{flow} == {value}"))).collect()
+    }
+
+    /// Whether each variable of `expr` is one of `names`.
+    fn speaks_of(&self, expr: &Expr, names: &[Expr]) -> bool {
+        let is_foreign = |part: &Expr| {
+            matches!(part.kind, ExprKind::Variable(_) | ExprKind::Global(_))
+                && !names.iter().any(|it| same_name(it, part))
+        };
+        expr.find(&is_foreign).is_none()
+    }
+
+    /// Equations that the body's assignments may have brought about, and those between fields of two nodes.
+    fn equations(&self, nodes: &[Expr], postcondition: bool) -> Vec<Expr> {
+        let function = self.scope.function;
+        let is_late = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if id >= function.parameters);
+        let mut equations = Vec::new();
+        for body in function.body.iter() {
+            body.walk(&mut |statement| {
+                let StatementKind::Assign { places, values } = &statement.kind else { return };
+                for (place, value) in places.iter().zip(values).filter(|(_, value)| !value.children().is_empty()) {
+                    equations.push(compare(place, Operator::Equal, value));
+                    let on_entry = postcondition && value.find(&is_late).is_none();
+                    equations.extend(on_entry.then(|| compare(place, Operator::Equal, &value.clone().old())));
+                }
+            });
+        }
+        let fields: Vec<Expr> =
+            nodes.iter().flat_map(|node| fields(self.declarations, node)).take(MOST_FIELDS).collect();
+        for (index, a) in fields.iter().enumerate() {
+            for (other, b) in fields.iter().enumerate().filter(|(other, b)| *other != index && b.ty == a.ty) {
+                // Numbers are compared in every way as it is.
+                equations.extend((index < other && !a.ty.is_number()).then(|| compare(b, Operator::Equal, a)));
+                let on_entry = postcondition && b.find(&is_late).is_none();
+                equations.extend(on_entry.then(|| compare(a, Operator::Equal, &b.clone().old())));
+            }
+        }
+        equations
     }
 
     /// The numbers that have one value, as facts, and the sets that are unions of intervals, as text.

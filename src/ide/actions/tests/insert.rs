@@ -180,3 +180,43 @@ fn the_frame_is_spelt_with_the_variables_that_point_to_it_now() {
     }
     ");
 }
+
+#[test]
+fn the_state_keeps_links_and_stated_facts() {
+    let text = "struct N { int v; N* next; }
+void f(N* a, N* b, int i) @requires Obj(a) * (b == NULL || Obj(b)) * i >= 10 * a->v == i + 2 {
+    N* n = malloc;
+    n->next = a->next;
+    $0skip;
+}";
+    assert_snapshot!(check("", text, "Insert the proof state"), @"
+    > Insert the proof state as an @assert
+    struct N { int v; N* next; }
+    void f(N* a, N* b, int i) @requires Obj(a) * (b == NULL || Obj(b)) * i >= 10 * a->v == i + 2 {
+        N* n = malloc;
+        n->next = a->next;
+        @assert Obj(a) * Fresh(n) * b != NULL ==> Obj(b) * i >= 10 * a->v == i + 2 * n->next == a->next;
+        skip;
+    }
+    ");
+}
+
+#[test]
+fn the_postcondition_says_what_was_written() {
+    let text = "struct N { int v; nat uses; }
+void $0f(N* a, N* b) @requires Obj(a) * Obj(b) {
+    int t = a->v; a->v = b->v; b->v = t;
+    a->uses = a->uses + 1;
+}";
+    assert_snapshot!(check("", text, "Insert the inferred"), @"
+    > Insert the inferred @ensures
+    struct N { int v; nat uses; }
+    void f(N* a, N* b) @requires Obj(a) * Obj(b)
+        @ensures Obj(a) * Obj(b) * b->uses == old(b->uses) * a->v == old(b->v)
+            * a->uses == old(a->uses + 1) * b->v == old(a->v)
+    {
+        int t = a->v; a->v = b->v; b->v = t;
+        a->uses = a->uses + 1;
+    }
+    ");
+}
