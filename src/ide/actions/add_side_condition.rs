@@ -56,7 +56,7 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
         };
         if !claims.is_empty() && !site.clauses().is_empty() && actions.len() <= 1 && !context.is_late() && !suffices() {
             let is_known = |it: &Action| actions.iter().any(|known| it.edits.contains(&known.edits[0]));
-            let mut both = with(&claims, &Vocabulary { pointers: Vec::new(), ..words });
+            let mut both = with(&claims, &with_fields_of(context, &claims, words));
             both.retain(|action| !is_known(action));
             actions.splice(0..0, both);
         }
@@ -66,6 +66,24 @@ pub fn offer(context: &Context, diagnostic: &Diagnostic) -> Vec<Action> {
         none if none.is_empty() && matches!(site, Site::Invariant(_)) => in_site(Site::Requires(function)),
         actions => actions,
     }
+}
+
+/// `words` without the pointers, and with what generators read of the nodes that `claims` come to own.
+fn with_fields_of(context: &Context, claims: &[String], mut words: Vocabulary) -> Vocabulary {
+    let declarations = &context.document.program.declarations;
+    let nodes =
+        claims.iter().filter_map(|claim| claim.strip_prefix("Obj(")?.strip_suffix(')')).filter(|it| *it != "..");
+    for (node, generator) in nodes.flat_map(|node| declarations.generators.iter().map(move |it| (node, it))) {
+        generator.body.walk(&mut |part| {
+            let ExprKind::Field(_, field) = part.kind else { return };
+            let word = format!("{node}->{}", declarations.structs[generator.owner].fields[field].name);
+            let list = if part.ty == Type::Bool { &mut words.marks } else { &mut words.keys };
+            if (part.ty == Type::Bool || part.ty.is_number()) && !list.contains(&word) {
+                list.push(word);
+            }
+        });
+    }
+    Vocabulary { pointers: Vec::new(), ..words }
 }
 
 fn search(context: &Context, diagnostic: &Diagnostic, words: &Vocabulary, add: &dyn Fn(&str) -> Action) -> Vec<Action> {

@@ -85,3 +85,13 @@ fn never_one_that_contradicts_the_contract_or_the_branch() {
         "void f(Cell* a) @requires Obj(a) * a->key == 0 { if (!a->dead && a->next != NULL) $0a->dead = true; }";
     assert_eq!(check(CELLS, branch, "Add a->"), "not offered");
 }
+
+#[test]
+fn a_condition_may_read_the_node_that_comes_with_it() {
+    let text = "struct N { data_t key; N* next; }
+def @outflow[next](N* n, data_t k) { n->key < k }
+void f(N* a, N* b, data_t key) @requires Obj(a) * a->next == b * b != NULL * a->key < key {
+    N* n = malloc; n->key = key; n->next = b; $0a->next = n;
+}";
+    assert!(check("", text, "Add").starts_with("> Add Obj(b) and key < b->key to the precondition\n"));
+}
