@@ -31,6 +31,8 @@ pub enum Repair {
     Spelling(Vec<String>),
     /// The proof lacks these nodes, spelt as an assertion would spell them.
     Own(Vec<String>),
+    /// The `@ensures` of this callee lacks this conjunct.
+    Promise { function: String, claim: String },
 }
 
 impl Diagnostic {

@@ -4,7 +4,7 @@ use super::evaluate::{World, evaluate, unknown};
 use super::executor::Executor;
 use super::heap::{Heap, Node, Provenance};
 use super::state::State;
-use crate::diagnostic::{Code, Diagnostic, Repair, Span};
+use crate::diagnostic::Span;
 use crate::logic::{Term, Terms};
 use crate::program::{Expr, ExprKind, GlobalId, Role, StructId, Type, VariableId};
 
@@ -200,55 +200,6 @@ impl Executor<'_> {
             }
         }
         all_owned
-    }
-
-    fn report_access(&mut self, state: &State, access: &Access) {
-        let (text, (pointer, ty)) = (self.printer().expr(&access.base), access.pointer);
-        let (given, null) = (self.given_unspoiled(state), self.terms().equal(pointer, Term::NULL));
-        let failing = self.terms().and(given, !access.defined);
-        let happens = self.terms().and(given, access.guard);
-        let must_be_null = self.solver.proves(happens, null) == Ok(true);
-        let has_rest = !access.old && self.solver.proves(failing, state.heap.rest) == Ok(true);
-        let shared = self.is_shared(state, pointer, ty);
-        let is_shared = has_rest && !must_be_null && self.solver.proves(failing, shared) == Ok(true);
-        let error = if must_be_null {
-            Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` is `NULL` here"))
-        } else if is_shared || has_rest && self.solver.allows(failing, null) == Ok(true) {
-            let error = Diagnostic::new(Code::NullDeref, access.span, format!("`{text}` may be `NULL` here"))
-                .help(format!("test `{text} != NULL` first, or state it in the contract or an invariant"));
-            if is_shared {
-                error
-            } else {
-                error
-                    .help(format!(
-                        "`Obj(..)` holds only shared nodes, so state `Shared({text})` too, or else `Obj({text})`"
-                    ))
-                    .repair(Repair::Own(vec![text]))
-            }
-        } else {
-            let when = if access.old { " on entry" } else { "" };
-            let place = if self.scope.loops > 0 && !access.old { "the loop invariant" } else { "the contract" };
-            let was_owned =
-                !access.old && self.scope.entry.as_ref().is_some_and(|entry| entry.heap.direct(pointer).is_some());
-            let on_entry = self.name_on_entry(pointer).filter(|_| self.scope.loops == 0);
-            let (own, text) = (text.clone(), on_entry.unwrap_or(text));
-            let repair = if self.calls.is_empty() { own.clone() } else { text.clone() };
-            let help = match has_rest {
-                true => format!(
-                    "`Obj(..)` holds only shared nodes: add `Obj({text})`, or `Shared({text}) * {text} != NULL`, to {place}"
-                ),
-                false if self.scope.loops == 0 && was_owned => format!(
-                    "an earlier call or loop took it and did not give it back: add `Obj({text})` to that `@ensures` or `@invariant`"
-                ),
-                false => format!("add `Obj({text})` to {place}"),
-            };
-            Diagnostic::new(Code::MissingObj, access.span, format!("the proof does not own `{own}`{when}"))
-                .help(help)
-                .repair(Repair::Own(vec![repair]))
-        };
-        let failure =
-            if error.code == Code::NullDeref { self.terms().and(!access.defined, null) } else { !access.defined };
-        self.refute(state, failure, error);
     }
 
     /// Goes on as if the node of a failed access were owned.

@@ -66,7 +66,7 @@ impl<'a> Executor<'a> {
         accesses
     }
 
-    fn guard(&mut self, state: &mut State, reading: &mut Reading, conjunct: &Conjunct) -> Term {
+    pub fn guard(&mut self, state: &mut State, reading: &mut Reading, conjunct: &Conjunct) -> Term {
         conjunct.guard.as_ref().map_or(Term::TRUE, |guard| self.evaluate(state, reading, guard, Term::TRUE))
     }
 
@@ -204,6 +204,9 @@ impl<'a> Executor<'a> {
         if self.first_failure(state, &[all]) == Ok(None) || self.holds_once_unfolded(state, assertion, all) {
             return None;
         }
+        if self.assume_keys_rest_once(state) && self.first_failure(state, &[all]) == Ok(None) {
+            return None;
+        }
         let (spoiled, mut failed) = (state.spoiled, None);
         for (index, (conjunct, (claim, _))) in assertion.conjuncts.iter().zip(goals).enumerate() {
             // A conjunct that reads what its assertion does not own has had its error.
@@ -211,8 +214,7 @@ impl<'a> Executor<'a> {
                 continue;
             }
             let outer = std::mem::replace(&mut self.at, error(conjunct.span, String::new()).span);
-            let proved =
-                self.demand_one(state, claim, |this, state| error(conjunct.span, this.shortfall(state, conjunct)));
+            let proved = self.demand_one(state, claim, |this, state| this.shortfall(state, (conjunct, claim), error));
             self.at = outer;
             failed = failed.or((!proved).then_some(index));
             if !proved && !matches!(conjunct.claim, Claim::Fact(_)) {
@@ -275,33 +277,6 @@ impl<'a> Executor<'a> {
             self.assume(state, goal);
         }
         holds
-    }
-
-    /// How `conjunct` may fail.
-    fn shortfall(&mut self, state: &State, conjunct: &Conjunct) -> String {
-        let (printer, mut state) = (self.printer(), state.clone());
-        let (Claim::Obj(expr) | Claim::Fresh(expr)) = &conjunct.claim else {
-            let fails = if matches!(conjunct.claim, Claim::Rest) { "is not owned" } else { "may not hold" };
-            return format!("`{}` {fails}", printer.conjunct(conjunct));
-        };
-        let Type::Pointer(ty) = expr.ty else { return String::new() };
-        let mut reading = Reading::default();
-        let guard = self.guard(&mut state, &mut reading, conjunct);
-        let pointer = self.evaluate(&mut state, &mut reading, expr, guard);
-        let (null, owned) = (self.terms().equal(pointer, Term::NULL), state.heap.owns(self.terms(), pointer, ty));
-        let shared = matches!(conjunct.claim, Claim::Obj(_));
-        let wrong_kind = state.heap.has(self.terms(), pointer, ty, |node| node.fresh.negate_if(!shared));
-        let nullable = self.terms().and(null, state.heap.rest);
-        let reasons = [
-            (nullable, "may be `NULL`"),
-            (!owned, "may not be owned"),
-            (wrong_kind, if shared { "is still unpublished" } else { "may be shared already" }),
-        ];
-        let given = self.given_unspoiled(&state);
-        let given = self.terms().and(given, guard);
-        let reason = reasons.into_iter().find(|(case, _)| self.solver.allows(given, *case) == Ok(true));
-        let reason = reason.map_or("may be a node that is named before it", |(_, reason)| reason);
-        format!("`{}` may not hold, as `{}` {reason}", printer.conjunct(conjunct), printer.expr(expr))
     }
 
     /// Takes what `assertion` owns out of the heap, leaves the heap empty, and gives the frame.

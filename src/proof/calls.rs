@@ -70,6 +70,7 @@ impl<'a> Executor<'a> {
         self.inhale(state, &contract.ensures, &[]);
         self.rename_returned(state, &frame);
         self.compose(state, &frame);
+        self.note_loss(state, contract);
         state.stale = true;
     }
 

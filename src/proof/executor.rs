@@ -5,6 +5,7 @@ use super::evaluate::{FIRST_ADDRESS, unknown};
 use super::heap::{Label, Provenance};
 use super::infer::Inference;
 use super::interference::Epoch;
+use super::losses::Loss;
 use super::outcome::{Outcome, Point, PointKind};
 use super::state::State;
 use super::theory::Rules;
@@ -75,6 +76,7 @@ impl<'a> Scope<'a> {
 pub struct History {
     pub decisions: Vec<Decision>,
     pub epochs: Vec<Epoch>,
+    pub losses: Vec<Loss>,
 }
 
 pub struct Decision {
@@ -272,6 +274,7 @@ impl<'a> Executor<'a> {
             return self.undecided(error.span, "this could not be proved", reason);
         }
         if !self.outcome.diagnostics.iter().any(|known| (known.span, known.code) == (error.span, error.code)) {
+            let error = self.blame_global(state, failure, error);
             let error = self.explain(state, failure, error);
             self.report(error);
         }

@@ -60,6 +60,7 @@ impl<'a> Executor<'a> {
     /// The precondition must have a model, and the postcondition must own what it reads.
     fn check_contract(&mut self, state: &mut State, contract: &'a Contract) {
         self.settle(state);
+        self.assume_keys_rest_once(state);
         if !state.is_dead() && self.solver.allows(state.path, Term::TRUE) == Ok(false) {
             let span = contract.keyword.unwrap_or(self.scope.function.span);
             let diagnostic =

@@ -7,7 +7,7 @@ use super::state::State;
 use super::wiring::{Wiring, carriers, received};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::logic::{Term, Terms};
-use crate::program::{Declarations, FlowId, Invariant, Printer, Type};
+use crate::program::{Declarations, ExprKind, FlowId, Invariant, Printer, Type};
 
 /// What `invariant` demands of `node`, given whether it is held and whether it is shared.
 pub fn demanded(
@@ -85,10 +85,16 @@ impl<'a> Executor<'a> {
             Some(index) => format!("`{}` may break the {kind} invariant {moment}", self.node_names(state)[index]),
             None => format!("the globals may break the shared invariant {moment}"),
         };
+        let reads_flow = invariant.body.find(&|part| matches!(part.kind, ExprKind::Flow(..))).is_some();
+        let help = if self.in_init && reads_flow {
+            "a root `G` gets an inflow only from a conjunct `G->_flow == V`, `V in G->_flow` or `G->_flow`"
+        } else {
+            "each node must meet its invariant again after each update, before the next"
+        };
         Diagnostic::new(Code::NodeInvariant, self.at, message)
             .label(format!("`{conjunct}` may fail"))
             .related(invariant.body.span, "this conjunct may fail")
-            .help("each node must meet its invariant again after each update, before the next")
+            .help(help)
     }
 
     /// The keyset flows, if the file is a search structure.
@@ -107,6 +113,19 @@ impl<'a> Executor<'a> {
                 self.assume(state, fact);
             }
         }
+    }
+
+    /// Assumes that no key rests at two nodes, and says whether that may be news. Few proofs need it between updates.
+    /// It must not be assumed after an update that is still to be checked.
+    pub fn assume_keys_rest_once(&mut self, state: &State) -> bool {
+        let all: Vec<usize> = (0..state.heap.nodes.len()).collect();
+        let flows = if self.in_init || all.len() < 2 { Vec::new() } else { self.searched_flows() };
+        for &flow in &flows {
+            let twice = self.resting(&state.heap, flow, &all).1;
+            let never = self.terms().forall(!twice);
+            self.assume(state, never);
+        }
+        !flows.is_empty()
     }
 
     /// Demands both invariants of a search structure for the `footprint` of an update from the heap `before`.

@@ -1,6 +1,7 @@
 //! Symbolic execution and entailment, with one pair of flow graphs for each heap update.
 
 mod access;
+mod advice;
 mod assertions;
 mod calls;
 mod checkpoint;
@@ -23,6 +24,7 @@ mod interference;
 mod invariants;
 mod local;
 mod loops;
+mod losses;
 mod names;
 mod outcome;
 mod rely;

@@ -156,9 +156,13 @@ impl<'a> Executor<'a> {
             Some(conjunct) => {
                 state.globals[global] = before;
                 let message = format!("`{}` may only be assigned in `__init__`", declared.name);
+                let help = match declared.ty {
+                    Type::Thread => "a global lock cannot protect fields: give each node a lock of its own",
+                    _ => "keep what changes in a field of a node that the global points to",
+                };
                 let error = Diagnostic::new(Code::NodeInvariant, self.at, message)
                     .related(conjunct, "every node relies on it here")
-                    .help("keep what changes in a field of a node that the global points to");
+                    .help(help);
                 // Neither the path nor a guessed invariant has a part in this.
                 let history = std::mem::take(&mut self.history);
                 let proved = self.demand_one(state, Term::FALSE, |_, _| error);

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod cli;
+mod cli_advice;
 mod cli_diagnostics;
 mod cli_files;
 mod cli_fmt;

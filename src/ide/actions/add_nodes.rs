@@ -66,7 +66,14 @@ fn choices<'a>(context: &Context<'a>, function: &'a Function, offset: u32) -> Ve
     let postcondition = Some(Site::Ensures(function)).filter(|site| site.holds(offset));
     let outwards = postcondition.into_iter().chain(context.invariants_at(offset)).chain([Site::Requires(function)]);
     let outwards: Vec<Site> = outwards.collect();
-    (1..=outwards.len()).map(|count| outwards[..count].to_vec()).collect()
+    let mut choices: Vec<Vec<Site>> = (1..=outwards.len()).map(|count| outwards[..count].to_vec()).collect();
+    // A caller may need back what the function comes to take.
+    let program = &context.document.program;
+    let is_called =
+        program.functions.iter().flat_map(|it| it.callees()).any(|id| program.functions[id].span == function.name);
+    choices
+        .extend((is_called && postcondition.is_none()).then(|| [&outwards[..], &[Site::Ensures(function)]].concat()));
+    choices
 }
 
 /// A fix that removes all of `errors`.
@@ -120,7 +127,14 @@ fn first_step(
 fn addition(context: &Context, function: &Function, sites: &[Site], needs: &[Need]) -> Option<Action> {
     let claims: Vec<Vec<String>> = sites.iter().map(|&site| claims(context, function, site, needs)).collect();
     let changed: Vec<_> = sites.iter().zip(&claims).filter(|(_, claims)| !claims.is_empty()).collect();
-    let edits: Vec<Edit> = changed.iter().map(|(site, claims)| site.add_owned(context.document, claims)).collect();
+    let mut edits: Vec<Edit> = changed.iter().map(|(site, claims)| site.add_owned(context.document, claims)).collect();
+    // A first `@requires` and a first `@ensures` take the place of the same gap.
+    edits.dedup_by(|next, edit| {
+        if next.0 == edit.0 {
+            edit.1 = edit.1.trim_end().to_owned() + &next.1;
+        }
+        next.0 == edit.0
+    });
     let mut places: Vec<String> = changed.iter().map(|(site, _)| site.name().to_owned()).collect();
     places.dedup();
     Some(Action::new(format!("Add {} to {}", enumerate(changed.first()?.1, "and"), enumerate(&places, "and")), edits))

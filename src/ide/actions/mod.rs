@@ -2,6 +2,7 @@
 
 mod add_generator;
 mod add_nodes;
+mod add_promise;
 mod add_side_condition;
 mod clauses;
 mod drop_nodes;
@@ -53,7 +54,8 @@ pub enum ActionKind {
 type Repair = fn(&Context, &Diagnostic) -> Vec<Action>;
 type Refactoring = fn(&Context) -> Option<Action>;
 
-const REPAIRS: [Repair; 4] = [respell::offer, parenthesise::offer, add_nodes::offer, add_side_condition::offer];
+const REPAIRS: [Repair; 5] =
+    [respell::offer, parenthesise::offer, add_promise::offer, add_nodes::offer, add_side_condition::offer];
 
 const REFACTORINGS: [Refactoring; 10] = [
     write_invariant::offer,

@@ -142,3 +142,17 @@ fn no_wider_fix_that_leaves_its_other_error() {
     void pop(Cell* h) @requires Obj(h) * Obj(h->next) { Cell* x = h->next; h->next = x->next; }
     ");
 }
+
+#[test]
+fn a_node_that_a_caller_needs_back_goes_into_both_clauses() {
+    let text = "bool look(Cell* a) { return $0a->dead; }
+void f(Cell* a) @requires Obj(a) { bool b = look(a); b = a->dead; }";
+    assert_snapshot!(check(CELLS, text, "Add Obj"), @"
+    > Add Obj(a) to the precondition and the postcondition
+    bool look(Cell* a)
+        @requires Obj(a)
+        @ensures Obj(a)
+    { return a->dead; }
+    void f(Cell* a) @requires Obj(a) { bool b = look(a); b = a->dead; }
+    ");
+}

@@ -1,5 +1,6 @@
 mod add_generator;
 mod add_nodes;
+mod add_promise;
 mod add_side_condition;
 mod drop_nodes;
 mod extract_graph;
