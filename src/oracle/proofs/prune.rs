@@ -70,10 +70,15 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
             (line + last.map_or(0, |(offset, _)| offset), "")
         }
         "void" if text.contains("__init__") => {
-            // The nodes of `__init__` break an invariant, so it becomes a function that does nothing.
+            // Its end fails. A loop may have forgotten too much; otherwise it becomes a function that does nothing.
             let length = lines[line..].iter().take_while(|text| *text != "}").count();
-            lines[line..line + length].fill(String::new());
-            (line, "void nothing() {")
+            let body = &mut lines[line..line + length];
+            if let Some(offset) = body.iter().rposition(|text| text.starts_with("loop") && text.ends_with('}')) {
+                (line + offset, "")
+            } else {
+                body.fill(String::new());
+                (line, "void nothing() {")
+            }
         }
         "if" if text.ends_with('{') => (line, "if (c) {"),
         "while" => (line, "while (c)"),
