@@ -32,7 +32,8 @@ pub fn breaches<'p>(heap: &Heap<'p>, thread: u8, private: Nodes) -> Vec<Breach<'
             found.push(Breach { node, conjunct: Some(&invariant.body), stop });
         }
     }
-    if heap.declarations.search_structure && search_breaches(heap, &mut found).is_err() {
+    let mut keysets = (0..heap.monoids.len()).filter(|&flow| heap.monoids[flow] == Monoid::Keyset);
+    if heap.declarations.search_structure && keysets.any(|flow| search_breaches(heap, flow, &mut found).is_err()) {
         found.push(Breach { node: None, conjunct: None, stop: Stop::Silent });
     }
     found
@@ -40,8 +41,7 @@ pub fn breaches<'p>(heap: &Heap<'p>, thread: u8, private: Nodes) -> Vec<Breach<'
 
 /// Each node gets flow over at most one edge, and no key rests at two nodes. Unpublished nodes count too, since a
 /// generator may make flow from none.
-fn search_breaches(heap: &Heap, found: &mut Vec<Breach>) -> Outcome<()> {
-    let flow = heap.monoids.iter().position(|&monoid| monoid == Monoid::Keyset).ok_or(Stop::Silent)?;
+fn search_breaches(heap: &Heap, flow: usize, found: &mut Vec<Breach>) -> Outcome<()> {
     let sent = |from: usize, to| heap.sends(flow, from, to, heap.nodes[from].flow[flow]).map(Value::keys);
     let mut resting = Keys::NONE;
     for node in heap.all().iter() {
