@@ -188,10 +188,14 @@ impl<'a> Executor<'a> {
                     .iter_mut()
                     .zip(goals)
                     .for_each(|(alive, &goal)| *alive &= model.holds(&self.solver.terms, goal)),
-                Err(_) => alive
+                Err(_) => {}
+            }
+            // There was no answer, or a quick one whose model is no real one. Then only what is proved stays.
+            if alive == before {
+                alive
                     .iter_mut()
                     .zip(goals)
-                    .for_each(|(alive, &goal)| *alive = *alive && self.solver.proves(given, goal) == Ok(true)),
+                    .for_each(|(alive, &goal)| *alive = *alive && self.solver.proves(given, goal) == Ok(true));
             }
             if alive == before {
                 return true;

@@ -75,7 +75,10 @@ impl Executor<'_> {
             required.filter(|it| it.guard.is_some() && matches!(it.claim, Claim::Obj(_) | Claim::Fresh(_)));
         let is_plain = |expr: &Expr| !expr.reads_heap() && self.speaks_of(expr, &names);
         let conditional = conditional.filter(|it| it.guard.iter().chain(it.claim.expression()).all(is_plain));
-        assertion.conjuncts.extend(conditional.cloned().collect::<Vec<_>>());
+        for conjunct in conditional.cloned().collect::<Vec<_>>() {
+            let applies = self.guard(state, &mut Reading::default(), &conjunct);
+            assertion.conjuncts.extend((!self.knows(state, !applies)).then_some(conjunct));
+        }
         self.sift(state, &mut assertion);
         let nodes: Vec<Expr> = readable.into_iter().map(|it| it.0).collect();
         let (mut facts, sets) = self.known_values(state, &names, &nodes);
@@ -87,7 +90,8 @@ impl Executor<'_> {
             facts.extend(values.map(|value| compare(&value, Operator::Equal, &value.clone().old())));
         }
         let mut further = [self.stated_facts(state, span), self.equations(&nodes, postcondition)].concat();
-        further.retain(|fact| self.speaks_of(fact, &names));
+        let reads_elsewhere = |part: &Expr| part.base().is_some_and(|base| !nodes.iter().any(|it| same_name(it, base)));
+        further.retain(|fact| self.speaks_of(fact, &names) && fact.find(&reads_elsewhere).is_none());
         let mut simple = Vocabulary { names, nodes, literals: Vec::new() }.facts(declarations);
         let is_told = |part: &Expr| sets.iter().any(|(flow, _)| self.printer().expr(part) == *flow);
         simple.retain(|fact| !fact.children().iter().any(|part| part.ty == Type::Keys && is_told(part)));
