@@ -295,7 +295,9 @@ impl Resolver<'_> {
         hint: Option<Type>,
     ) -> Resolved<(Type, Operator, [Expr; 2])> {
         // A `max` is a natural if one side is, so a new symbol on the other side need not be.
-        let hint = hint.map(|ty| if (operator, ty) == (Operator::Max, Type::Nat) { Type::Int } else { ty });
+        let is_bounded =
+            operator == Operator::Max && [left, right].iter().any(|side| matches!(side.kind, Syntax::Number(0..)));
+        let hint = hint.map(|ty| if is_bounded && ty == Type::Nat { Type::Int } else { ty });
         let parts = self.operands(left, right, hint)?;
         let ty = self.common(span, &parts, "the operands have different types")?;
         match operator {
