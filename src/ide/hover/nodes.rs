@@ -13,9 +13,10 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let (scene, current) = scene(cursor, span)?;
     if let Some(node) = scene.node_at(&cursor.document.compact(span)) {
         let update = cursor.analysis.update_at(cursor.offset()).filter(|_| current && scene.after.is_some());
-        let page = describe(&scene, node, &cursor.document.compact(span));
-        let page = update.iter().fold(page, |page, it| role(page, it, &scene.before[node]));
-        return Some(Hover { span, page: with_outdated_names(page, &scene) });
+        let values = table(Page::default(), &scene, node, |_| true);
+        let values = update.iter().fold(values, |page, it| role(page, it, &scene.before[node]));
+        let head = introduce(&scene.before[node], &cursor.document.compact(span));
+        return Some(Hover { span, page: head.then(with_outdated_names(values, &scene)) });
     }
     let node = scene.node_at(&cursor.document.compact(base?))?;
     Some(Hover { span, page: with_outdated_names(member(cursor, &scene, node, span)?, &scene) })
@@ -89,14 +90,12 @@ fn scene(cursor: &Cursor, span: Span) -> Option<(Scene, bool)> {
     }
 }
 
-fn describe(scene: &Scene, index: usize, path: &str) -> Page {
-    let node = &scene.before[index];
+fn introduce(node: &NodeView, path: &str) -> Page {
     let others: Vec<&String> = node.aliases.iter().filter(|name| *name != path).collect();
     let owner = node.type_name.trim_end_matches('*');
-    let page = Page::of(format!("{owner}* {path}"))
+    Page::of(format!("{owner}* {path}"))
         .maybe(node.fresh.then_some("Fresh: no shared node points to it."))
-        .maybe((!others.is_empty()).then(|| format!("The same node as {}.", listing(&others, "and"))));
-    table(page, scene, index, |_| true)
+        .maybe((!others.is_empty()).then(|| format!("The same node as {}.", listing(&others, "and"))))
 }
 
 /// The rows whose labels pass `wanted`, before and after the update if there is one.

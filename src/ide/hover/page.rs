@@ -53,6 +53,11 @@ impl Page {
         page.maybe((more > 0).then(|| format!("and {more} more")))
     }
 
+    pub fn then(mut self, rest: Self) -> Self {
+        self.0.extend(rest.0);
+        self
+    }
+
     /// Whether the prose has `name` in it as a node's name, or at the start of a path.
     pub fn mentions(&self, name: &str) -> bool {
         let prose = self.0.iter().flat_map(|block| match block {
