@@ -31,8 +31,8 @@ pub enum Repair {
     Spelling(Vec<String>),
     /// The proof lacks these nodes, spelt as an assertion would spell them.
     Own(Vec<String>),
-    /// The `@ensures` of this callee lacks this conjunct.
-    Promise { function: String, claim: String },
+    /// The `@ensures` of this callee lacks one of these conjuncts.
+    Promise { function: String, claims: Vec<String> },
 }
 
 impl Diagnostic {

@@ -32,14 +32,14 @@ impl Executor<'_> {
                     .repair(Repair::Own(vec![text]))
             }
         } else {
-            self.missing_node(access, failing, has_rest)
+            self.missing_node(state, access, failing, has_rest)
         };
         let failure =
             if error.code == Code::NullDeref { self.terms().and(!access.defined, null) } else { !access.defined };
         self.refute(state, failure, error);
     }
 
-    fn missing_node(&mut self, access: &Access, failing: Term, has_rest: bool) -> Diagnostic {
+    fn missing_node(&mut self, state: &State, access: &Access, failing: Term, has_rest: bool) -> Diagnostic {
         let (own, pointer) = (self.printer().expr(&access.base), access.pointer.0);
         let when = if access.old { " on entry" } else { "" };
         let error = Diagnostic::new(Code::MissingObj, access.span, format!("the proof does not own `{own}`{when}"));
@@ -49,7 +49,7 @@ impl Executor<'_> {
                 .help(format!("add `Obj({own})` to the `@ensures`, which must own what it reads"))
                 .repair(Repair::Own(vec![own]));
         }
-        if let Some(error) = self.blame_keeper(failing, Some(access.pointer), &error).filter(|_| !access.old) {
+        if let Some(error) = self.blame_keeper(state, failing, access.pointer, &error).filter(|_| !access.old) {
             return error;
         }
         let place = match self.scope.loops > 0 && !access.old {
@@ -96,7 +96,7 @@ impl Executor<'_> {
         match &conjunct.claim {
             Claim::Rest => {
                 let error = error(conjunct.span, format!("`{text}` is not owned"));
-                self.blame_keeper(failing, None, &error).unwrap_or_else(|| self.lacks_rest(error))
+                self.blame_rest(failing, &error).unwrap_or_else(|| self.lacks_rest(error))
             }
             Claim::Obj(node) | Claim::Fresh(node) => {
                 let (mut state, wants_shared) = (state.clone(), matches!(conjunct.claim, Claim::Obj(_)));
@@ -114,7 +114,7 @@ impl Executor<'_> {
                         let error = because(self, node, "may not be owned");
                         let shared = self.is_shared(&state, pointer, ty);
                         let lies_in_rest = wants_shared && self.solver.proves(failing, shared) == Ok(true);
-                        self.blame_keeper(failing, Some((pointer, ty)), &error).unwrap_or_else(|| match error.code {
+                        self.blame_keeper(&state, failing, (pointer, ty), &error).unwrap_or_else(|| match error.code {
                             Code::LoopInvariant if lies_in_rest => error
                                 .help("a loop that moves on to further shared nodes must own `Obj(..)`")
                                 .repair(Repair::Own(vec!["..".to_owned()])),

@@ -4,112 +4,119 @@ use super::executor::Executor;
 use super::state::State;
 use crate::diagnostic::{Diagnostic, Repair, Span};
 use crate::logic::Term;
-use crate::program::{Claim, Contract, ExprKind, StructId, Type};
+use crate::program::{Claim, Conjunct, Contract, Expr, ExprKind, GlobalId, StructId, Type};
+use std::rc::Rc;
 
 pub struct Loss {
     call: Span,
     callee: String,
-    path: Term,
-    /// Each node that a parameter was given, with the claim that would give it back, and where none does.
-    nodes: Vec<((Term, StructId), String, Term)>,
+    before: Rc<State>,
+    after: State,
+    /// The nodes that it was given for its parameters, each with the claim that would give it back.
+    nodes: Vec<((Term, StructId), String)>,
     /// Whether it took `Obj(..)` for good.
     rest: bool,
-    /// Before and after.
-    globals: [Vec<Term>; 2],
+    /// The globals that its postcondition speaks of.
+    described: Vec<GlobalId>,
 }
 
 impl Executor<'_> {
     /// Notes the call under way, which has led from the scope's entry to `state`.
     pub fn note_loss(&mut self, state: &State, contract: &Contract) {
-        let Some(entry) = self.scope.entry.clone().filter(|_| !self.inference.guessing) else { return };
-        let mut nodes = Vec::new();
-        for conjunct in &contract.requires.conjuncts {
-            if let Claim::Obj(node) | Claim::Fresh(node) = &conjunct.claim
-                && let (ExprKind::Variable(id), Type::Pointer(ty)) = (&node.kind, node.ty)
-                && let Some(pointer) =
-                    entry.variables[self.scope.base + id].filter(|_| *id < self.scope.function.parameters)
-            {
-                let owned = state.heap.owns(self.terms(), pointer, ty);
-                let unfoldable = if matches!(conjunct.claim, Claim::Obj(_)) { state.heap.rest } else { Term::FALSE };
-                nodes.push(((pointer, ty), self.printer().conjunct(conjunct), !self.terms().or(owned, unfoldable)));
-            }
-        }
-        self.history.losses.push(Loss {
-            call: self.at,
-            callee: self.scope.function.name.clone(),
-            path: state.path,
-            nodes,
-            rest: contract.requires.owns_rest() && !contract.ensures.owns_rest(),
-            globals: [entry.globals.clone(), state.globals.clone()],
+        let Some(before) = self.scope.entry.clone().filter(|_| !self.inference.guessing) else { return };
+        let parameters = &before.variables[self.scope.base..][..self.scope.function.parameters];
+        let is_changeable = |part: &Expr| part.base().is_some() || matches!(part.kind, ExprKind::Global(_));
+        let nodes = contract.requires.conjuncts.iter().filter_map(|conjunct| {
+            let (Claim::Obj(node) | Claim::Fresh(node)) = &conjunct.claim else { return None };
+            let (ExprKind::Variable(id), Type::Pointer(ty)) = (&node.kind, node.ty) else { return None };
+            let guard = conjunct.guard.clone().map(|it| if it.find(&is_changeable).is_some() { it.old() } else { it });
+            Some((((*parameters.get(*id)?)?, ty), self.printer().conjunct(&Conjunct { guard, ..conjunct.clone() })))
         });
+        let (nodes, mut described) = (nodes.collect(), Vec::new());
+        for expr in contract.ensures.expressions() {
+            expr.walk(&mut |part| described.extend(if let ExprKind::Global(id) = part.kind { Some(id) } else { None }));
+        }
+        let rest = contract.requires.owns_rest() && !contract.ensures.owns_rest();
+        let (call, callee) = (self.at, self.scope.function.name.clone());
+        self.history.losses.push(Loss { call, callee, before, after: state.clone(), nodes, rest, described });
     }
 
-    /// `error` with the call that has kept the `node`, or else `Obj(..)`, in some run that is `failing`.
+    /// `error` with the call that has kept `Obj(..)`, in some run that is `failing`.
+    pub fn blame_rest(&mut self, failing: Term, error: &Diagnostic) -> Option<Diagnostic> {
+        let mut losses = self.history.losses.iter().rev().filter(|loss| loss.rest);
+        let loss = losses.find(|loss| self.solver.allows(failing, loss.after.path) == Ok(true))?;
+        Some(loss.keeps(error.clone(), "Obj(..)"))
+    }
+
+    /// `error` with the call that has kept the node at `pointer`, in some run that is `failing`.
     pub fn blame_keeper(
         &mut self,
+        state: &State,
         failing: Term,
-        node: Option<(Term, StructId)>,
+        (pointer, ty): (Term, StructId),
         error: &Diagnostic,
     ) -> Option<Diagnostic> {
-        for loss in self.history.losses.iter().rev() {
-            let mut kept = Vec::new();
-            for ((given, ty), claim, lost) in &loss.nodes {
-                let Some((pointer, _)) = node.filter(|node| node.1 == *ty) else { continue };
-                let same = self.solver.terms.equal(pointer, *given);
-                if self.solver.proves(failing, same) == Ok(true) {
-                    kept.push((claim.as_str(), *lost));
-                }
-            }
-            kept.extend(loss.rest.then_some(("Obj(..)", Term::TRUE)));
-            for (claim, lost) in kept {
-                let lost = self.solver.terms.and(loss.path, lost);
-                if self.solver.allows(failing, lost) == Ok(true) {
-                    let what = format!("`{}` takes `{claim}` here, and does not give it back", loss.callee);
-                    return Some(loss.blame(error.clone(), what, "add", claim.to_owned()));
-                }
-            }
-        }
-        None
+        let (shared, solver) = (self.is_shared(state, pointer, ty), &mut self.solver);
+        self.history.losses.iter().rev().find_map(|loss| {
+            let terms = &mut solver.terms;
+            let [owned, returned] = [&loss.before.heap, &loss.after.heap].map(|heap| heap.owns(terms, pointer, ty));
+            let (unfoldable, null) = (terms.and(loss.after.heap.rest, shared), terms.equal(pointer, Term::NULL));
+            let lost = terms.all([failing, loss.after.path, !returned, !unfoldable, !null]);
+            let given = loss.nodes.iter().filter(|(node, _)| node.1 == ty).find(|(node, _)| {
+                let same = solver.terms.equal(pointer, node.0);
+                solver.proves(failing, same) == Ok(true) && solver.allows(lost, owned) == Ok(true)
+            });
+            let mut was_in_rest = || {
+                loss.rest && solver.proves(failing, shared) == Ok(true) && solver.allows(lost, Term::TRUE) == Ok(true)
+            };
+            let claim = given.map(|(_, claim)| claim.as_str()).or_else(|| was_in_rest().then_some("Obj(..)"))?;
+            Some(loss.keeps(error.clone(), claim))
+        })
     }
 
     /// `error` with a call as its cause, if its `failure` needs calls to change one global.
     pub fn blame_global(&mut self, state: &State, failure: Term, mut error: Diagnostic) -> Diagnostic {
         let given = self.given_unspoiled(state);
         let failing = self.terms().and(given, failure);
-        for (id, global) in self.declarations.globals.iter().enumerate().filter(|(_, it)| it.fixed_by.is_none()) {
+        // Other threads may change any global but a lock that is held.
+        let is_sequential = !self.declarations.is_concurrent();
+        let globals = self.declarations.globals.iter().enumerate();
+        for (id, global) in globals.filter(|(_, it)| it.fixed_by.is_none() && (is_sequential || it.ty == Type::Thread))
+        {
             let mut kept = given;
-            for loss in &self.history.losses {
-                let same = self.solver.terms.equal(loss.globals[0][id], loss.globals[1][id]);
-                let same = self.solver.terms.implies(loss.path, same);
-                kept = self.solver.terms.and(kept, same);
-                if self.solver.allows(kept, failure) != Ok(false) {
-                    continue;
-                }
-                // A callee that says that it changes the global is not at fault.
-                let on_path = self.solver.allows(kept, loss.path) == Ok(true)
-                    && self.solver.allows(failing, loss.path) == Ok(true);
-                if !on_path {
-                    break;
-                }
-                let name = &global.name;
-                let claim = match global.ty {
-                    Type::Thread => format!("old({name}) == SELF ==> {name} == SELF"),
-                    _ => format!("{name} == old({name})"),
-                };
-                error.notes.retain(|note| note.topic != "help");
-                let what = format!("by its contract, `{}` may change `{name}` here", loss.callee);
-                return loss.blame(error, what, &format!("if `{name}` stays as it is, add"), claim);
-            }
+            let culprit = self.history.losses.iter().filter(|loss| !loss.described.contains(&id)).find(|loss| {
+                let terms = &mut self.solver.terms;
+                let same = terms.equal(loss.before.globals[id], loss.after.globals[id]);
+                let same = terms.implies(loss.after.path, same);
+                kept = terms.and(kept, same);
+                self.solver.allows(kept, failure) == Ok(false)
+            });
+            let Some(loss) = culprit.filter(|loss| self.solver.allows(failing, loss.after.path) == Ok(true)) else {
+                continue;
+            };
+            let name = &global.name;
+            let claim = match global.ty {
+                Type::Thread => format!("old({name}) == SELF ==> {name} == SELF"),
+                _ => format!("{name} == old({name})"),
+            };
+            error.notes.retain(|note| note.topic != "help");
+            return error
+                .related(loss.call, format!("by its contract, `{}` may change `{name}` here", loss.callee))
+                .help(format!("if `{name}` stays as it is, add `{claim}` to the `@ensures` of `{}`", loss.callee))
+                .repair(Repair::Promise { function: loss.callee.clone(), claims: vec![claim] });
         }
         error
     }
 }
 
 impl Loss {
-    fn blame(&self, error: Diagnostic, what: String, verb: &str, claim: String) -> Diagnostic {
+    fn keeps(&self, error: Diagnostic, claim: &str) -> Diagnostic {
+        let mut claims = vec![claim.to_owned(), claim.replace("Fresh(", "Obj(")];
+        claims.dedup();
+        let published = claims.get(1).map_or(String::new(), |it| format!(", or `{it}` if that publishes the node"));
         error
-            .related(self.call, what)
-            .help(format!("{verb} `{claim}` to the `@ensures` of `{}`", self.callee))
-            .repair(Repair::Promise { function: self.callee.clone(), claim })
+            .related(self.call, format!("`{}` takes `{claim}` here, and does not give it back", self.callee))
+            .help(format!("add `{claim}` to the `@ensures` of `{}`{published}", self.callee))
+            .repair(Repair::Promise { function: self.callee.clone(), claims })
     }
 }

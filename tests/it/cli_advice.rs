@@ -27,10 +27,15 @@ fn a_callee_that_promises_too_little_is_named() {
 #[test]
 fn a_callee_is_not_blamed_for_what_its_caller_never_had() {
     let callees = "void keep(N* x) @requires Obj(x) { } void idle() { }
-        void clear() @ensures Head == NULL { Head = NULL; }";
+        void clear() @ensures Head == NULL { Head = NULL; } void all() @requires Obj(..) { }
+        void maybe(N* x, bool c) @requires c ==> Obj(x) { } void set(N* x) @requires Shared(x) @ensures Head == x { Head = x; }";
     for caller in [
         "@requires Obj(a) { keep(a); b->v = 1; }",
         "{ idle(); Head->v = 1; }",
+        "{ maybe(a, false); a->v = 1; }",
+        "@requires Obj(..) { all(); a->v = 1; }",
+        "@requires Obj(..) { a = malloc; all(); loop @invariant true { a->v = 1; } }",
+        "@requires Shared(a) * Head == NULL { set(a); @assert a == NULL; }",
         "@requires Head != NULL { clear(); @assert Head != NULL; }",
     ] {
         let message = message(&format!("{callees} void f(N* a, N* b) {caller}"));

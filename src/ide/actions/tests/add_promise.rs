@@ -33,3 +33,10 @@ fn no_promise_that_the_callee_breaks() {
     let text = "int G; void step() { G = G + 1; } void f() @requires G == 1 { step(); @assert $0G == 1; }";
     assert_eq!(check("", text, "Add"), "not offered");
 }
+
+#[test]
+fn a_published_node_comes_back_as_obj() {
+    let text = "struct N { int v; } N* G; void put(N* x) @requires Fresh(x) { G = x; }
+void f() { N* a = malloc; put(a); int v = $0a->v; }";
+    assert!(check("", text, "Add").starts_with("> Add Obj(x) to the postcondition of put\n"));
+}
