@@ -4,6 +4,7 @@
 //! Nothing here is trusted. What it finds is then checked like what a user writes, so a bad guess can only fail a proof.
 
 mod candidates;
+mod guesses;
 mod loops;
 mod rely;
 mod summary;

@@ -1,7 +1,8 @@
 //! A proof state as a short assertion.
 
 use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
-use super::loops::{is_fact, same_name};
+use super::guesses::same_name;
+use super::loops::is_fact;
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role, StatementKind, Type, VariableId};
 use crate::proof::access::Reading;
@@ -69,16 +70,7 @@ impl Executor<'_> {
                 }
             }
         }
-        // Where the precondition's conditional nodes are still owned. One that is owned for sure drops out here.
-        let required = self.scope.function.contract.iter().flat_map(|it| &it.requires.conjuncts);
-        let conditional =
-            required.filter(|it| it.guard.is_some() && matches!(it.claim, Claim::Obj(_) | Claim::Fresh(_)));
-        let is_plain = |expr: &Expr| !expr.reads_heap() && self.speaks_of(expr, &names);
-        let conditional = conditional.filter(|it| it.guard.iter().chain(it.claim.expression()).all(is_plain));
-        for conjunct in conditional.cloned().collect::<Vec<_>>() {
-            let applies = self.guard(state, &mut Reading::default(), &conjunct);
-            assertion.conjuncts.extend((!self.knows(state, !applies)).then_some(conjunct));
-        }
+        assertion.conjuncts.extend(self.further_nodes(state, &names));
         self.sift(state, &mut assertion);
         let nodes: Vec<Expr> = readable.into_iter().map(|it| it.0).collect();
         let (mut facts, sets) = self.known_values(state, &names, &nodes);
@@ -106,6 +98,24 @@ impl Executor<'_> {
         conjuncts.sort_by_key(|conjunct| (is_fact(conjunct), matches!(conjunct.claim, Claim::Rest)));
         let texts = conjuncts.iter().map(|conjunct| self.printer().conjunct(conjunct));
         texts.chain(sets.into_iter().map(|(flow, value)| format!("{flow} == {value}"))).collect()
+    }
+
+    /// The precondition's claims of a node under a condition or at a path, which may still hold.
+    fn further_nodes(&mut self, state: &mut State, names: &[Expr]) -> Vec<Conjunct> {
+        let required = self.scope.function.contract.iter().flat_map(|it| &it.requires.conjuncts);
+        let further = required.filter(|it| match (&it.guard, &it.claim) {
+            (Some(guard), Claim::Obj(node) | Claim::Fresh(node)) => {
+                [guard, node].iter().all(|it| !it.reads_heap() && self.speaks_of(it, names))
+            }
+            (None, Claim::Obj(node) | Claim::Fresh(node)) => node.reads_heap() && self.speaks_of(node, names),
+            _ => false,
+        });
+        let mut further: Vec<Conjunct> = further.cloned().collect();
+        further.retain(|conjunct| {
+            let applies = self.guard(state, &mut Reading::default(), conjunct);
+            !self.knows(state, !applies)
+        });
+        further
     }
 
     /// Whether each variable of `expr` is one of `names`.

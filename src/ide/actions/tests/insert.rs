@@ -240,7 +240,7 @@ void $0f(N* a) @requires Obj(a) * Obj(a->next) * (P == NULL || Obj(P)) { a->v = 
     > Insert the inferred @ensures
     struct N { int v; N* next; } N* P;
     void f(N* a) @requires Obj(a) * Obj(a->next) * (P == NULL || Obj(P))
-        @ensures Obj(a) * P == NULL * a->next == old(a->next) * a->next != NULL
+        @ensures Obj(a) * Obj(a->next) * P == NULL * a->next == old(a->next)
     { a->v = a->next->v + 1; P = NULL; }
     ");
 }
