@@ -4,7 +4,7 @@ use super::{Cache, Document, Item, Status, Subject};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Method;
 use crate::logic::{Cancel, Engine, Setup, repeatably};
-use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update};
+use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update, common_state};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -201,6 +201,11 @@ impl Analysis {
     /// The proof state before the statement at `offset`, or between two, as conjuncts that an `@assert` there
     /// would pass. Takes milliseconds, never Z3.
     pub fn state(&self, offset: u32) -> Option<Vec<String>> {
+        common_state(&self.document.program, self.outcomes(), offset)
+    }
+
+    /// Like [`Self::state`], but in an `inline` function for the one call that [`Self::scene`] shows.
+    pub fn state_of_scene(&self, offset: u32) -> Option<Vec<String>> {
         self.outcome_at(offset)?.state(&self.document.program, offset)
     }
 

@@ -97,3 +97,6 @@ impl Analysis {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -21,7 +21,7 @@ impl<'a> Executor<'a> {
         if !function.inline && self.others_are_due(state) {
             self.unfold_successors(state);
         }
-        let callee = self.scope.callee(function, base);
+        let callee = self.scope.callee(function, base, self.snapshots.len());
         let caller = std::mem::replace(&mut self.scope, callee);
         if function.inline {
             self.calls.push(span);

@@ -6,7 +6,8 @@ use super::heap::{Label, Provenance};
 use super::infer::Inference;
 use super::interference::Epoch;
 use super::losses::Loss;
-use super::outcome::{Outcome, Point, PointKind};
+use super::outcome::Outcome;
+use super::points::{Point, PointKind};
 use super::state::State;
 use super::theory::Rules;
 use super::trace::Snapshot;
@@ -57,17 +58,20 @@ pub struct Scope<'a> {
     pub loops: usize,
     /// See [`Function::followed_variables`].
     pub followed: Rc<[bool]>,
+    /// See [`Point::expansion`].
+    pub expansion: usize,
 }
 
 impl<'a> Scope<'a> {
     fn root(function: &'a Function) -> Self {
-        Self { function, base: 0, entry: None, loops: 0, followed: function.followed_variables(true).into() }
+        let followed = function.followed_variables(true).into();
+        Self { function, base: 0, entry: None, loops: 0, followed, expansion: 0 }
     }
 
     /// The scope of a call of `function` from this one.
-    pub fn callee(&self, function: &'a Function, base: usize) -> Self {
+    pub fn callee(&self, function: &'a Function, base: usize, expansion: usize) -> Self {
         let followed = function.followed_variables(function.inline).into();
-        Self { function, base, entry: None, loops: self.loops, followed }
+        Self { function, base, entry: None, loops: self.loops, followed, expansion }
     }
 }
 
@@ -304,8 +308,8 @@ impl<'a> Executor<'a> {
         if !self.options.trace || self.inference.guessing || state.is_dead() {
             return None;
         }
-        let entry = self.scope.entry.as_deref().filter(|_| self.calls.is_empty()).cloned().map(Box::new);
-        let state = State { variables: state.variables[self.scope.base..].to_vec(), ..state.clone() };
+        let own = |state: &State| State { variables: state.variables[self.scope.base..].to_vec(), ..state.clone() };
+        let (state, entry) = (own(state), self.scope.entry.as_deref().map(own).map(Box::new));
         let (facts, born_shared) = (self.solver.mark(), self.born_shared.len());
         self.snapshots.push(Snapshot { state, entry, facts, born_shared, atomic: self.atomic });
         Some(self.snapshots.len() - 1)
@@ -313,7 +317,8 @@ impl<'a> Executor<'a> {
 
     pub fn point(&mut self, span: Span, kind: PointKind, before: Option<usize>, after: Option<usize>) {
         if let Some(before) = before {
-            self.outcome.points.push(Point { span, kind, before, after: after.unwrap_or(before) });
+            let (after, expansion) = (after.unwrap_or(before), self.scope.expansion);
+            self.outcome.points.0.push(Point { span, kind, before, after, expansion });
         }
     }
 }

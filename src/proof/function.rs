@@ -4,7 +4,7 @@ use super::assertions::Purpose;
 use super::evaluate::unknown;
 use super::executor::Executor;
 use super::heap::Heap;
-use super::outcome::PointKind;
+use super::points::PointKind;
 use super::state::State;
 use super::wiring::Wiring;
 use crate::diagnostic::{Code, Diagnostic, Span};

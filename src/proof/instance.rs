@@ -3,7 +3,8 @@
 use super::concrete::Concrete;
 use super::evaluate::{FIRST_ADDRESS, World, evaluate, unknown};
 use super::heap::{Heap, Label, Node};
-use super::outcome::{Outcome, Point, PointKind};
+use super::outcome::Outcome;
+use super::points::{Point, PointKind};
 use super::state::State;
 use super::trace::{Snapshot, Trace};
 use super::wiring::{Link, Wiring, carriers};
@@ -205,7 +206,7 @@ impl Symbols {
             Snapshot { state, entry: None, facts: facts.len(), born_shared: 0, atomic: false }
         });
         outcome.origins = variables[..self.nodes].iter().map(|node| node.span).collect();
-        outcome.points.push(Point { span, kind, before: 0, after: 1 });
+        outcome.points.0.push(Point { span, kind, before: 0, after: 1, expansion: 0 });
         outcome.trace = Some(Arc::new(Trace {
             terms,
             facts,

@@ -5,7 +5,7 @@ use super::evaluate::this_thread;
 use super::executor::{Decision, Executor};
 use super::heap::{Heap, NamedNodes};
 use super::local::lock_is_kept;
-use super::outcome::PointKind;
+use super::points::PointKind;
 use super::state::State;
 use super::support::walk_expanded;
 use crate::diagnostic::{Code, Diagnostic, Span};

@@ -27,6 +27,7 @@ mod loops;
 mod losses;
 mod names;
 mod outcome;
+mod points;
 mod rely;
 mod scene;
 mod sharing;
@@ -42,6 +43,7 @@ mod writes;
 
 pub use outcome::{EdgeView, Finding, FlowView, Frame, Guess, NodeView, Outcome, Scene, SearchStep, Update};
 pub use theory::{GeneratorLaws, Theory};
+pub use trace::common_state;
 
 use crate::flow::Method;
 use crate::logic::Setup;

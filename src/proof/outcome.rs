@@ -1,5 +1,6 @@
 //! What checking one function, graph or composition gives: plain data, in the user's names.
 
+use super::points::Points;
 use super::trace::Trace;
 use crate::diagnostic::{Diagnostic, Span};
 use std::sync::Arc;
@@ -12,7 +13,7 @@ pub struct Outcome {
     pub frames: Vec<Frame>,
     pub guesses: Vec<Guess>,
     /// The places whose proof state is in the trace.
-    pub(super) points: Vec<Point>,
+    pub(super) points: Points,
     /// Where the nodes of the trace got their names.
     pub(super) origins: Vec<Span>,
     pub(super) trace: Option<Arc<Trace>>,
@@ -84,28 +85,6 @@ pub struct Guess {
     pub head: Span,
     /// To be joined by `*`. None means `true`.
     pub conjuncts: Vec<String>,
-}
-
-/// A statement, a contract, a loop head or a graph, with its states as positions in the trace.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Point {
-    pub span: Span,
-    pub kind: PointKind,
-    pub before: usize,
-    pub after: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum PointKind {
-    /// From its `{` to its `}`.
-    Block,
-    Statement,
-    /// A statement that writes a field, or a graph with an update.
-    Update,
-    /// A function's name and `@requires`, or a loop's head and invariant.
-    Head,
-    /// The `@ensures`, with the state in which the function ends.
-    Exit,
 }
 
 /// The nodes at some place, with their values simplified.
@@ -246,7 +225,7 @@ impl Outcome {
             .chain(self.updates.iter_mut().map(|it| &mut it.span))
             .chain(self.frames.iter_mut().map(|it| &mut it.span))
             .chain(self.guesses.iter_mut().map(|it| &mut it.head))
-            .chain(self.points.iter_mut().map(|it| &mut it.span))
+            .chain(self.points.0.iter_mut().map(|it| &mut it.span))
             .chain(&mut self.origins);
         spans.for_each(|span| *span = shift(*span));
     }

@@ -3,7 +3,7 @@
 use super::assertions::Purpose;
 use super::evaluate::this_thread;
 use super::executor::Executor;
-use super::outcome::PointKind;
+use super::points::PointKind;
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::{Term, Undecided};

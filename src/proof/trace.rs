@@ -3,8 +3,10 @@
 //! Those questions go to the built-in procedure alone, so they are never slow, and may only leave something unsaid.
 
 use super::executor::Executor;
+use super::infer::summary;
 use super::names::bindings;
-use super::outcome::{Outcome, Point, PointKind, Scene};
+use super::outcome::{Outcome, Scene};
+use super::points::PointKind;
 use super::scene::{Viewpoint, scene};
 use super::state::State;
 use super::theory::Rules;
@@ -39,6 +41,8 @@ pub struct Snapshot {
 /// The work that the questions for a scene, and for a proof state, may take.
 const FOR_SCENE: u32 = 600_000;
 const FOR_STATE: u32 = 6_000_000;
+/// The calls of an `inline` function beyond which no state is shown in it.
+const MOST_VISITS: usize = 32;
 
 fn quick(budget: u32) -> Options {
     let solver = Setup { engine: Engine::Quick, budget, cancel: Cancel::default() };
@@ -72,36 +76,11 @@ impl Trace {
 impl Outcome {
     /// Whether it has a state for `offset`.
     pub fn reaches(&self, offset: u32) -> bool {
-        self.point(offset).is_some()
-    }
-
-    /// The innermost point at `offset`.
-    fn point(&self, offset: u32) -> Option<&Point> {
-        let around = self.points.iter().filter(|point| point.span.start < point.span.end && point.span.touches(offset));
-        around.min_by_key(|point| {
-            (point.span.end - point.span.start, point.kind != PointKind::Update, point.kind == PointKind::Block)
-        })
-    }
-
-    /// The snapshot before the statement at `offset`, or after the last statement before it.
-    fn snapshot(&self, offset: u32) -> Option<usize> {
-        let point = self.point(offset)?;
-        // Right at its start, a loop has not yet put its frame aside.
-        let starts_here =
-            |it: &&Point| point.kind == PointKind::Head && it.kind == PointKind::Statement && it.span.start == offset;
-        let point = self.points.iter().find(starts_here).unwrap_or(point);
-        let ended = self
-            .points
-            .iter()
-            .filter(|it| it.kind == PointKind::Statement && point.span.covers(it.span) && it.span.end <= offset);
-        let latest = ended
-            .max_by_key(|it| (it.span.end, it.span.end - it.span.start))
-            .filter(|it| point.kind == PointKind::Block || it.span.end == offset);
-        Some(latest.map_or(point.before, |statement| statement.after))
+        self.points.at(offset).is_some()
     }
 
     pub fn scene(&self, program: &Program, offset: u32) -> Option<Scene> {
-        let (trace, point, options) = (self.trace.as_ref()?, self.point(offset)?, quick(FOR_SCENE));
+        let (trace, point, options) = (self.trace.as_ref()?, self.points.at(offset)?, quick(FOR_SCENE));
         let Some(function) = trace.rules.as_ref().and_then(|_| function_at(program, offset)) else {
             let graph = program
                 .graphs
@@ -130,17 +109,13 @@ impl Outcome {
                 &self.origins,
             ));
         }
-        let snapshot = if point.kind == PointKind::Block { self.snapshot(offset)? } else { point.before };
+        let snapshot = if point.kind == PointKind::Block { self.points.snapshot(point, offset) } else { point.before };
         self.resumed_scene(program, function, snapshot)
     }
 
     /// The nodes once all steps have run that the `statement` of the text stands for.
     pub fn scene_after(&self, program: &Program, statement: Span) -> Option<Scene> {
-        let steps = self.points.iter().filter(|it| it.kind == PointKind::Statement && statement.covers(it.span));
-        let steps = steps.filter(|step| step.before != step.after);
-        let first = steps.clone().min_by_key(|step| step.before);
-        let last = std::iter::successors(first, |step| steps.clone().find(|next| next.before == step.after)).last()?;
-        self.resumed_scene(program, function_at(program, statement.start)?, last.after)
+        self.resumed_scene(program, function_at(program, statement.start)?, self.points.after(statement)?)
     }
 
     fn resumed_scene(&self, program: &Program, function: &Function, snapshot: usize) -> Option<Scene> {
@@ -151,20 +126,37 @@ impl Outcome {
         Some(view(&mut executor.solver, program, &function.variables, (&state, None), &executor.outcome.origins))
     }
 
+    /// The proof state that goes with [`Self::scene`].
     pub fn state(&self, program: &Program, offset: u32) -> Option<Vec<String>> {
-        let (trace, options) = (self.trace.as_ref()?, quick(FOR_STATE));
-        let (mut executor, mut state) =
-            trace.resume(program, function_at(program, offset)?, &options, &trace.snapshots[self.snapshot(offset)?])?;
-        Some(executor.summary(&mut state, false))
+        let snapshot = self.points.snapshot(self.points.at(offset)?, offset);
+        summarise(program, offset, &[(self.trace.as_deref()?, snapshot)], false)
     }
 
     pub fn postcondition(&self, program: &Program) -> Option<Vec<String>> {
-        let (trace, options) = (self.trace.as_ref()?, quick(FOR_STATE));
-        let (head, exit) = (self.points.first()?, self.points.iter().find(|point| point.kind == PointKind::Exit)?);
-        let (mut executor, mut state) =
-            trace.resume(program, function_at(program, head.span.start)?, &options, &trace.snapshots[exit.before])?;
-        Some(executor.summary(&mut state, true))
+        let (head, exit) = (self.points.0.first()?, self.points.0.iter().find(|point| point.kind == PointKind::Exit)?);
+        summarise(program, head.span.start, &[(self.trace.as_deref()?, exit.before)], true)
     }
+}
+
+/// What holds at `offset` each time that one of the `outcomes` gets there.
+pub fn common_state<'a>(
+    program: &Program,
+    outcomes: impl Iterator<Item = &'a Outcome>,
+    offset: u32,
+) -> Option<Vec<String>> {
+    let visits = outcomes.flat_map(|Outcome { points, trace, .. }| {
+        points.each_at(offset).filter_map(move |point| Some((trace.as_deref()?, points.snapshot(point, offset))))
+    });
+    let visits: Vec<(&Trace, usize)> = visits.take(MOST_VISITS + 1).collect();
+    (1..=MOST_VISITS).contains(&visits.len()).then(|| summarise(program, offset, &visits, false))?
+}
+
+/// What some snapshots in the function at `offset` have in common.
+fn summarise(program: &Program, offset: u32, visits: &[(&Trace, usize)], postcondition: bool) -> Option<Vec<String>> {
+    let (function, options) = (function_at(program, offset)?, quick(FOR_STATE));
+    let resumed =
+        visits.iter().map(|(trace, index)| trace.resume(program, function, &options, &trace.snapshots[*index]));
+    Some(summary(resumed.collect::<Option<_>>()?, postcondition))
 }
 
 fn view(

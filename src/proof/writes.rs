@@ -2,7 +2,7 @@
 
 use super::executor::Executor;
 use super::heap::Heap;
-use super::outcome::PointKind;
+use super::points::PointKind;
 use super::state::State;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::logic::{Term, Terms};

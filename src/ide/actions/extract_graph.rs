@@ -18,7 +18,7 @@ pub fn offer(context: &Context) -> Option<Action> {
     scene.before.iter().for_each(|node| drop(names.symbol(&node.name)));
     let nodes = scene.before.iter().zip(scene.after.as_ref()?).map(|(old, new)| node(context, &mut names, old, new));
     let nodes: String = nodes.collect::<Option<_>>()?;
-    let state = context.analysis.state(update.span.start).unwrap_or_default();
+    let state = context.analysis.state_of_scene(update.span.start).unwrap_or_default();
     let mut constraints: Vec<String> = state.iter().filter_map(|fact| names.translate(fact)).collect();
     let nodes_named: Vec<String> = scene.before.iter().map(|node| names.symbol(&node.name)).collect();
     constraints.retain(|fact| !goes_without_saying(fact, &nodes_named));

@@ -3,10 +3,13 @@ use super::miniature;
 use super::mutate::mutant;
 use super::prune::{proved_program, prune};
 use super::runs::Run;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::ide::{Analysis, Cache, Document};
+use crate::logic::Cancel;
 use crate::oracle::{Tally, check, check_with, seeds, settings};
 use fastrand::Rng;
 use std::path::Path;
+use std::sync::Arc;
 
 #[test]
 fn sequential_proofs_hold_in_every_run() {
@@ -104,4 +107,42 @@ fn the_interpreter_finds_each_kind_of_fault() {
             document.source
         );
     }
+}
+
+/// What an editor shows as the proof state comes from quick questions, and must pass the full check.
+#[test]
+fn each_shown_state_passes_as_an_assertion() {
+    let mut tally = Tally::default();
+    for seed in seeds(12) {
+        let pruned =
+            if seed % 3 == 0 { proved_program(seed, seed % 2 == 1) } else { prune(&mut miniature::program(seed)) };
+        let source = &pruned.document.source;
+        let mut editor =
+            Analysis::start(Arc::new(Document::new(source.clone(), true)), pruned.settings, Cache::default());
+        editor.run(&Cancel::default(), &|_, _| {});
+        let (mut text, mut shown) = (String::new(), Vec::new());
+        let mut offset = 0;
+        for line in source.split_inclusive('\n') {
+            let is_simple = line.trim_end().ends_with(';') && !line.contains(['{', '}', '@']);
+            let is_step =
+                is_simple || ["if (", "while (", "atomic"].iter().any(|start| line.trim_start().starts_with(start));
+            let place = offset + (line.len() - line.trim_start().len()) as u32;
+            if let Some(state) = is_step.then(|| editor.state(place)).flatten().filter(|state| !state.is_empty()) {
+                let start = text.len();
+                text += &format!("@assert {}; ", state.join(" * "));
+                shown.push(Span::new(start, text.len()));
+            }
+            text += line;
+            offset += line.len() as u32;
+        }
+        let checked = check_with(&text, pruned.settings, &Cache::default());
+        // The guesses for a loop depend on the function's text, so new assertions can lead to another invariant.
+        let rests_on_a_guess = |error: &Diagnostic| error.related.iter().any(|(_, text)| text.contains("guessed"));
+        for error in checked.diagnostics().into_iter().filter(|it| it.is_error() && !rests_on_a_guess(it)) {
+            assert!(!shown.iter().any(|it| it.covers(error.span)), "seed {seed}: {error:?}\n{text}");
+        }
+        tally.add("programs", 1);
+        tally.add("states", shown.len());
+    }
+    tally.finish("programs", &[("states", 1.0)]);
 }

@@ -11,6 +11,7 @@ mod summary;
 
 pub use loops::loops;
 pub use rely::rely;
+pub use summary::summary;
 
 use crate::diagnostic::Span;
 use crate::logic::Term;

@@ -17,6 +17,18 @@ const MOST_NAMES: usize = 16;
 /// Fields that are equated pairwise.
 const MOST_FIELDS: usize = 24;
 
+/// Conjuncts that hold in each of the `visits` to one place. For a `postcondition` they speak of parameters and
+/// results, and of `old`.
+pub fn summary(mut visits: Vec<(Executor, State)>, postcondition: bool) -> Vec<String> {
+    visits.retain_mut(|(executor, state)| !executor.knows(state, Term::FALSE));
+    if visits.is_empty() {
+        return vec!["false".to_owned()];
+    }
+    visits.retain_mut(|(executor, state)| !executor.knows(state, state.spoiled));
+    let Some(((executor, state), others)) = visits.split_first_mut() else { return Vec::new() };
+    executor.summary(state, others, postcondition)
+}
+
 impl Executor<'_> {
     /// Unfolds the nodes that variables surely point to.
     pub fn unfold_variables(&mut self, state: &mut State) {
@@ -37,15 +49,8 @@ impl Executor<'_> {
         self.relate(state);
     }
 
-    /// Conjuncts that hold in `state`. For a `postcondition` they speak of parameters and results, and of `old`.
-    pub fn summary(&mut self, state: &mut State, postcondition: bool) -> Vec<String> {
+    fn summary(&mut self, state: &mut State, others: &mut [(Self, State)], postcondition: bool) -> Vec<String> {
         let (span, declarations) = (self.at, self.declarations);
-        if self.knows(state, state.spoiled) {
-            return Vec::new();
-        }
-        if self.knows(state, Term::FALSE) {
-            return vec!["false".to_owned()];
-        }
         let own = if postcondition { Role::Result } else { Role::Local };
         let mut names = self.names_in_scope(state, span, |role| role == Role::Parameter || role == own);
         names.truncate(MOST_NAMES);
@@ -73,7 +78,14 @@ impl Executor<'_> {
         assertion.conjuncts.extend(self.further_nodes(state, &names));
         self.sift(state, &mut assertion);
         let nodes: Vec<Expr> = readable.into_iter().map(|it| it.0).collect();
-        let (mut facts, sets) = self.known_values(state, &names, &nodes);
+        let (mut facts, mut sets) = self.known_values(state, &names, &nodes);
+        for (other, state) in others.iter_mut() {
+            other.unfold_variables(state);
+            if !sets.is_empty() {
+                let same = other.known_values(state, &names, &nodes).1;
+                sets.retain(|set| same.contains(set));
+            }
+        }
         if postcondition {
             let parameters = nodes
                 .iter()
@@ -92,6 +104,7 @@ impl Executor<'_> {
             .extend(facts.into_iter().chain(simple).chain(further).map(|fact| Conjunct::new(span, Claim::Fact(fact))));
         let mut assertion = Assertion::ordered(assertion.conjuncts);
         self.sift(state, &mut assertion);
+        others.iter_mut().for_each(|(other, state)| other.sift(state, &mut assertion));
 
         let all: Vec<VariableId> = (0..self.scope.function.variables.len()).collect();
         let mut conjuncts = self.essence(state, assertion, &all).conjuncts;

@@ -222,17 +222,6 @@ void $0f(N* a, N* b) @requires Obj(a) * Obj(b) {
 }
 
 #[test]
-fn the_state_has_no_false_fact_after_a_sum_of_unknowns() {
-    for body in ["j = j + i;", "int k = i + j;"] {
-        let (analysis, offset) =
-            sample::checked(&format!("void f(int i, int j) @requires i >= 3 {{ {body} $0skip; }}"));
-        let state = analysis.state(offset).unwrap().join(" * ");
-        let asserted = format!("$0void f(int i, int j) @requires i >= 3 {{ {body} @assert {state}; }}");
-        assert!(sample::checked(&asserted).0.diagnostics().is_empty(), "{state}");
-    }
-}
-
-#[test]
 fn a_postcondition_reads_only_what_it_owns() {
     let text = "struct N { int v; N* next; } N* P;
 void $0f(N* a) @requires Obj(a) * Obj(a->next) * (P == NULL || Obj(P)) { a->v = a->next->v + 1; P = NULL; }";
