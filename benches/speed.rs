@@ -76,7 +76,8 @@ fn against_krill(what: &str, files: &[PathBuf]) {
 /// The milliseconds that krill reports for its `new` method. They leave out its start and its parser.
 fn krill_new(krill: &Path, file: &Path) -> f64 {
     let output = Command::new(krill).args(["-r", "1"]).arg(file).output().unwrap();
-    assert!(output.status.success(), "krill failed on {}", file.display());
+    let reason = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "krill failed on {}; see docs/performance.md: {reason}", file.display());
     let rows = String::from_utf8(output.stdout).unwrap();
     let rows = rows.lines().map(|row| row.split(',').collect::<Vec<_>>()).filter(|row| row[0].trim() == "New");
     rows.map(|row| row[2].parse::<f64>().unwrap() / 1e6).sum()
