@@ -104,6 +104,7 @@ pub enum Code {
     Vacuous,
     Undecided,
     Unchecked,
+    Ignored,
     Precedence,
 }
 
@@ -129,6 +130,7 @@ impl Code {
             Self::Vacuous => "vacuous",
             Self::Undecided => "undecided",
             Self::Unchecked => "unchecked",
+            Self::Ignored => "ignored",
             Self::Precedence => "precedence",
         }
     }
@@ -136,7 +138,7 @@ impl Code {
     pub fn severity(self) -> Severity {
         match self {
             Self::Vacuous | Self::Undecided => Severity::Warning,
-            Self::Unchecked => Severity::Information,
+            Self::Unchecked | Self::Ignored => Severity::Information,
             Self::Precedence => Severity::Hint,
             _ => Severity::Error,
         }

@@ -57,7 +57,7 @@ impl Analysis {
         drop(self);
         let document = match Arc::try_unwrap(earlier) {
             Ok(earlier) => earlier.edited(source),
-            Err(in_use) => Document::new(source, in_use.interactive),
+            Err(in_use) => Document::with_ending(source, in_use.ending, in_use.interactive),
         };
         Self::start(Arc::new(document), settings, cache)
     }

@@ -93,7 +93,7 @@ impl Layout {
     }
 }
 
-/// The declarations. An inferred rely depends on every function as well.
+/// The dialect and the declarations. An inferred rely depends on every function as well.
 fn shared(document: &Document) -> Tokens {
     let declarations = &document.program.declarations;
     let inferred = declarations.search_structure && declarations.rely.is_empty();
@@ -101,7 +101,8 @@ fn shared(document: &Document) -> Tokens {
         ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
         _ => item.kind.declares(),
     });
-    tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), declarations.broken.to_string())
+    let prefix = format!("{} {} ", document.tree.dialect.name(), declarations.broken);
+    tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), prefix)
 }
 
 /// The item itself, the `inline` functions and graphs that it uses, and the contracts of the other callees.

@@ -41,6 +41,9 @@ pub fn classify(document: &Document, span: Span, lexical: bool) -> Vec<Word> {
     let overlaps = |other: Span| other.start < span.end && span.start < other.end;
     let tokens = document.tree.tokens.iter().enumerate().filter(|(_, token)| overlaps(token.span));
     let classified = tokens.filter_map(|(place, token)| match token.kind {
+        K::Ident if place > 0 && document.tree.tokens[place - 1].kind == K::Hash => {
+            lexical.then(|| Word::new(token.span, Class::Keyword))
+        }
         K::Ident => declared(document, token.span).or_else(|| predefined(document, place)),
         _ => other(&document.source, token).filter(|_| lexical),
     });

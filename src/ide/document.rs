@@ -3,10 +3,12 @@
 use crate::limits;
 use crate::program::{self, Program};
 use crate::splice::Splice;
-use crate::syntax::{self, LineIndex, Tree};
+use crate::syntax::{self, Ending, LineIndex, Tree};
 
 pub struct Document {
     pub source: String,
+    /// How the file's name ends, on which its dialect may depend.
+    pub ending: Ending,
     pub lines: LineIndex,
     pub tree: Tree,
     pub program: Program,
@@ -15,21 +17,26 @@ pub struct Document {
 }
 
 impl Document {
+    /// The text of a `.flow` file.
     pub fn new(source: String, interactive: bool) -> Self {
-        let tree = syntax::parse(&source);
+        Self::with_ending(source, Ending::Flow, interactive)
+    }
+
+    pub fn with_ending(source: String, ending: Ending, interactive: bool) -> Self {
+        let tree = syntax::parse_as(&source, ending);
         let program = program::resolve(&source, &tree, interactive);
-        Self { lines: LineIndex::new(&source), source, tree, program, interactive }
+        Self { lines: LineIndex::new(&source), source, ending, tree, program, interactive }
     }
 
     /// The same as a new document for `source`, made from the parts of this one that the edit has left alone.
     pub fn edited(self, source: String) -> Self {
-        let interactive = self.interactive;
+        let (ending, interactive) = (self.ending, self.interactive);
         if source.len().max(self.source.len()) > limits::FILE_BYTES {
-            return Self::new(source, interactive);
+            return Self::with_ending(source, ending, interactive);
         }
-        let (tree, reuse) = syntax::reparse(&source, self.tree, Splice::between(&self.source, &source));
+        let (tree, reuse) = syntax::reparse(&source, ending, self.tree, Splice::between(&self.source, &source));
         let program = program::resolve_again(&source, &tree, interactive, self.program, reuse);
-        Self { lines: LineIndex::new(&source), source, tree, program, interactive }
+        Self { lines: LineIndex::new(&source), source, ending, tree, program, interactive }
     }
 }
 

@@ -15,7 +15,7 @@ pub fn reformat(document: &Document) -> Option<Vec<(Span, String)>> {
 
 /// What lies before, between and after the tokens and comments.
 fn gaps(source: &str, tree: &Tree) -> impl Iterator<Item = Span> + use<> {
-    let trimmed = |span: &Span| Span { end: span.start + span.text(source).trim_end().len() as u32, ..*span };
+    let trimmed = |span: &Span| Span { end: span.start + syntax::comment_text(source, *span).len() as u32, ..*span };
     let mut words: Vec<Span> = tree.tokens.iter().map(|it| it.span).chain(tree.comments.iter().map(trimmed)).collect();
     words.sort_unstable();
     words.push(Span::new(source.len(), source.len()));

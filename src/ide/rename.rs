@@ -78,7 +78,7 @@ fn keeps_meaning(document: &Document, spans: &[Span], name: &str) -> bool {
         source.extend([&document.source[done..span.start as usize], name]);
         done = span.end as usize;
     }
-    let renamed = Document::new(source + &document.source[done..], true);
+    let renamed = Document::with_ending(source + &document.source[done..], document.ending, true);
     let codes = |document| errors(document).map(|error| error.code);
     bindings(document).eq(bindings(&renamed)) && codes(document).eq(codes(&renamed))
 }

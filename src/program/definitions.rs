@@ -42,7 +42,7 @@ impl Resolver<'_> {
 
     fn second_parameter(&mut self, def: &ast::Def, spelt: &str, ty: Type) -> Resolved<()> {
         let parameter = &def.parameters[ARGUMENT];
-        if self.text(parameter.ty.name) != spelt || parameter.ty.pointer {
+        if self.type_word(&parameter.ty) != spelt || parameter.ty.pointer {
             return Err(self.mistyped(parameter.ty.name, format!("the second parameter must be a `{spelt}`")));
         }
         self.bind(parameter.name, Ok(ty), Role::Parameter).map(drop)
@@ -115,6 +115,7 @@ impl Resolver<'_> {
         };
         self.context = Context::NodeInvariant;
         for body in self.conjuncts(&def.body)? {
+            let body = if shared { self.at_named_globals(&def.body, body) } else { body };
             if let Some(this) = body.find(&|part| shared && matches!(part.kind, ExprKind::ThisThread)) {
                 self.mistyped(this.span, "the shared invariant holds for all threads alike, so it may not use `SELF`");
             } else if let Ok(subject) = self.subject(&body, owner, shared) {

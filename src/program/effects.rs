@@ -48,14 +48,25 @@ impl Resolver<'_> {
         right: &ast::Expr,
     ) -> Resolved<Expr> {
         let left = self.typed(left, Type::Bool);
-        let (right, mut effects) = match self.prelude {
+        let (right, effects) = match self.prelude {
             Some(_) => self.with_effects(|this| this.typed(right, Type::Bool)),
             None => (self.typed(right, Type::Bool), Vec::new()),
         };
         let (left, right) = (left?, right?);
-        if effects.is_empty() {
+        if effects.is_empty() && !(self.runs_in_steps() && self.may_race(&left, &right)) {
             return Ok(Expr { span, ..left.test(operator, right) });
         }
+        Ok(self.short_circuit(span, operator, [left, right], effects))
+    }
+
+    /// Emits a step that tests `left`, and for the case that it does not decide, `effects` and a step that reads `right`.
+    pub fn short_circuit(
+        &mut self,
+        span: Span,
+        operator: Operator,
+        [left, right]: [Expr; 2],
+        mut effects: Vec<Statement>,
+    ) -> Expr {
         let (id, result) = self.temporary(span, String::new(), Type::Bool);
         self.variables[id].name = super::Printer { declarations: &self.declarations, variables: &self.variables }
             .expr(&left.clone().test(operator, right.clone()));
@@ -65,7 +76,7 @@ impl Resolver<'_> {
         let condition = if operator == Operator::Or { left.negated() } else { left };
         let then = Block { span, statements: effects, declared: Vec::new() };
         self.emit(span, StatementKind::If { condition, then, otherwise: Block::default() });
-        Ok(result)
+        result
     }
 
     pub fn cas(&mut self, span: Span, [places, expected, values]: &[ast::Expr; 3]) -> Resolved<Expr> {

@@ -161,6 +161,17 @@ impl Expr {
         }
     }
 
+    pub fn children_mut(&mut self) -> &mut [Expr] {
+        use ExprKind as K;
+        match &mut self.kind {
+            K::Field(inner, _) | K::Flow(inner, _) | K::Inflow(inner, _) => std::slice::from_mut(inner),
+            K::Old(inner) | K::Not(inner) | K::Shared(inner) => std::slice::from_mut(inner),
+            K::Binary(_, parts) | K::Interval(parts, _) => &mut parts[..],
+            K::Conditional(parts) => &mut parts[..],
+            _ => &mut [],
+        }
+    }
+
     /// Visits the expression and all inside it, outer ones first.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         visit(self);

@@ -61,7 +61,8 @@ impl Resolver<'_> {
                 // Such a pointer need not be any node, and so would be taken to differ from all of them.
                 self.allow(span, "`? :` between pointers", !(ty.is_pointer() && self.context == Context::GraphValue))?;
                 let [then, otherwise] = branches;
-                (ty, ExprKind::Conditional(Box::new([condition?, then, otherwise])))
+                let choice = Expr::new(span, ty, ExprKind::Conditional(Box::new([condition?, then, otherwise])));
+                return Ok(if self.runs_in_steps() { self.in_steps(choice) } else { choice });
             }
             Syntax::Interval(interval) => self.interval(&interval.bounds, interval.closed)?,
             Syntax::Group(bounds) if bounds.len() == 2 => self.interval(bounds, [false; 2])?,

@@ -103,7 +103,8 @@ impl Resolver<'_> {
         for part in &node.parts {
             let NodePart::Field(values) = part else { continue };
             let Ok((field, ty)) = self.field(owner, values.name) else { continue };
-            if self.ty(&values.ty).is_ok_and(|stated| stated != ty) {
+            // krill takes `int` for `data_t`.
+            if self.ty(&values.ty).is_ok_and(|stated| stated != ty && (stated, ty) != (Type::Int, Type::Data)) {
                 let message =
                     format!("`{}` is declared as `{}`", self.text(values.name), self.declarations.type_name(ty));
                 self.mistyped(values.ty.name, message);

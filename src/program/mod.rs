@@ -9,6 +9,7 @@ mod expressions;
 mod function;
 mod graphs;
 mod index;
+mod plankton;
 mod print;
 mod resolver;
 mod reuse;
@@ -43,7 +44,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub graphs: Vec<Graph>,
     pub compositions: Vec<Composition>,
-    /// The `name`, `type` and `generator` errors.
+    /// The `name`, `type` and `generator` errors, and what is `ignored` of an invariant.
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
     signatures: Vec<Option<Signature>>,
@@ -185,7 +186,7 @@ pub fn resolve_again(source: &str, tree: &Tree, indexed: bool, earlier: Program,
 }
 
 fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) -> Program {
-    let mut resolver = Resolver::new(source, indexed);
+    let mut resolver = Resolver::new(source, tree.dialect, indexed);
     resolver.declare(tree);
     resolver.define(tree);
     resolver.stock = stock.filter(|_| !resolver.declarations.broken);

@@ -1,4 +1,6 @@
-//! Typed expressions back to text that parses to the same meaning.
+//! Typed expressions back to text that parses to the same meaning, in either dialect.
+//!
+//! The dialects differ on an implication beside `&&` or `||`, so there it never stands bare.
 
 use super::{Claim, Conjunct, Declarations, Expr, ExprKind, Operator, Type, Variable};
 
@@ -92,12 +94,15 @@ impl Printer<'_> {
 
     fn binary(&self, operator: Operator, [left, right]: &[Expr; 2]) -> (String, Level) {
         use Level::{And, Comparison, Implies, Not, Or, Sum};
+        let beside_or = |operand: &Expr, usual| match operand.kind {
+            ExprKind::Binary(Operator::Implies, _) => Comparison,
+            _ => usual,
+        };
         let comparison = |sign| (sign, Comparison, Sum, Sum);
         let (sign, level, on_left, on_right) = match operator {
             Operator::Min => return (format!("min({}, {})", self.expr(left), self.expr(right)), Level::Atom),
             Operator::Max => return (format!("max({}, {})", self.expr(left), self.expr(right)), Level::Atom),
-            Operator::Or => ("||", Or, Or, And),
-            // An implication beside `&&` is misread too easily to stand bare.
+            Operator::Or => ("||", Or, beside_or(left, Or), beside_or(right, And)),
             Operator::And if matches!(left.kind, ExprKind::Binary(Operator::And, _)) => ("&&", And, And, Comparison),
             Operator::And => ("&&", And, Comparison, Comparison),
             Operator::Implies => ("==>", Implies, Comparison, Implies),

@@ -5,7 +5,7 @@ use super::{Declarations, FlowId, FunctionId, GlobalId, Index, Role, Statement, 
 use super::{Type, Variable, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::spelling;
-use crate::syntax::ast;
+use crate::syntax::{Dialect, ast};
 use rustc_hash::FxHashMap;
 
 /// Errors that get a suggestion. Each looks at all known names.
@@ -41,6 +41,7 @@ pub struct Signature {
 
 pub struct Resolver<'s> {
     pub source: &'s str,
+    pub dialect: Dialect,
     pub declarations: Declarations,
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
@@ -76,9 +77,10 @@ pub struct Resolver<'s> {
 }
 
 impl<'s> Resolver<'s> {
-    pub fn new(source: &'s str, indexed: bool) -> Self {
+    pub fn new(source: &'s str, dialect: Dialect, indexed: bool) -> Self {
         Self {
             source,
+            dialect,
             declarations: Declarations::default(),
             diagnostics: Vec::new(),
             index: Index::default(),
@@ -183,7 +185,7 @@ impl<'s> Resolver<'s> {
         (result, (first..self.variables.len()).collect())
     }
 
-    /// Declares the name at `span`. It may not hide another variable, so a name means one thing wherever it is seen.
+    /// Declares the name at `span`. It may hide a global, but no other variable.
     pub fn bind(&mut self, span: Span, ty: Resolved<Type>, role: Role) -> Resolved<VariableId> {
         let name = self.text(span);
         let in_graph = matches!(role, Role::Node | Role::Symbol);
@@ -213,11 +215,13 @@ impl<'s> Resolver<'s> {
             ("data_t", Type::Data),
             ("thread_t", Type::Thread),
         ];
-        let name = self.text(ty.name);
+        let name = self.type_word(ty);
         match (BUILT_IN.iter().find(|(known, _)| *known == name), ty.pointer) {
             (Some((_, built_in)), false) => return Ok(*built_in),
             (Some(_), true) => {
-                return Err(self.mistyped(ty.name, format!("only structs have pointers, and `{name}` is none")));
+                return Err(
+                    self.mistyped(ty.name, format!("only structs have pointers, and `{}` is none", self.text(ty.name)))
+                );
             }
             (None, _) => {}
         }
@@ -239,6 +243,14 @@ impl<'s> Resolver<'s> {
                 };
                 Err(self.undeclared(ty.name, format!("there is no type `{name}`"), known))
             }
+        }
+    }
+
+    /// The name of a type. For plankton, `int` is another spelling of `data_t`.
+    pub fn type_word(&self, ty: &ast::Type) -> &'s str {
+        match self.text(ty.name) {
+            "int" if self.dialect == Dialect::Plankton => "data_t",
+            name => name,
         }
     }
 

@@ -5,8 +5,8 @@ use super::{Assertion, Block, Claim, Conjunct, Contract, Expr, ExprKind, Functio
 use super::{StatementKind, SymbolKind, Type};
 use crate::diagnostic::{Code, Diagnostic, Span, counted};
 use crate::limits;
-use crate::syntax::Tree;
-use crate::syntax::ast::{self, ClauseKind, Intent, ItemKind, StatementKind as Syntax};
+use crate::syntax::ast::{self, AssertKind, ClauseKind, Intent, ItemKind, LoopKind, StatementKind as Syntax};
+use crate::syntax::{Dialect, Tree};
 
 impl Resolver<'_> {
     pub fn functions(&mut self, tree: &Tree) -> Vec<Function> {
@@ -142,8 +142,10 @@ impl Resolver<'_> {
             Syntax::Loop(it) => StatementKind::Loop(Box::new(self.scoped(span.end, |this| this.repetition(it)).0?)),
             Syntax::Choose(branches) => {
                 let mut blocks: Vec<Block> = branches.iter().map(|block| self.block(block)).collect();
-                // A single branch is a choice between it and nothing.
-                blocks.resize_with(blocks.len().max(2), Block::default);
+                // A single branch is a choice between it and nothing, but plankton always runs it.
+                if blocks.len() == 1 && self.dialect == Dialect::Flow {
+                    blocks.push(Block::default());
+                }
                 StatementKind::Choose(blocks)
             }
             Syntax::Atomic(body) => StatementKind::Atomic(self.block(body)),
@@ -158,7 +160,14 @@ impl Resolver<'_> {
             Syntax::Return(Some(value)) => StatementKind::Return(self.values(value, &self.results.clone())?),
             Syntax::Skip => return Ok(None),
             Syntax::Assume(fact) => StatementKind::Assume(self.typed(fact, Type::Bool)?),
-            Syntax::Assert(assertion) => StatementKind::Assert(self.assertion(Context::Annotation, [assertion])?),
+            Syntax::Assert(assertion, kind) => {
+                let assertion = self.assertion(Context::Annotation, [assertion])?;
+                if *kind == AssertKind::Command && self.runs_in_steps() {
+                    self.assert_in_steps(span, assertion);
+                    return Ok(None);
+                }
+                StatementKind::Assert(assertion)
+            }
             Syntax::Lock(lock) => StatementKind::Lock(self.lock(lock)?),
             Syntax::Unlock(lock) => StatementKind::Unlock(self.lock(lock)?),
             Syntax::Error => return Err(self.echo()),
@@ -194,7 +203,11 @@ impl Resolver<'_> {
             return Ok(StatementKind::Assign { places, values: vec![node] });
         }
         let types: Vec<Type> = places.iter().map(|place| place.ty).collect();
-        Ok(StatementKind::Assign { values: self.values(value, &types)?, places })
+        let mut values = self.values(value, &types)?;
+        if let ([place], [value], true) = (&places[..], &mut values[..], self.runs_in_steps()) {
+            self.test_before_assigning(place, value);
+        }
+        Ok(StatementKind::Assign { places, values })
     }
 
     fn repetition(&mut self, it: &ast::Loop) -> Resolved<Loop> {
@@ -206,14 +219,13 @@ impl Resolver<'_> {
         let body = self.block(&it.body);
         self.loops -= 1;
         let prelude = Block { span: Span::default(), statements, declared: Vec::new() };
-        Ok(Loop {
-            kind: it.kind,
-            head: it.head,
-            invariant: invariant.transpose()?,
-            prelude,
-            condition: condition.transpose()?,
-            body,
-        })
+        let (kind, condition) = match (it.kind, self.dialect) {
+            (LoopKind::Any, Dialect::Plankton) => {
+                (LoopKind::While, Some(Expr::new(it.head, Type::Bool, ExprKind::Truth(true))))
+            }
+            _ => (it.kind, condition.transpose()?),
+        };
+        Ok(Loop { kind, head: it.head, invariant: invariant.transpose()?, prelude, condition, body })
     }
 
     fn lock(&mut self, lock: &ast::Expr) -> Resolved<Expr> {

@@ -56,6 +56,7 @@ fn each_misuse_is_reported_where_it_stands() {
         ("def @invariant[shared](N* x) { x->next->on }", "type x->next->on"),
         ("def @rely(N* x) { Head->on }", "rely Head->on"),
         ("@graph { @node[a : N*] { @inflow[a] 0; } }", "type a"),
+        ("@graph { @node[a : N*] { @field key : int = MAX; @field size : int = 1; } }", "type int"),
         ("@graph g {} @compose g * h;", "name h"),
     ] {
         assert_eq!(errors(source), [expected], "{source}");
@@ -63,14 +64,17 @@ fn each_misuse_is_reported_where_it_stands() {
 }
 
 #[test]
-fn printed_assertions_read_back_the_same() {
-    for text in [
+fn printed_assertions_read_back_the_same_in_both_dialects() {
+    let texts = [
+        "!((a->on ==> a == Head) || (a == NULL ==> a->on))",
+        "!((a->on && a == Head) ==> (a == NULL && a->on))",
         "a->on && (a->key < 3 ==> a->next == NULL) || !(a == Head)",
         "a->_flow \\ ([1, 2) + (a->key, MAX]) in (a->on ? a->_inflow : 0)",
         "a != NULL ==> Obj(a)",
         "(a->on ==> a->on) ==> min(a->size + 1, 3) >= 2",
-    ] {
-        let source = format!("{NODE} void f(N* a) @requires {text} {{}}");
+    ];
+    for (text, dialect) in texts.into_iter().flat_map(|text| [(text, "flow"), (text, "plankton")]) {
+        let source = format!("#dialect '{dialect}' {NODE} void f(N* a) @requires {text} {{}}");
         let program = resolve(&source, &parse(&source), false);
         let function = &program.functions[0];
         let printer = Printer { declarations: &program.declarations, variables: &function.variables };
@@ -91,4 +95,16 @@ fn a_repeated_constraint_is_dropped_only_where_nothing_depends_on_it() {
     assert_eq!(twice("p->on", false), (2, 0));
     assert_eq!(twice("p->key < 3", false), (2, 0));
     assert_eq!(twice("p == 3", false), (0, 2));
+}
+
+#[test]
+fn plankton_gets_more_steps_only_where_other_threads_could_tell() {
+    let steps = |statement: &str| {
+        let source = format!(
+            "#dialect 'plankton' {NODE} bool Flag; def @rely(N* a) {{ true }} void f(N* a, bool c) {{ {statement} }}"
+        );
+        resolve(&source, &parse(&source), false).functions[0].body.as_ref().unwrap().statements.len()
+    };
+    assert_eq!(["Flag = !a->on;", "c = a->on && Flag;"].map(steps), [2, 3]);
+    assert_eq!(["Flag = a->on;", "c = !a->on;", "c = a->on && c;", "assert(a->on && Flag);"].map(steps), [1; 4]);
 }

@@ -17,8 +17,8 @@ pub struct Item {
 
 #[derive(Debug)]
 pub enum ItemKind {
-    /// `#name "…"`
-    Title,
+    /// `#word "…"`
+    Directive,
     Struct(Box<Struct>),
     Globals(Box<Declaration>),
     Def(Box<Def>),
@@ -150,11 +150,18 @@ pub enum StatementKind {
     Return(Option<Expr>),
     Skip,
     Assume(Expr),
-    /// `assert(…)` or `@assert …`
-    Assert(Expr),
+    Assert(Expr, AssertKind),
     Lock(Expr),
     Unlock(Expr),
     Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AssertKind {
+    /// `assert(…)`
+    Command,
+    /// `@assert …`
+    Annotation,
 }
 
 #[derive(Debug)]
@@ -171,7 +178,7 @@ pub struct Loop {
 pub enum LoopKind {
     While,
     DoWhile,
-    /// `loop`: any number of rounds.
+    /// `loop`, which has no condition.
     Any,
 }
 
@@ -198,7 +205,7 @@ impl StatementKind {
         match self {
             Self::Declare(declaration) => declaration.names.iter().filter_map(|(_, value)| value.as_ref()).collect(),
             Self::Assign { target, value } => vec![target, value],
-            Self::Evaluate(e) | Self::Assume(e) | Self::Assert(e) | Self::Lock(e) | Self::Unlock(e) => vec![e],
+            Self::Evaluate(e) | Self::Assume(e) | Self::Assert(e, _) | Self::Lock(e) | Self::Unlock(e) => vec![e],
             Self::If { condition, .. } => vec![condition],
             Self::Return(value) => value.iter().collect(),
             Self::Loop(it) => it.condition.iter().chain(it.invariants.iter().map(|c| &c.assertion)).collect(),
@@ -226,7 +233,10 @@ pub struct Graph {
 
 #[derive(Debug)]
 pub enum GraphPart {
+    /// The text of a `#name`.
     Title(Span),
+    /// Any other `#word "…"`.
+    Directive,
     Node(Box<Node>),
     Constraint(Expr),
     Assert(Expr),
@@ -369,6 +379,14 @@ impl Expr {
         match &self.kind {
             ExprKind::Paren(inner) => inner.without_parens(),
             _ => self,
+        }
+    }
+
+    /// The operands, if the expression is a bare `operator`.
+    pub fn binary(&self, operator: Operator) -> Option<&Binary> {
+        match &self.kind {
+            ExprKind::Binary(it) if it.operator == operator => Some(it),
+            _ => None,
         }
     }
 

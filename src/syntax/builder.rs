@@ -2,7 +2,8 @@
 
 use super::ast::{Binary, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Statement, StatementKind};
 use super::errors::{self, ParseError};
-use super::{Token, TokenKind, precedence};
+use super::precedence::{self, Chain};
+use super::{Dialect, Token, TokenKind, directives};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
 
@@ -13,24 +14,30 @@ const MOST_ERRORS: usize = 10;
 
 pub struct Builder<'s> {
     source: &'s str,
+    dialect: Dialect,
     /// Each parse error, with the offset at which parsing went on.
     errors: Vec<(ParseError, u32)>,
     limit: Option<Diagnostic>,
+    /// The errors in text that follows the grammar.
+    faults: Vec<Diagnostic>,
     hints: Vec<Diagnostic>,
 }
 
 impl<'s> Builder<'s> {
-    pub fn new(source: &'s str) -> Self {
-        Self { source, errors: Vec::new(), limit: None, hints: Vec::new() }
+    pub fn new(source: &'s str, dialect: Dialect) -> Self {
+        Self { source, dialect, errors: Vec::new(), limit: None, faults: Vec::new(), hints: Vec::new() }
     }
 
     /// The item's errors and its hints.
     pub fn finish(mut self, tokens: &[Token]) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+        // An implication between two `&&`s has a hint from each.
+        self.hints.sort_by_key(|hint| hint.span);
+        self.hints.dedup_by_key(|hint| hint.span);
         if let Some(limit) = self.limit {
             return (vec![limit], self.hints);
         }
         self.errors.sort_by_key(|(error, _)| errors::offset(error));
-        let (mut faults, mut echoes_end) = (Vec::new(), 0);
+        let (mut faults, mut echoes_end) = (self.faults, 0);
         for (error, resumed) in self.errors.iter().take(MOST_ERRORS) {
             if errors::offset(error) >= echoes_end {
                 faults.push(errors::describe(self.source, tokens, error));
@@ -74,10 +81,33 @@ impl<'s> Builder<'s> {
 
     pub fn binary(&mut self, operator: Operator, at: Span, left: Expr, right: Expr) -> Expr {
         if operator == Operator::And {
-            self.hints.extend(precedence::hint(self.source, &left, &right));
+            self.hints.extend(precedence::hints(self.source, &left, &right));
         }
-        let (start, end) = (left.span.start, right.span.end);
-        self.expr(start, end, ExprKind::Binary(Box::new(Binary { operator, at, left, right })))
+        self.join(Binary { operator, at, left, right })
+    }
+
+    fn join(&mut self, binary: Binary) -> Expr {
+        self.expr(binary.left.span.start, binary.right.span.end, ExprKind::Binary(Box::new(binary)))
+    }
+
+    /// `(inner)`. For plankton, an implication reaches from one bracket to the other.
+    pub fn brackets(&mut self, start: u32, end: u32, mut inner: Expr) -> Expr {
+        if self.dialect == Dialect::Plankton {
+            let chain = Chain::of(inner);
+            let (arrows, outside) = (chain.arrows(), self.hints.partition_point(|hint| hint.span.start < start));
+            let inside = self.hints.split_off(outside);
+            self.hints.extend(inside.into_iter().filter(|hint| arrows.binary_search(&hint.span).is_err()));
+            inner = chain.with_loose_implication(&mut |binary| self.join(binary));
+        }
+        self.expr(start, end, ExprKind::Paren(Box::new(inner)))
+    }
+
+    /// `#word "text"`. Gives the text if it is a title.
+    pub fn directive(&mut self, word: Span, text: Span) -> Option<Span> {
+        if let Some(diagnostic) = directives::check(self.source, self.dialect, word, text) {
+            if diagnostic.is_error() { &mut self.faults } else { &mut self.hints }.push(diagnostic);
+        }
+        (word.text(self.source) == "name").then_some(text)
     }
 
     pub fn interval(&mut self, start: u32, end: u32, bounds: [Expr; 2], closed: [bool; 2]) -> Expr {

@@ -2,6 +2,8 @@
 
 pub mod ast;
 mod builder;
+mod dialect;
+mod directives;
 mod errors;
 mod format;
 mod items;
@@ -13,7 +15,9 @@ mod shift;
 #[cfg(test)]
 mod tests;
 
-pub use format::format;
+pub use dialect::{Dialect, Ending, starts_dialect};
+pub use directives::DIRECTIVES;
+pub use format::{comment_text, format};
 pub use lexer::{Constant, Token, TokenKind};
 pub use lines::LineIndex;
 pub use reuse::Reuse;
@@ -34,6 +38,7 @@ lalrpop_util::lalrpop_mod!(
 /// A parsed file. Parsing never fails: what cannot be read becomes a broken item and an error.
 #[derive(Default)]
 pub struct Tree {
+    pub dialect: Dialect,
     pub tokens: Vec<Token>,
     pub comments: Vec<Span>,
     pub items: Vec<Item>,
@@ -48,20 +53,25 @@ impl Tree {
     }
 }
 
-/// Parses each top-level item on its own, so that a fault in one cannot spill into the next.
+/// Parses the text of a `.flow` file.
 pub fn parse(source: &str) -> Tree {
-    parse_with(source, None)
+    parse_as(source, Ending::Flow)
 }
 
-/// Gives the same tree as [`parse`], but takes from the `earlier` one the items that `splice` has left alone.
-pub fn reparse(source: &str, earlier: Tree, splice: Splice) -> (Tree, Reuse) {
+/// Parses each top-level item on its own, so that a fault in one cannot spill into the next.
+pub fn parse_as(source: &str, ending: Ending) -> Tree {
+    parse_with(source, ending, None)
+}
+
+/// Gives the same tree as [`parse_as`], but takes from the `earlier` one the items that `splice` has left alone.
+pub fn reparse(source: &str, ending: Ending, earlier: Tree, splice: Splice) -> (Tree, Reuse) {
     let mut stock = Stock::of(earlier, splice);
-    let tree = parse_with(source, Some(&mut stock));
+    let tree = parse_with(source, ending, Some(&mut stock));
     let reuse = stock.finish(&tree);
     (tree, reuse)
 }
 
-fn parse_with(source: &str, mut stock: Option<&mut Stock>) -> Tree {
+fn parse_with(source: &str, ending: Ending, mut stock: Option<&mut Stock>) -> Tree {
     if source.len() > limits::FILE_BYTES {
         return Tree { diagnostics: vec![too_large()], ..Tree::default() };
     }
@@ -70,6 +80,8 @@ fn parse_with(source: &str, mut stock: Option<&mut Stock>) -> Tree {
         let diagnostic = oversize(format!("this file has more than {} million tokens", limits::TOKENS / 1_000_000));
         return Tree { diagnostics: vec![diagnostic], ..Tree::default() };
     }
+    let dialect = Dialect::of(source, &tokens, ending);
+    stock.iter_mut().for_each(|stock| stock.keep_only(dialect));
     let mut diagnostics = Vec::new();
     let mut items: Vec<Item> = Vec::new();
     let mut broken = 0;
@@ -81,12 +93,12 @@ fn parse_with(source: &str, mut stock: Option<&mut Stock>) -> Tree {
         let span = tokens[range.start].span.to(tokens[range.end - 1].span);
         let (kind, is_broken) = match stock.as_mut().and_then(|stock| stock.take(span, &mut diagnostics)) {
             Some(kind) => (kind, false),
-            None => item(source, &tokens[range.clone()], &mut diagnostics),
+            None => item(source, dialect, &tokens[range.clone()], &mut diagnostics),
         };
         broken += usize::from(is_broken);
         items.push(Item { span, tokens: range, broken: is_broken, kind });
     }
-    Tree { tokens, comments, items, diagnostics }
+    Tree { dialect, tokens, comments, items, diagnostics }
 }
 
 /// The error for a file past [`limits::FILE_BYTES`].
@@ -99,8 +111,8 @@ fn oversize(message: String) -> Diagnostic {
 }
 
 /// The tree of one item, and whether it has an error.
-fn item(source: &str, tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> (ItemKind, bool) {
-    let mut builder = Builder::new(source);
+fn item(source: &str, dialect: Dialect, tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> (ItemKind, bool) {
+    let mut builder = Builder::new(source, dialect);
     let input = tokens.iter().map(|token| Ok((token.span.start, token.kind, token.span.end)));
     let kind = match items::too_deep(tokens) {
         Some(span) => {
@@ -112,6 +124,10 @@ fn item(source: &str, tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> (I
     let (faults, hints) = builder.finish(tokens);
     let broken = !faults.is_empty();
     diagnostics.extend(if broken { faults } else { hints });
+    if broken && (0..tokens.len()).any(|index| starts_dialect(source, &tokens[index..])) {
+        // What every other item means is in doubt.
+        return (ItemKind::Unreadable(Intent::Declaration), true);
+    }
     (kind.unwrap_or_else(|| items::guess(tokens)), broken)
 }
 

@@ -1,8 +1,8 @@
-//! The items of an earlier tree that an edit has left alone. An item is parsed on its own, so the same text gives
-//! the same tree.
+//! The items of an earlier tree that an edit has left alone. An item is parsed on its own, so the same text in
+//! the same dialect gives the same tree.
 
-use super::Tree;
 use super::ast::{Item, ItemKind};
+use super::{Dialect, Tree};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::splice::{Shift, Splice};
 use rustc_hash::FxHashMap;
@@ -19,6 +19,7 @@ pub struct Reuse {
 /// The items that may be taken over, by the spans that they would have now.
 pub(super) struct Stock {
     splice: Splice,
+    dialect: Dialect,
     items: FxHashMap<Span, (usize, Item, Vec<Diagnostic>)>,
     origins: FxHashMap<Span, (usize, Span)>,
     declarations: usize,
@@ -36,7 +37,14 @@ impl Stock {
         let declarations = tree.items.iter().filter(|item| item.kind.declares()).count();
         let whole = tree.items.into_iter().zip(hints).enumerate().filter(|(_, (item, _))| !item.broken);
         let items = whole.filter_map(|(place, (item, hints))| Some((splice.forward(item.span)?, (place, item, hints))));
-        Self { splice, items: items.collect(), origins: FxHashMap::default(), declarations }
+        Self { splice, dialect: tree.dialect, items: items.collect(), origins: FxHashMap::default(), declarations }
+    }
+
+    /// Gives up all items unless they were read in `dialect`.
+    pub fn keep_only(&mut self, dialect: Dialect) {
+        if dialect != self.dialect {
+            self.items.clear();
+        }
     }
 
     /// The tree of the item at `span`, if it is in stock. Its hints go to `diagnostics`.

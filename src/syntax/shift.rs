@@ -35,7 +35,7 @@ impl Shift for ItemKind {
             Self::Compose(names) => names.shift(by),
             Self::Unreadable(Intent::Function { name }) => name.shift(by),
             Self::Unreadable(Intent::Graph { name }) => name.shift(by),
-            Self::Unreadable(Intent::Compose | Intent::Declaration | Intent::Nothing) | Self::Title => {}
+            Self::Unreadable(Intent::Compose | Intent::Declaration | Intent::Nothing) | Self::Directive => {}
         }
     }
 }
@@ -45,7 +45,7 @@ impl Shift for StatementKind {
         match self {
             Self::Declare(it) => it.shift(by),
             Self::Assign { target, value } => [target, value].into_iter().for_each(|it| it.shift(by)),
-            Self::Evaluate(it) | Self::Assume(it) | Self::Assert(it) | Self::Lock(it) | Self::Unlock(it) => {
+            Self::Evaluate(it) | Self::Assume(it) | Self::Assert(it, _) | Self::Lock(it) | Self::Unlock(it) => {
                 it.shift(by)
             }
             Self::If { condition, then, otherwise } => {
@@ -68,7 +68,7 @@ impl Shift for GraphPart {
             Self::Title(text) => text.shift(by),
             Self::Node(node) => node.shift(by),
             Self::Constraint(it) | Self::Assert(it) => it.shift(by),
-            Self::Error => {}
+            Self::Directive | Self::Error => {}
         }
     }
 }

@@ -1,8 +1,12 @@
 use super::ast::{Expr, ExprKind, ItemKind};
-use super::parse;
+use super::{Dialect, Ending, parse, parse_as};
 
 /// The expression with every operator's operands in braces.
 fn grouping(text: &str) -> String {
+    grouping_in("flow", text)
+}
+
+fn grouping_in(dialect: &str, text: &str) -> String {
     fn show(source: &str, expr: &Expr) -> String {
         match &expr.kind {
             ExprKind::Binary(it) => {
@@ -12,10 +16,11 @@ fn grouping(text: &str) -> String {
                 let [a, b, c] = parts.each_ref().map(|part| show(source, part));
                 format!("{{{a} ? {b} : {c}}}")
             }
+            ExprKind::Paren(inner) => format!("({})", show(source, inner)),
             _ => expr.span.text(source).to_owned(),
         }
     }
-    let source = format!("def @flow {{ {text} }}");
+    let source = format!("def @flow {{ {text} }} #dialect '{dialect}'");
     let ItemKind::Def(def) = &parse(&source).items[0].kind else { panic!("{text} does not parse") };
     show(&source, &def.body)
 }
@@ -96,6 +101,12 @@ fn the_precedence_hint_needs_one_line_and_no_parentheses() {
     assert_eq!(messages("def @flow { a && b ==> c }").len(), 1);
     assert!(messages("def @flow { a\n && b ==> c }").is_empty());
     assert!(messages("def @flow { a && (b ==> c) }").is_empty());
+    assert!(messages("def @flow { a ==> b && c }")[0].contains("means `(a ==> b) && c`"));
+    assert_eq!(messages("def @flow { z &&\n a ==> b && c }").len(), 1);
+    assert_eq!(messages("def @flow { a && b ==> (c && d ==> e) && f }").len(), 2);
+    for clear in ["a ==> b\n && c", "a ==> b &&\n c", "(a ==> b) && c", "a ==> (b && c)"] {
+        assert!(messages(&format!("def @flow {{ {clear} }}")).is_empty(), "{clear}");
+    }
 }
 
 #[test]
@@ -103,5 +114,42 @@ fn deep_nesting_is_a_limit() {
     for body in ["(".repeat(100_000), "!".repeat(100_000) + "a", "a && ".repeat(100_000) + "a"] {
         let messages = messages(&format!("def @flow {{ {body} }}"));
         assert!(messages.len() == 1 && messages[0].contains("levels deep"), "{messages:?}");
+    }
+}
+
+#[test]
+fn for_plankton_an_implication_fills_its_brackets() {
+    for (text, flow, plankton) in [
+        ("(a && b ==> c && d)", "({{a && {b ==> c}} && d})", "({{a && b} ==> {c && d}})"),
+        (
+            "(a || b && c ==> d ==> e || f)",
+            "({{a || {b && {c ==> {d ==> e}}}} || f})",
+            "({{a || {b && c}} ==> {d ==> {e || f}}})",
+        ),
+        ("((a ==> b) && c && d)", "({{({a ==> b}) && c} && d})", "({{({a ==> b}) && c} && d})"),
+        ("a && b ==> c && d", "{{a && {b ==> c}} && d}", "{{a && {b ==> c}} && d}"),
+        ("(a * b ==> c && d)", "({a * {{b ==> c} && d}})", "({a * {{b ==> c} && d}})"),
+    ] {
+        assert_eq!([grouping_in("flow", text), grouping_in("plankton", text)], [flow, plankton]);
+    }
+    let hints = |text: &str| messages(&format!("#dialect 'plankton' def @flow {{ {text} }}")).len();
+    assert_eq!(
+        [hints("(a && b ==> c && d)"), hints("a && b ==> (c ==> d && e)"), hints("(f(a ==> b && c))")],
+        [0, 1, 1]
+    );
+}
+
+#[test]
+fn the_name_and_the_text_decide_the_dialect() {
+    const CONTAINS: &str = "def @contains(N* n, data_t k) { true }";
+    for (name, source, dialect) in [
+        ("a.pl", CONTAINS.to_owned(), Dialect::Plankton),
+        ("a.flow.txt", CONTAINS.to_owned(), Dialect::Plankton),
+        ("a.FLOW", CONTAINS.to_owned(), Dialect::Flow),
+        ("a.pl", format!("// {CONTAINS}"), Dialect::Flow),
+        ("a.pl", format!("{CONTAINS} #dialect \"flow\""), Dialect::Flow),
+        ("a.flow", "#dialect 'plankton'".to_owned(), Dialect::Plankton),
+    ] {
+        assert_eq!(parse_as(&source, Ending::of(name.as_bytes())).dialect, dialect, "{name}: {source}");
     }
 }

@@ -120,7 +120,7 @@ impl<'a> Context<'a> {
     pub(super) fn assertions(&self) -> Vec<&'a Expr> {
         match (self.site(), self.statements_at(self.offset).last().map(|(it, _)| &*it.kind)) {
             (Some(site), _) => site.clauses().into_iter().map(|clause| &clause.assertion).collect(),
-            (None, Some(StatementKind::Assert(assertion))) => vec![assertion],
+            (None, Some(StatementKind::Assert(assertion, _))) => vec![assertion],
             _ => Vec::new(),
         }
     }

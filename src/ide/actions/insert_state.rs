@@ -17,7 +17,7 @@ pub fn offer(context: &Context) -> Option<Action> {
     };
     let edits = match (gap, around) {
         (Some(block), _) => between(context, block, &text)?,
-        (None, Some((statement, block))) if !matches!(*statement.kind, StatementKind::Assert(_)) => {
+        (None, Some((statement, block))) if !matches!(*statement.kind, StatementKind::Assert(..)) => {
             let start = statement.span.start;
             document.beside(statement, block, &text(start, document.indent(start))?, false)
         }

@@ -36,7 +36,8 @@ impl<'a> Context<'a> {
             return None;
         }
         let edits = edit::ordered(edits.to_vec());
-        let document = Arc::new(Document::new(edit::apply(&self.document.source, &edits), false));
+        let source = edit::apply(&self.document.source, &edits);
+        let document = Arc::new(Document::with_ending(source, self.document.ending, false));
         let unchecked = Analysis { document, settings: self.analysis.settings, items: Vec::new(), theory: None };
         let mut trial = Trial { before: self.analysis, after: unchecked, edits };
         if depth == Depth::Names || !trial.is_harmless() {

@@ -10,6 +10,7 @@ use crate::diagnostic::Span;
 use crate::flow::MONOIDS;
 use crate::program::{Declarations, Field, StructId};
 use crate::syntax::ast::ItemKind;
+use crate::syntax::{DIRECTIVES, Dialect, TokenKind, starts_dialect};
 use CompletionKind as Kind;
 use place::{Place, Setting};
 use templates::Template;
@@ -45,7 +46,8 @@ pub enum CompletionKind {
 
 pub fn complete(document: &Document, offset: u32) -> Completions {
     let Some(cursor) = Cursor::new(document, offset) else {
-        return Completions { span: Span::empty(offset), selects: false, items: Vec::new() };
+        let nothing = Completions { span: Span::empty(offset), selects: false, items: Vec::new() };
+        return in_quotes(document, offset).unwrap_or(nothing);
     };
     let (place, span) = (place::place(&cursor), Span { start: cursor.word.start, end: offset });
     let mut list = List { cursor: &cursor, declarations: &document.program.declarations, items: Vec::new() };
@@ -53,6 +55,20 @@ pub fn complete(document: &Document, offset: u32) -> Completions {
     // A word that starts with `@` can only become an annotation.
     list.items.retain(|item| item.label.starts_with('@') || !span.text(&document.source).starts_with('@'));
     Completions { span, selects: matches!(place, Place::Member(..) | Place::Flow), items: list.items }
+}
+
+/// The dialects, for a cursor between the quotes of a `#dialect`.
+fn in_quotes(document: &Document, offset: u32) -> Option<Completions> {
+    let tokens = &document.tree.tokens[document.tree.item_at(offset)?.1.tokens.clone()];
+    let text = tokens.get(2).filter(|it| it.kind == TokenKind::Text && starts_dialect(&document.source, tokens))?.span;
+    let items = Dialect::ALL.map(|dialect| Completion {
+        label: dialect.name().to_owned(),
+        kind: Kind::Constant,
+        detail: String::new(),
+        snippet: None,
+    });
+    let span = Span { start: text.start + 1, end: offset };
+    (text.start < offset && offset < text.end).then(|| Completions { span, selects: false, items: items.into() })
 }
 
 struct List<'a> {
@@ -68,6 +84,10 @@ impl List<'_> {
             Place::Item => {
                 self.templates(templates::ITEMS);
                 self.types();
+            }
+            Place::Directive => self.words(&DIRECTIVES, Kind::Keyword),
+            Place::Dialect => {
+                Dialect::ALL.iter().for_each(|dialect| self.add(&format!("\"{}\"", dialect.name()), Kind::Constant, ""))
             }
             Place::Definition => self.templates(templates::DEFINITIONS),
             Place::Type => self.types(),

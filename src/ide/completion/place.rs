@@ -9,6 +9,10 @@ pub enum Place {
     /// A new name, or punctuation.
     Nothing,
     Item,
+    /// After `#`.
+    Directive,
+    /// After `#dialect`.
+    Dialect,
     /// After `def`.
     Definition,
     Type,
@@ -55,6 +59,8 @@ pub fn place(cursor: &Cursor<'_>) -> Place {
         _ if last.kind == K::Dot => {
             return if rest.last().is_some_and(selects_flow) { Place::Flow } else { Place::Nothing };
         }
+        K::Hash if rest.is_empty() => Place::Directive,
+        K::Hash if rest.len() == 1 && cursor.text(last) == "dialect" => Place::Dialect,
         K::Def => in_definition(cursor, last),
         K::AtGraph => in_graph(cursor, last),
         K::AtCompose if last.kind != K::Ident => Place::Graph,

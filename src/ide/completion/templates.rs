@@ -14,6 +14,7 @@ pub const ITEMS: &[Template] = &[
     ("def", "", ""),
     ("@graph", "a flow graph", "@graph ${1:name} {\n\t@node[${2:a} : ${3:NODE}*] { $0 }\n}"),
     ("@compose", "a composition of graphs", "@compose ${1:left} * ${2:right};"),
+    ("#dialect", "how the file is read", "#dialect \"${1|plankton,flow|}\""),
 ];
 
 pub const DEFINITIONS: &[Template] = &[
@@ -35,7 +36,7 @@ pub const STATEMENTS: &[Template] = &[
     ("else", "", ""),
     ("while", "a loop with its invariant", "while (${1:condition})\n\t@invariant ${2:Obj(..)}\n{\n\t$0\n}"),
     ("do", "a loop with its invariant", "do @invariant ${1:Obj(..)} {\n\t$0\n} while (${2:condition});"),
-    ("loop", "any number of rounds", "loop {\n\t$0\n}"),
+    ("loop", "a loop without a condition", "loop {\n\t$0\n}"),
     ("choose", "either of two blocks", "choose {\n\t$1\n} {\n\t$0\n}"),
     ("atomic", "one step", "atomic {\n\t$0\n}"),
     ("return", "", ""),

@@ -1,5 +1,6 @@
 use super::Document;
 use crate::ide::sample::CELLS;
+use crate::syntax::Ending;
 use crate::syntax::ast::ItemKind;
 use fastrand::Rng;
 use std::path::Path;
@@ -14,8 +15,9 @@ fn contents(document: &Document) -> Vec<String> {
 }
 
 fn edit(document: Document, source: String) -> Document {
-    let (earlier, edited) = (document.source.clone(), document.edited(source.clone()));
-    let (got, wanted) = (contents(&edited), contents(&Document::new(source.clone(), true)));
+    let (earlier, ending) = (document.source.clone(), document.ending);
+    let edited = document.edited(source.clone());
+    let (got, wanted) = (contents(&edited), contents(&Document::with_ending(source.clone(), ending, true)));
     let difference = got.iter().zip(&wanted).find(|(got, wanted)| got != wanted);
     assert!(got == wanted, "from\n{earlier}\nto\n{source}\n{difference:#?}");
     edited
@@ -79,4 +81,16 @@ fn an_edit_keeps_the_trees_of_the_other_items() {
     let document = Document::new(source.clone(), true);
     let before = addresses(&document);
     assert_eq!(addresses(&edit(document, source.replace("skip;", "skip; skip;"))), before);
+}
+
+#[test]
+fn all_items_are_read_again_when_the_dialect_changes() {
+    let source = format!("{CELLS} #include 'x' void f(int i, bool a) @requires (a ==> a && a) {{ loop {{ }} }} ");
+    let contains = "def @contains(Cell* c, data_t k) { true }";
+    let mut document = Document::with_ending(source.clone(), Ending::Other, true);
+    for more in
+        ["#dialect 'plankton'", "#dialect 'plankto'", "", contains, &format!("{contains} #dialect 'flow'"), contains]
+    {
+        document = edit(document, format!("{source}{more}"));
+    }
 }

@@ -1,13 +1,13 @@
 //! Generators with their laws, flows, and the inferred rely.
 
 use super::page::code;
-use super::{CHECKING, Cursor, Hover, Page};
+use super::{CHECKING, Cursor, Hover, Page, dialect};
 use crate::diagnostic::{Span, enumerate};
 use crate::flow::{Law, MONOIDS, Method, Monoid};
 use crate::program::StructId;
 use crate::proof::GeneratorLaws;
-use crate::syntax::TokenKind;
 use crate::syntax::ast::{DefKind, ItemKind};
+use crate::syntax::{Dialect, TokenKind};
 
 /// A definition answers from `def` to its parameters; a `@flow`, which has none, everywhere.
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
@@ -29,7 +29,10 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
                 "Marks a concurrent search structure. A function without a contract owns `Obj(..)`. Each node gets \
                  flow over at most one edge, and no key rests at two nodes.",
             );
-            rely(page, cursor, None)
+            match cursor.document.tree.dialect {
+                Dialect::Flow => rely(page, cursor, None),
+                Dialect::Plankton => dialect::describe(rely(page, cursor, None), Dialect::Plankton),
+            }
         }
         DefKind::Rely if in_head => {
             scope(Page::of("def @rely").text("What other threads may do to a shared node between two steps."), cursor)

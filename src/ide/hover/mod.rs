@@ -2,6 +2,7 @@
 
 mod builtins;
 mod definitions;
+mod dialect;
 mod names;
 mod nodes;
 mod page;
@@ -23,8 +24,15 @@ pub struct Hover {
 
 pub fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
     let cursor = Cursor::new(analysis, offset)?;
-    let topics =
-        [definitions::hover, updates::written_field, nodes::hover, builtins::hover, names::hover, updates::hover];
+    let topics = [
+        dialect::hover,
+        definitions::hover,
+        updates::written_field,
+        nodes::hover,
+        builtins::hover,
+        names::hover,
+        updates::hover,
+    ];
     topics.into_iter().find_map(|topic| topic(&cursor))
 }
 

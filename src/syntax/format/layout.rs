@@ -66,7 +66,7 @@ impl Layout<'_> {
             }
             ItemKind::Function(function) => self.function(function),
             ItemKind::Graph(graph) => self.graph(item, graph),
-            ItemKind::Title | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
+            ItemKind::Directive | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
         }
     }
 

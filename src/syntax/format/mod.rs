@@ -1,12 +1,14 @@
 //! The formatter. It changes only the white space between tokens and comments.
 //!
 //! [`layout`] reads from the tree where lines start and how deep, and [`printer`] writes the tokens out.
-//! Inside an expression, line breaks are the author's.
+//! Inside an expression, line breaks are the author's. The dialects have the same tokens and statements, and so one layout.
 
 mod layout;
 mod printer;
 #[cfg(test)]
 mod tests;
+
+pub use printer::comment_text;
 
 use super::{Tree, parse};
 use crate::diagnostic::Diagnostic;
@@ -30,6 +32,6 @@ fn says_the_same(source: &str, before: &Tree, output: &str) -> bool {
 }
 
 fn words<'a>(source: &'a str, tree: &'a Tree) -> impl Iterator<Item = &'a str> {
-    let spans = tree.tokens.iter().map(|token| token.span).chain(tree.comments.iter().copied());
-    spans.map(|span| span.text(source).trim_end())
+    let tokens = tree.tokens.iter().map(|token| token.span.text(source));
+    tokens.chain(tree.comments.iter().map(|&comment| comment_text(source, comment)))
 }

@@ -36,6 +36,12 @@ pub fn print(source: &str, tree: &Tree, places: &[Place]) -> Option<String> {
     Some(printer.output)
 }
 
+/// A comment without the blanks and tabs at its end. What looks like other white space may be the last byte of a
+/// character, if the file was not decoded as it was saved.
+pub fn comment_text(source: &str, comment: Span) -> &str {
+    comment.text(source).trim_end_matches([' ', '\t'])
+}
+
 /// The first line ending outside comments.
 fn line_ending(source: &str, comments: &[Span]) -> &'static str {
     let outside = |&at: &usize| {
@@ -177,7 +183,7 @@ impl Printer<'_> {
             && comment.start < offset
         {
             self.comments = rest;
-            let text = comment.text(self.source).trim_end();
+            let text = comment_text(self.source, *comment);
             match self.breaks_before(comment.start) {
                 _ if self.output.is_empty() => {}
                 0 if text.starts_with("//") => self.pad(self.room_before(*comment)),

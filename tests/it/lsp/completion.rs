@@ -45,7 +45,7 @@ fn variables_are_those_in_scope() {
 
 #[test]
 fn keywords_suit_the_place() {
-    assert_snapshot!(labels("$0"), @"struct, struct …, void, void …, inline, def, @graph, @graph …, @compose, @compose …, Item, Lock, bool, int, nat, data_t, thread_t");
+    assert_snapshot!(labels("$0"), @"struct, struct …, void, void …, inline, def, @graph, @graph …, @compose, @compose …, #dialect, #dialect …, Item, Lock, bool, int, nat, data_t, thread_t");
     assert_snapshot!(labels("def $0"), @"@flow, @flow …, @edge, @edge …, @outflow, @outflow …, @invariant, @invariant …, @rely, @rely …, @contains, @contains …");
     assert_snapshot!(labels("def @flow { $0 }"), @"keyset, count, reach, distance, max");
     assert_snapshot!(labels("def @outflow[$0"), @"next, guard");

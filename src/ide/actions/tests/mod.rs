@@ -73,6 +73,19 @@ fn both_readings_of_an_implication() {
 }
 
 #[test]
+fn both_readings_of_an_implication_before_a_conjunction() {
+    let text = "void f(bool p, bool q, bool r) @requires p $0==> q && r { }";
+    assert_snapshot!(check("", text, "Keep"), @"
+    > Keep the meaning: (p ==> q) && r
+    void f(bool p, bool q, bool r) @requires (p ==> q) && r { }
+    ");
+    assert_snapshot!(check("", &text.replace("p $0", "r && p $0"), "Change"), @"
+    > Change the meaning: (r && p) ==> (q && r)
+    void f(bool p, bool q, bool r) @requires (r && p) ==> (q && r) { }
+    ");
+}
+
+#[test]
 fn only_the_first_fix_of_a_diagnostic_is_preferred() {
     let (analysis, offset) = sample::checked("void f(bool p, bool q) @requires p && q $0==> p { }");
     let fixes: Vec<bool> =
