@@ -58,6 +58,9 @@ pub struct Check {
     /// List the footprint and the frame of each update
     #[arg(long)]
     pub footprints: bool,
+    /// Exit 1 unless every item is proved and there is no warning
+    #[arg(long)]
+    pub strict: bool,
     /// Check on N threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = range(1, 1024))]
     pub jobs: Option<usize>,

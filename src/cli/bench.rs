@@ -1,9 +1,9 @@
 //! `flowls bench`: the paper's evaluation table. Each run is on one thread, and reuses no result.
 
 use super::arguments::Bench;
-use super::files;
 use super::output::{Colours, Console, STRONG};
 use super::progress::{self, Progress};
+use super::{checkers, files};
 use crate::diagnostic::Diagnostic;
 use crate::flow::Method;
 use crate::ide::{Analysis, Cache, Document};
@@ -32,7 +32,7 @@ struct Row {
 
 pub fn run(arguments: &Bench, console: &Console) {
     let paths = files::find(&arguments.paths, console);
-    if !super::start_checkers(Some(1), console) {
+    if !checkers::start(Some(1), console) {
         return;
     }
     let mut rows: Vec<Row> = progress::show(|progress| {
@@ -54,7 +54,7 @@ pub fn run(arguments: &Bench, console: &Console) {
 fn measure(path: &Path, arguments: &Bench, progress: &Progress, console: &Console) -> Option<Row> {
     let name = files::name(path);
     let source = files::read(path).map_err(|unread| progress.aside(|| unread.report(path, console))).ok()?;
-    let document = Arc::new(Document::new(source.text, false));
+    let document = Arc::new(Document::with_ending(source.text, files::ending(path), false));
     if document.tree.diagnostics.iter().chain(&document.program.diagnostics).any(Diagnostic::is_error) {
         progress
             .aside(|| console.refuse(format_args!("{name} is left out, because it has errors; see `flowls check`")));

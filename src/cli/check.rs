@@ -2,11 +2,12 @@
 
 use super::arguments::{Check, Report};
 use super::files::{self, Source, Unread};
+use super::findings::Findings;
 use super::output::{Colours, Console};
 use super::positions::Positions;
 use super::progress::{self, Progress};
 use super::tally::Tally;
-use super::{json, text};
+use super::{checkers, json, text};
 use crate::diagnostic::Diagnostic;
 use crate::ide::{Analysis, Cache, Document};
 use crate::logic::Cancel;
@@ -18,19 +19,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// What there is to say about one file.
-pub struct Findings<'a> {
-    pub path: &'a Path,
-    pub positions: Positions<'a>,
-    pub analysis: &'a Analysis,
-    pub diagnostics: Vec<Diagnostic>,
-    pub updates: Vec<Cow<'a, Update>>,
-    pub tally: Tally,
-}
-
 pub fn run(arguments: &Check, console: &Console) {
     let paths = files::find(&arguments.paths, console);
-    if !super::start_checkers(arguments.jobs, console) {
+    if !checkers::start(arguments.jobs, console) {
         return;
     }
     let colours = Colours::detect();
@@ -59,7 +50,7 @@ pub fn run(arguments: &Check, console: &Console) {
         Report::Text => {}
         Report::Json => console.print(json::report(&entries, &total)),
     }
-    if total.is_failure() {
+    if total.is_failure() || arguments.strict && !total.is_verified() {
         console.fail();
     }
 }
@@ -84,7 +75,7 @@ fn file(path: &Path, arguments: &Check, colours: Colours, progress: &Progress) -
         Err(Unread::TooLarge) => (String::new(), None),
         Err(unread) => return Err(unread),
     };
-    let document = Arc::new(Document::new(source, false));
+    let document = Arc::new(Document::with_ending(source, files::ending(path), false));
     let mut analysis = Analysis::start(document, arguments.search.settings(), Cache::default());
     progress.expect(analysis.items.len(), files::name(path));
     analysis.run(&Cancel::default(), &|_, _| progress.advance());

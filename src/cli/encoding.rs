@@ -1,7 +1,7 @@
 //! Bytes to text and back, for files as people save them.
 
 use crate::diagnostic::{Code, Diagnostic, Note};
-use crate::syntax::LineIndex;
+use crate::syntax::{self, LineIndex};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How a file's text was saved.
@@ -70,6 +70,19 @@ impl Encoding {
             let text = "this file is not valid UTF-8, so it was read as Windows-1252".to_owned();
             diagnostic.notes.push(Note { topic: "note", text });
         }
+    }
+
+    /// The offset of a no-break space between the tokens of `text` that may be no space at all. If the guess of
+    /// Windows-1252 is wrong, its byte is the end of a character, as in the UTF-8 for `à`.
+    pub fn doubtful_space(self, text: &str) -> Option<u32> {
+        if self.charset != Charset::Windows1252 {
+            return None;
+        }
+        let mut ends = syntax::parse(text).tokens.into_iter().map(|token| token.span.end);
+        ends.find(|&end| {
+            let (before, after) = text.split_at(end as usize);
+            after.starts_with('\u{A0}') && before.ends_with(|last: char| !last.is_ascii())
+        })
     }
 
     /// The bytes of a text whose characters all came from a file in this encoding, or are ASCII.

@@ -3,6 +3,7 @@
 use super::encoding::{self, Encoding};
 use super::output::{Console, printable, reason};
 use crate::limits;
+use crate::syntax::Ending;
 use rustc_hash::FxHashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -72,6 +73,10 @@ fn is_proof(path: &Path) -> bool {
 
 fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+pub fn ending(path: &Path) -> Ending {
+    Ending::of(path.as_os_str().as_encoded_bytes())
 }
 
 /// A path as messages show it.

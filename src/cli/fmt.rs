@@ -12,6 +12,12 @@ pub fn run(arguments: &Fmt, console: &Console) {
     for path in files::find(&arguments.paths, console) {
         let Some(source) = files::read_or_report(&path, console) else { continue };
         let name = files::name(&path);
+        if let Some(offset) = source.encoding.doubtful_space(&source.text) {
+            let line = syntax::LineIndex::new(&source.text).line(offset) + 1;
+            let cause = format!("it is not valid UTF-8, and a name on line {line} may be; save it in one encoding");
+            console.refuse(format_args!("{name} is left as it is, because {cause}"));
+            continue;
+        }
         match syntax::format(&source.text) {
             None => refuse(&name, &source, console),
             Some(tidy) if arguments.check => {

@@ -4,8 +4,8 @@ use super::arguments::{Drawing, Graph};
 use super::files;
 use super::output::{Colours, Console};
 use super::positions::Positions;
-use super::{progress, snippet};
-use crate::diagnostic::{Severity, Span, enumerate};
+use super::{checkers, progress, snippet};
+use crate::diagnostic::{Code, Severity, Span, enumerate};
 use crate::ide::{self, Analysis, Cache, Document, Item, Status, Subject};
 use crate::logic::Cancel;
 use crate::syntax::ast;
@@ -17,11 +17,11 @@ const MOST_OFFERS: usize = 6;
 
 pub fn run(arguments: &Graph, console: &Console) {
     let Some(source) = files::read_or_report(&arguments.file, console) else { return };
-    if !super::start_checkers(None, console) {
+    if !checkers::start(None, console) {
         return;
     }
     let (name, line) = (files::name(&arguments.file), arguments.line - 1);
-    let document = Arc::new(Document::new(source.text, true));
+    let document = Arc::new(Document::with_ending(source.text, files::ending(&arguments.file), true));
     let is_here = |span: Span| lines(&document, span).contains(&line);
     let is_graph = |item: &Item| matches!(item.subject, Subject::Graph(_));
 
@@ -55,6 +55,7 @@ fn refuse(analysis: &Analysis, name: &str, line: usize, mut updates: Vec<Span>, 
             item.kind.declares() && diagnostic.is_error() || around.is_some_and(|it| it.span == item.span)
         };
         diagnostic.severity() != Severity::Hint
+            && diagnostic.code != Code::Ignored
             && document.tree.items.iter().filter(in_the_way).any(|item| item.span.covers(diagnostic.span))
     });
     let positions = Positions::new(&document.source, &document.lines);

@@ -1,6 +1,6 @@
 //! The report for scripts. `docs/cli.md` describes its keys.
 
-use super::check::Findings;
+use super::findings::Findings;
 use super::positions::Positions;
 use super::tally::Tally;
 use crate::diagnostic::Span;
@@ -49,6 +49,8 @@ pub fn file(findings: &Findings<'_>) -> String {
         updates: updates.collect(),
         items: items.collect(),
         scope: analysis.scope(),
+        dialect: analysis.document.tree.dialect.name(),
+        verified: tally.is_verified(),
         summary: tally,
     })
 }
@@ -65,6 +67,8 @@ struct File<'a> {
     updates: Vec<Update<'a>>,
     items: Vec<Item<'a>>,
     scope: Option<&'a str>,
+    dialect: &'a str,
+    verified: bool,
     summary: &'a Tally,
 }
 

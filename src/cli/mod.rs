@@ -3,9 +3,11 @@
 mod arguments;
 mod bench;
 mod check;
+mod checkers;
 mod encoding;
 mod explain;
 mod files;
+mod findings;
 mod fmt;
 mod graph;
 mod json;
@@ -55,12 +57,4 @@ fn guarded(command: impl FnOnce(&Console) + Send) -> ExitCode {
         }
     });
     console.status()
-}
-
-/// Starts the threads that check: `jobs` of them with this one, or one for each core. They never end, so none
-/// takes its solver apart while the process exits.
-fn start_checkers(jobs: Option<usize>, console: &Console) -> bool {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).stack_size(limits::STACK_BYTES);
-    let refuse = |error| console.error(format_args!("cannot start the threads, try fewer `--jobs`: {error}"));
-    pool.use_current_thread().build_global().map_err(refuse).is_ok()
 }

@@ -26,12 +26,14 @@ pub struct Tally {
     pub footprints: usize,
     #[serde(skip)]
     pub concurrent_files: usize,
+    #[serde(skip)]
+    pub unverified_files: usize,
 }
 
 impl Tally {
     pub fn of(analysis: &Analysis, diagnostics: &[Diagnostic], updates: &[Cow<'_, Update>]) -> Self {
         let severe = |severity| diagnostics.iter().filter(|diagnostic| diagnostic.severity() == severity).count();
-        Self {
+        let tally = Self {
             files: 1,
             proved: analysis.count(Status::Proved),
             failed: analysis.count(Status::Failed),
@@ -45,7 +47,9 @@ impl Tally {
             updates: updates.len(),
             footprints: updates.iter().filter(|update| update.status == Finding::Found).count(),
             concurrent_files: usize::from(analysis.scope().is_some()),
-        }
+            unverified_files: 0,
+        };
+        Self { unverified_files: usize::from(!tally.is_verified()), ..tally }
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -62,13 +66,19 @@ impl Tally {
         self.updates += other.updates;
         self.footprints += other.footprints;
         self.concurrent_files += other.concurrent_files;
+        self.unverified_files += other.unverified_files;
     }
 
     pub fn items(&self) -> usize {
         self.proved + self.failed + self.undecided + self.unchecked + self.vacuous
     }
 
-    /// Whether the exit status is 1.
+    /// Whether every item is proved, with no error and no warning. `--strict` asks for that.
+    pub fn is_verified(&self) -> bool {
+        self.proved == self.items() && self.errors + self.warnings == 0
+    }
+
+    /// Whether the exit status is 1 even without `--strict`.
     pub fn is_failure(&self) -> bool {
         self.errors + self.doubts + self.undecided > 0
     }

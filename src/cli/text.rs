@@ -1,15 +1,17 @@
 //! The report for people: diagnostics, footprints and summaries.
 
-use super::check::Findings;
+use super::findings::Findings;
 use super::output::{BAD, Colours, DOUBTFUL, GOOD, STRONG, printable};
 use super::tally::Tally;
 use super::{files, snippet};
 use crate::diagnostic::counted;
 use crate::ide::Subject;
 use crate::proof::{Finding, Update};
+use crate::syntax::Dialect;
 
 /// Characters of a statement that the list of footprints shows.
 const LONGEST_STATEMENT: usize = 48;
+const STRICT_ADVICE: &str = "`--strict` asks that every item is proved, with no warning";
 
 pub fn file(findings: &Findings<'_>, footprints: bool, colours: Colours) -> String {
     let name = files::name(findings.path);
@@ -19,6 +21,12 @@ pub fn file(findings: &Findings<'_>, footprints: bool, colours: Colours) -> Stri
         text += "\n\n";
     }
     text += &summary(&name, &findings.tally, colours);
+    if passes_unverified(&findings.tally) {
+        text += &format!("  {}: {STRICT_ADVICE}\n", colours.paint(DOUBTFUL, "not verified as a whole"));
+    }
+    if findings.analysis.document.tree.dialect == Dialect::Plankton {
+        text += "  dialect: plankton\n";
+    }
     if let Some(scope) = findings.analysis.scope() {
         text += &format!("  concurrent: {scope}\n");
     }
@@ -30,6 +38,10 @@ pub fn file(findings: &Findings<'_>, footprints: bool, colours: Colours) -> Stri
 
 pub fn total(tally: &Tally, colours: Colours) -> String {
     let mut text = summary(&counted(tally.files, "file"), tally, colours);
+    if passes_unverified(tally) {
+        let verdict = format!("{} not verified as a whole", counted(tally.unverified_files, "file"));
+        text += &format!("  {}\n", colours.paint(DOUBTFUL, verdict));
+    }
     if tally.concurrent_files > 0 {
         text +=
             &format!("  linearizability is not checked in {}\n", counted(tally.concurrent_files, "concurrent file"));
@@ -37,10 +49,15 @@ pub fn total(tally: &Tally, colours: Colours) -> String {
     text
 }
 
+/// Whether something is left open although nothing has failed, which a reader could take for success.
+fn passes_unverified(tally: &Tally) -> bool {
+    !tally.is_failure() && !tally.is_verified()
+}
+
 /// `a.flow: 2 proved, 1 failed; 3 of 4 updates have a footprint; 1 error`
 fn summary(subject: &str, tally: &Tally, colours: Colours) -> String {
     // Green is for a verdict that leaves nothing open.
-    let clean = tally.proved == tally.items() && !tally.is_failure();
+    let clean = tally.is_verified();
     let proved = format!("{} proved", tally.proved);
     let mut verdicts = vec![match tally.items() {
         0 if clean => "nothing to check".to_owned(),

@@ -95,9 +95,24 @@ fn a_file_cannot_steer_the_terminal() {
 fn the_summary_counts_only_what_is_proved() {
     let run = cells(&[PROVED, VACUOUS]).run("check a.flow");
     assert_eq!(run.status, 0);
-    assert!(run.stdout.ends_with("a.flow: 1 proved, 1 vacuous; footprints for 1 of 1 update; 1 warning\n"), "{run:?}");
+    assert!(run.stdout.contains("a.flow: 1 proved, 1 vacuous; footprints for 1 of 1 update; 1 warning\n"), "{run:?}");
     let run = Sandbox::with("struct Cell { Cel* link; }\nvoid f() {}").run("check a.flow");
     assert!(run.stdout.ends_with("a.flow: 0 proved, 1 unchecked; 1 error\n"), "{run:?}");
+}
+
+#[test]
+fn strict_passes_only_what_is_verified_as_a_whole() {
+    let unchecked = "inline void unused() {}\n";
+    for (item, lenient, strict) in [(PROVED, 0, 0), (VACUOUS, 0, 1), (unchecked, 0, 1), (FAILED, 1, 1)] {
+        let sandbox = cells(&[item]);
+        sandbox.write("b.flow", "void f() {}");
+        let (run, report) = (sandbox.run("check ."), sandbox.run("check --strict --format json ."));
+        assert_eq!((run.status, report.status), (lenient, strict), "{run:?}");
+        assert_eq!(report.json()["files"][0]["verified"], strict == 0);
+        for remark in ["\n  not verified as a whole: ", "\n  1 file not verified as a whole\n"] {
+            assert_eq!(run.stdout.contains(remark), lenient != strict, "{run:?}");
+        }
+    }
 }
 
 #[test]

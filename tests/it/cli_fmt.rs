@@ -15,6 +15,31 @@ fn the_encoding_and_line_endings_are_kept() {
 }
 
 #[test]
+fn the_bytes_of_a_comment_survive() {
+    let file = |comment: &[u8], code: &str| [b"// \xFF\n//", comment, b"\n", code.as_bytes()].concat();
+    let comments: Vec<u8> = (0x80..=0xFF).flat_map(|last| [b'\n', b'/', b'/', 0xC3, last]).collect();
+    let sandbox = Sandbox::with(file(&comments, "int  a;"));
+    assert_eq!(sandbox.run("fmt a.flow").status, 0);
+    assert_eq!(sandbox.read("a.flow"), file(&comments, "int a;\n"));
+    for ((name, before), (_, after)) in
+        saved_forms("int  a; //\u{A0}\n").into_iter().zip(saved_forms("int a; //\u{A0}\n"))
+    {
+        let sandbox = Sandbox::with(before);
+        sandbox.run("fmt a.flow");
+        assert_eq!(sandbox.read("a.flow"), after, "{name}");
+    }
+}
+
+#[test]
+fn a_name_is_not_cut_in_a_file_of_mixed_encodings() {
+    let mixed = b"// f\xFCr\nint  voil\xC3\xA0;\n";
+    let sandbox = Sandbox::with(mixed);
+    let run = sandbox.run("fmt a.flow");
+    assert!(run.status == 1 && run.stderr.contains("line 2"), "{run:?}");
+    assert_eq!(sandbox.read("a.flow"), mixed);
+}
+
+#[test]
 fn check_names_the_first_untidy_line_and_changes_nothing() {
     let sandbox = Sandbox::with(UNTIDY);
     let run = sandbox.run("fmt --check a.flow");

@@ -7,6 +7,7 @@ mod cli_diagnostics;
 mod cli_files;
 mod cli_fmt;
 mod cli_limits;
+mod dialect;
 mod docs;
 mod examples;
 mod lsp;
