@@ -34,6 +34,9 @@ pub enum Command {
         /// Changes nothing; some editors pass it
         #[arg(long)]
         stdio: bool,
+        /// End when this process has ended
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client_process: Option<u32>,
     },
     /// Format files in place
     Fmt(Fmt),

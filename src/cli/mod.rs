@@ -29,7 +29,7 @@ use std::{panic, thread};
 pub fn run() -> ExitCode {
     match Arguments::parse().command {
         Command::Check(arguments) => guarded(|console| check::run(&arguments, console)),
-        Command::Lsp { .. } => crate::lsp::serve(),
+        Command::Lsp { client_process, .. } => crate::lsp::serve(client_process),
         Command::Graph(arguments) => guarded(|console| graph::run(&arguments, console)),
         Command::Bench(arguments) => guarded(|console| bench::run(&arguments, console)),
         Command::Fmt(arguments) => guarded(|console| fmt::run(&arguments, console)),

@@ -1,9 +1,12 @@
-//! What the client says that it can do, and what the server offers in return.
+//! What the client says that it can do.
 
-use super::answers::{APPLY_COMMAND, PANEL_COMMAND, legend};
 use super::text::Encoding;
-use serde_json::{Value, json};
-use tower_lsp::lsp_types::*;
+use serde_json::Value;
+
+/// A command of the client, which lenses carry if the client has it.
+pub const PANEL_COMMAND: &str = "flowls.showPanel";
+/// A command of the server, which stands for a code action if the client takes only commands.
+pub const APPLY_COMMAND: &str = "flowls.applyEdit";
 
 #[derive(Default)]
 pub struct Abilities {
@@ -28,12 +31,15 @@ pub struct Abilities {
     pub refreshes_hints: bool,
     pub refreshes_lenses: bool,
     pub gives_configuration: bool,
+    /// Whether the server may ask to hear of changes to the configuration.
+    pub registers_configuration: bool,
     pub has_panel: bool,
 }
 
 impl Abilities {
-    pub fn of(params: &InitializeParams) -> Self {
-        let (all, options) = (json!(params.capabilities), json!(params.initialization_options));
+    /// Reads the parameters of `initialize`. What it does not know, it passes over.
+    pub fn of(params: &Value) -> Self {
+        let (all, options) = (&params["capabilities"], &params["initializationOptions"]);
         let at = |path: &str| all.pointer(path).filter(|value| !value.is_null());
         let has = |path: &str| at(path).is_some_and(|value| value != false);
         let list = |value: Option<&Value>| value.and_then(Value::as_array).cloned().unwrap_or_default();
@@ -43,9 +49,11 @@ impl Abilities {
             "utf-32" => Some(Encoding::Utf32),
             _ => None,
         });
+        let formats = list(at("/textDocument/hover/contentFormat"));
+        let format = formats.iter().find(|name| *name == "markdown" || *name == "plaintext");
         Self {
             encoding: encoding.unwrap_or_default(),
-            markdown_hovers: list(at("/textDocument/hover/contentFormat")).first().is_some_and(|it| it == "markdown"),
+            markdown_hovers: format.is_some_and(|it| it == "markdown"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             newer_completion_kinds: has("/textDocument/completion/completionItemKind/valueSet"),
             newer_symbol_kinds: has("/textDocument/documentSymbol/symbolKind/valueSet"),
@@ -65,48 +73,8 @@ impl Abilities {
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             gives_configuration: has("/workspace/configuration"),
+            registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             has_panel: list(options.get("clientCommands")).iter().any(|name| name == PANEL_COMMAND),
-        }
-    }
-
-    pub fn offer(&self) -> ServerCapabilities {
-        let strings = |all: &[&str]| all.iter().map(|&it| it.to_owned()).collect::<Vec<_>>();
-        let kinds = vec![CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR];
-        let actions = CodeActionOptions { code_action_kinds: Some(kinds), ..Default::default() };
-        let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
-        let (range, full) = (Some(true), Some(SemanticTokensFullOptions::Bool(true)));
-        let tokens = SemanticTokensOptions { legend: legend(), range, full, ..Default::default() };
-        let (open_close, change) = (Some(true), Some(TextDocumentSyncKind::INCREMENTAL));
-        ServerCapabilities {
-            position_encoding: Some(match self.encoding {
-                Encoding::Utf8 => PositionEncodingKind::UTF8,
-                Encoding::Utf16 => PositionEncodingKind::UTF16,
-                Encoding::Utf32 => PositionEncodingKind::UTF32,
-            }),
-            text_document_sync: Some(TextDocumentSyncOptions { open_close, change, ..Default::default() }.into()),
-            hover_provider: Some(true.into()),
-            completion_provider: Some(CompletionOptions {
-                trigger_characters: Some(strings(&[">", ".", "@"])),
-                ..Default::default()
-            }),
-            signature_help_provider: Some(SignatureHelpOptions {
-                trigger_characters: Some(strings(&["(", ","])),
-                ..Default::default()
-            }),
-            definition_provider: Some(OneOf::Left(true)),
-            references_provider: Some(OneOf::Left(true)),
-            document_highlight_provider: Some(OneOf::Left(true)),
-            document_symbol_provider: Some(OneOf::Left(true)),
-            document_formatting_provider: Some(OneOf::Left(true)),
-            inlay_hint_provider: Some(OneOf::Left(true)),
-            rename_provider: Some(if self.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
-            code_action_provider: Some(if self.action_literals { actions.into() } else { self.applies_edits.into() }),
-            execute_command_provider: (!self.action_literals && self.applies_edits)
-                .then(|| ExecuteCommandOptions { commands: strings(&[APPLY_COMMAND]), ..Default::default() }),
-            code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
-            folding_range_provider: Some(true.into()),
-            semantic_tokens_provider: Some(tokens.into()),
-            ..Default::default()
         }
     }
 }

@@ -4,8 +4,9 @@
 //! publishes what it has so far, so an error that may be gone does not linger.
 
 use super::notices::{self, StatusNotice};
+use super::peer::Peer;
 use super::revision::Revision;
-use super::session::Session;
+use super::uri;
 use crate::ide::Analysis;
 use std::sync::Arc;
 use std::time::Duration;
@@ -25,15 +26,16 @@ pub const PATIENCE: Duration = Duration::from_millis(400);
 const INSTANT: Duration = Duration::from_millis(10);
 
 /// Checks `revision` after `delay`. Once it is superseded, the client hears no more of it.
-pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration) {
+pub async fn run(peer: Arc<Peer>, revision: Arc<Revision>, delay: Duration) {
     let checked = async {
         if !delay.is_zero() {
             sleep(delay).await;
         }
-        if let Err(error) = check(&session, &revision).await {
-            let (diagnostics, status) = notices::failure(&revision, session.abilities(), &error.message);
-            session.outbox.notify::<PublishDiagnostics>(diagnostics);
-            session.outbox.notify::<StatusNotice>(status);
+        peer.settings_due.subscribe().wait_for(|due| !due).await.ok();
+        if let Err(error) = check(&peer, &revision).await {
+            let (diagnostics, status) = notices::failure(&revision, peer.abilities(), &error.message);
+            peer.outbox.notify::<PublishDiagnostics>(diagnostics);
+            peer.outbox.notify::<StatusNotice>(status);
         }
         revision.finish();
     };
@@ -44,66 +46,66 @@ pub async fn run(session: Arc<Session>, revision: Arc<Revision>, delay: Duration
     }
 }
 
-async fn check(session: &Arc<Session>, revision: &Arc<Revision>) -> Result<()> {
+async fn check(peer: &Arc<Peer>, revision: &Arc<Revision>) -> Result<()> {
     let (parsed, checked) = (revision.clone(), revision.clone());
-    let start = session.workers.parse(move || parsed.analysis()).await?;
+    let start = peer.workers.parse(move || parsed.analysis()).await?;
     if !start.is_done() {
         tokio::select! {
             biased;
-            finished = session.workers.solve(move || checked.check()) => finished?,
-            failed = accompany(session, revision, start) => failed?,
+            finished = peer.workers.solve(move || checked.check()) => finished?,
+            failed = accompany(peer, revision, start) => failed?,
         }
     }
-    publish(session, revision, true).await
+    publish(peer, revision, true).await
 }
 
 /// Reports on a running check, which began with `start`, until it is dropped.
-async fn accompany(session: &Arc<Session>, revision: &Arc<Revision>, start: Arc<Analysis>) -> Result<()> {
+async fn accompany(peer: &Arc<Peer>, revision: &Arc<Revision>, start: Arc<Analysis>) -> Result<()> {
     sleep(INSTANT).await;
     let (subject, total) = (revision.clone(), start.open_items());
-    let status = session.workers.quick(move || notices::status(&subject, &start, false)).await?;
-    session.outbox.notify::<StatusNotice>(status);
+    let status = peer.workers.quick(move || notices::status(&subject, &start, false)).await?;
+    peer.outbox.notify::<StatusNotice>(status);
     sleep(PATIENCE).await;
     let (progress, done) = watch::channel(0);
-    if session.abilities().progress {
-        let name = revision.uri.path().rsplit('/').next().unwrap_or_default().replace("%20", " ");
-        tokio::spawn(show_progress(session.clone(), format!("Checking {name}"), total, done));
+    if peer.abilities().progress {
+        let name = uri::file_name(&revision.uri);
+        tokio::spawn(show_progress(peer.clone(), format!("Checking {name}"), total, done));
     }
     let mut published = None;
     loop {
         let open = revision.analysis().open_items();
         if published.replace(open) != Some(open) {
             progress.send_replace(total - open);
-            publish(session, revision, false).await?;
+            publish(peer, revision, false).await?;
         }
         sleep(PATIENCE).await;
     }
 }
 
 /// The diagnostics go first, so a client that has the status of a version has its diagnostics.
-async fn publish(session: &Session, revision: &Arc<Revision>, done: bool) -> Result<()> {
-    let (revision, abilities) = (revision.clone(), session.abilities().clone());
-    let notices = session.workers.quick(move || {
+async fn publish(peer: &Peer, revision: &Arc<Revision>, done: bool) -> Result<()> {
+    let (revision, abilities) = (revision.clone(), peer.abilities().clone());
+    let notices = peer.workers.quick(move || {
         let analysis = revision.analysis();
         (notices::diagnostics(&revision, &abilities, &analysis), notices::status(&revision, &analysis, done))
     });
     let (diagnostics, status) = notices.await?;
-    session.outbox.notify::<PublishDiagnostics>(diagnostics);
-    session.outbox.notify::<StatusNotice>(status);
-    session.outdated.notify_one();
+    peer.outbox.notify::<PublishDiagnostics>(diagnostics);
+    peer.outbox.notify::<StatusNotice>(status);
+    peer.outdated.notify_one();
     Ok(())
 }
 
 /// Ends when the sender of `done` goes. It is a task of its own, as a request to the client must not be dropped.
-async fn show_progress(session: Arc<Session>, title: String, total: usize, mut done: watch::Receiver<usize>) {
-    let token = ProgressToken::String(format!("flowls/{}", session.client.next_request_id()));
+async fn show_progress(peer: Arc<Peer>, title: String, total: usize, mut done: watch::Receiver<usize>) {
+    let token = ProgressToken::String(format!("flowls/{}", peer.client.next_request_id()));
     let create = WorkDoneProgressCreateParams { token: token.clone() };
-    if session.client.send_request::<WorkDoneProgressCreate>(create).await.is_err() {
+    if peer.client.send_request::<WorkDoneProgressCreate>(create).await.is_err() {
         return;
     }
     let send = |progress| {
         let value = ProgressParamsValue::WorkDone(progress);
-        session.outbox.notify::<Progress>(ProgressParams { token: token.clone(), value });
+        peer.outbox.notify::<Progress>(ProgressParams { token: token.clone(), value });
     };
     send(WorkDoneProgress::Begin(WorkDoneProgressBegin { title, percentage: Some(0), ..Default::default() }));
     while done.changed().await.is_ok() {
@@ -115,14 +117,14 @@ async fn show_progress(session: Arc<Session>, title: String, total: usize, mut d
 }
 
 /// Has the client ask again for hints and lenses, one round at a time.
-pub async fn refresh(session: Arc<Session>) {
+pub async fn refresh(peer: Arc<Peer>) {
     loop {
-        session.outdated.notified().await;
-        if session.abilities().refreshes_hints {
-            session.client.inlay_hint_refresh().await.ok();
+        peer.outdated.notified().await;
+        if peer.abilities().refreshes_hints {
+            peer.client.inlay_hint_refresh().await.ok();
         }
-        if session.abilities().refreshes_lenses {
-            session.client.code_lens_refresh().await.ok();
+        if peer.abilities().refreshes_lenses {
+            peer.client.code_lens_refresh().await.ok();
         }
     }
 }

@@ -23,6 +23,8 @@ pub struct Report {
     state: String,
     summary: String,
     scope: Option<String>,
+    /// `None` if flowls has failed on the whole file.
+    dialect: Option<String>,
     items: Vec<ItemReport>,
     errors: usize,
 }
@@ -56,6 +58,7 @@ pub fn status(revision: &Revision, analysis: &Analysis, done: bool) -> Report {
         state: if done { "done" } else { "checking" }.into(),
         summary: summary(analysis, errors),
         scope: analysis.scope().map(str::to_owned),
+        dialect: Some(analysis.document.tree.dialect.name().to_owned()),
         items: items.collect(),
         errors,
     }
@@ -106,6 +109,7 @@ pub fn failure(revision: &Revision, abilities: &Abilities, message: &str) -> (Pu
     let (uri, version) = (revision.uri.clone(), revision.version);
     let only = diagnostic(revision, abilities, &Diagnostic::new(Code::Undecided, Span::default(), message));
     let (state, summary) = ("done".into(), "flowls failed on this file".into());
-    let report = Report { uri: uri.clone(), version, state, summary, scope: None, items: Vec::new(), errors: 1 };
+    let report =
+        Report { uri: uri.clone(), version, state, summary, scope: None, dialect: None, items: Vec::new(), errors: 1 };
     (PublishDiagnosticsParams::new(uri, vec![only], Some(version)), report)
 }

@@ -1,5 +1,6 @@
 //! The only writer of standard output. Messages leave in the order in which they are sent, and sending never waits.
 
+use super::uri;
 use serde::Serialize;
 use std::io::{self, Write};
 use std::sync::mpsc;
@@ -46,7 +47,7 @@ impl Outbox {
     }
 
     pub fn send(&self, message: &impl Serialize) {
-        match serde_json::to_string(message) {
+        match serde_json::to_string(message).and_then(uri::unwrap) {
             // If the writer has ended, `closed` says so.
             Ok(body) => drop(self.queue.send(Parcel::Message(body))),
             Err(error) => eprintln!("flowls could not write a message: {error}"),

@@ -1,6 +1,7 @@
 //! One version of an open document under one choice of settings, and what is known of it so far.
 
 use super::text::Text;
+use super::uri;
 use crate::ide::{Analysis, Cache, Document, Settings};
 use crate::logic::Cancel;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -55,7 +56,10 @@ impl Revision {
                 if inherits { heritage.take() } else { heritage.clone() }.map(|results| lock(&results).clone());
             let analysis = match earlier {
                 Some(earlier) => Arc::unwrap_or_clone(earlier).edited(source, self.settings),
-                None => Analysis::start(Arc::new(Document::new(source, true)), self.settings, Cache::default()),
+                None => {
+                    let document = Document::with_ending(source, uri::ending(&self.uri), true);
+                    Analysis::start(Arc::new(document), self.settings, Cache::default())
+                }
             };
             let results = Arc::new(Mutex::new(Arc::new(analysis)));
             if inherits {

@@ -9,6 +9,12 @@ const MILLION: f64 = 1e6;
 const MOST_MILLIONS: f64 = 4000.0;
 const MOST_DEPTH: u64 = 64;
 
+/// Whether `given` is only a sign that something has changed, or holds the settings of other tools alone.
+pub fn are_absent(given: &Value) -> bool {
+    let keys = ["flowls", "method", "unfoldDepth", "solverBudget"];
+    (given.is_null() || given.is_object()) && keys.iter().all(|key| given[key].is_null())
+}
+
 /// Reads the settings from `given` or its `flowls` section. One that is absent or bad keeps its value.
 /// Gives one message on all that are bad.
 pub fn update(settings: &mut Settings, given: &Value) -> Option<String> {

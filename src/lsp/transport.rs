@@ -1,6 +1,7 @@
 //! Hands messages to the service, in order, until the session ends.
 
 use super::outbox::Outbox;
+use super::watchdog::Watchdog;
 use super::wire::Incoming;
 use futures_util::{FutureExt, SinkExt, StreamExt};
 use serde::Deserialize;
@@ -17,13 +18,14 @@ use tower_service::Service;
 /// How long the end of a session waits for open requests, and then for the client to read their answers.
 const GRACE: Duration = Duration::from_secs(2);
 
-/// Serves until `exit` or the end of the input, and tells whether a `shutdown` came first.
+/// Serves until `exit`, the end of the input or that of the editor's process, and tells whether a `shutdown` came first.
 /// `stop` ends all checks, so that no open request waits for one.
 pub async fn run(
     mut service: LspService<impl LanguageServer>,
     socket: ClientSocket,
     mut inbox: Receiver<Incoming>,
     outbox: &Outbox,
+    watchdog: &Watchdog,
     stop: impl Fn(),
 ) -> bool {
     let (mut questions, mut replies) = socket.split();
@@ -37,6 +39,7 @@ pub async fn run(
             }
             Some(_) = open.join_next() => continue,
             () = outbox.closed() => None,
+            () = watchdog.ended() => None,
         };
         match message {
             None => break,
@@ -156,7 +159,7 @@ mod tests {
         }
         drop(sender);
         let (mut reader, writer) = std::io::pipe().unwrap();
-        assert!(run(service, socket, inbox, &Outbox::new(writer).unwrap(), || ()).await);
+        assert!(run(service, socket, inbox, &Outbox::new(writer).unwrap(), &Watchdog::default(), || ()).await);
         let mut output = String::new();
         reader.read_to_string(&mut output).unwrap();
         assert_eq!(output.matches("-32603").count(), 3, "{output}");

@@ -1,8 +1,9 @@
 //! Bytes to messages. tower-lsp's own reader ends the session at the first malformed message; this one goes on.
 
+use super::uri;
 use crate::limits;
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::io::{self, BufRead, Read};
 use tokio::sync::mpsc;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Id, Request, Response};
@@ -77,6 +78,12 @@ fn decode(body: &str) -> Incoming {
     if let (Some("shutdown" | "exit"), true) = (message["method"].as_str(), message.is_object()) {
         message.as_object_mut().and_then(|fields| fields.remove("params"));
     }
+    // tower-lsp would refuse a value that is newer than its types, so `initialize` gets its parameters unread, in the
+    // one field that may hold anything.
+    if message["method"] == "initialize" && message["params"].is_object() {
+        message["params"] = json!({"capabilities": {}, "initializationOptions": message["params"].take()});
+    }
+    uri::wrap(&mut message);
     let decoded = if message.get("method").is_some() {
         serde_json::from_value(message).map(Incoming::Request)
     } else if message.get("result").is_some() || message.get("error").is_some() {

@@ -20,6 +20,8 @@ export interface Report {
   summary: string;
   /** What the verdict covers, if that is less than a reader might think. */
   scope: string | null;
+  /** How the file is read. An older server does not say, nor does one that has failed on the file. */
+  dialect?: 'flow' | 'plankton' | null;
   items: Item[];
   /** Counts the errors outside any item too. */
   errors: number;

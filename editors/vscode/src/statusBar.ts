@@ -2,7 +2,7 @@
 import * as vscode from 'vscode';
 import { isProof } from './documents';
 import type { Server } from './server';
-import { fileVerdict, type FileStatus } from './verdict';
+import { caveats, fileVerdict, type FileStatus } from './verdict';
 
 const LOOKS: Record<FileStatus, { icon: string; background?: 'error' | 'warning' }> = {
   checking: { icon: 'sync~spin' },
@@ -33,7 +33,8 @@ export function showStatusBar(server: Server): vscode.Disposable {
     const { status, text } = fileVerdict(knowledge);
     const { icon, background } = LOOKS[status];
     const scope = status === 'broken' ? undefined : knowledge.report?.scope;
-    const label = `flowls: ${text}${scope ? ' (linearizability not checked)' : ''}`;
+    const remarks = caveats(knowledge).join(', ');
+    const label = `flowls: ${text}${remarks ? ` (${remarks})` : ''}`;
     const summary = status === 'checking' ? 'Checking…' : knowledge.report?.summary;
     item.text = `$(${icon}) ${label}`;
     item.accessibilityInformation = { label };

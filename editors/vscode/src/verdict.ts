@@ -34,6 +34,13 @@ export function fileVerdict(knowledge: Knowledge): FileVerdict {
   return worst ? { status: worst.status, text: parts.join(', ') } : { status: 'empty', text: 'nothing to prove' };
 }
 
+/** What a reader must know beside the verdict: how the file is read, and what is not checked. */
+export function caveats({ broken, report }: Knowledge): string[] {
+  if (broken || !report) return [];
+  const dialect = report.dialect === 'plankton' ? ['plankton dialect'] : [];
+  return report.scope ? [...dialect, 'linearizability not checked'] : dialect;
+}
+
 /** How to show a status that the server gave for `version` of the document. */
 export function itemStatus(knowledge: Knowledge, status: Status, version: number): Status {
   if (knowledge.broken) return 'unchecked';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import type { Report, Status } from '../src/protocol';
-import { fileVerdict, itemStatus, type Knowledge } from '../src/verdict';
+import { caveats, fileVerdict, itemStatus, type Knowledge } from '../src/verdict';
 
 function knowing(statuses: Status[], changes: Partial<Report> = {}): Knowledge {
   const range = { start: { line: 0, character: 0 }, end: { line: 0, character: 1 } };
@@ -55,4 +55,11 @@ test('nothing is proved once the server is dead', () => {
 
 test('a status of a newer server counts as undecided', () => {
   assert.equal(fileVerdict(knowing(['proved', 'novel' as Status])).status, 'undecided');
+});
+
+test("plankton's dialect is named beside the verdict", () => {
+  const plankton = knowing(['proved'], { dialect: 'plankton', scope: 'safety' });
+  assert.deepEqual(caveats(plankton), ['plankton dialect', 'linearizability not checked']);
+  assert.deepEqual(caveats(knowing(['proved'], { dialect: 'flow' })), []);
+  assert.deepEqual(caveats({ ...plankton, broken: true }), []);
 });

@@ -48,6 +48,10 @@ pub struct Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ActionKind {
     QuickFix,
+    /// A refactoring that makes a new item.
+    Extraction,
+    /// A refactoring that spells the same thing in another way.
+    Rewrite,
     Refactoring,
 }
 
@@ -57,17 +61,17 @@ type Refactoring = fn(&Context) -> Option<Action>;
 const REPAIRS: [Repair; 5] =
     [respell::offer, parenthesise::offer, add_promise::offer, add_nodes::offer, add_side_condition::offer];
 
-const REFACTORINGS: [Refactoring; 10] = [
-    write_invariant::offer,
-    write_rely::offer,
-    insert_state::offer,
-    insert_ensures::offer,
-    write_frame::offer,
-    drop_nodes::offer,
-    expand_obj::offer,
-    fold_points_to::offer,
-    extract_graph::offer,
-    add_generator::offer,
+const REFACTORINGS: [(ActionKind, Refactoring); 10] = [
+    (ActionKind::Refactoring, write_invariant::offer),
+    (ActionKind::Refactoring, write_rely::offer),
+    (ActionKind::Refactoring, insert_state::offer),
+    (ActionKind::Refactoring, insert_ensures::offer),
+    (ActionKind::Refactoring, write_frame::offer),
+    (ActionKind::Refactoring, drop_nodes::offer),
+    (ActionKind::Rewrite, expand_obj::offer),
+    (ActionKind::Rewrite, fold_points_to::offer),
+    (ActionKind::Extraction, extract_graph::offer),
+    (ActionKind::Refactoring, add_generator::offer),
 ];
 
 /// A selection may hold a whole file's diagnostics, and each costs some checks.
@@ -101,7 +105,7 @@ pub fn actions(analysis: &Analysis, range: Span, cache: &Cache, cancel: &Cancel)
             ..action
         }));
     }
-    actions.extend(REFACTORINGS.iter().filter_map(|offer| offer(&context)));
+    actions.extend(REFACTORINGS.iter().filter_map(|&(kind, offer)| Some(Action { kind, ..offer(&context)? })));
     if analysis.document.source.contains("\r\n") {
         let texts = actions.iter_mut().flat_map(|action| &mut action.edits).map(|edit| &mut edit.1);
         texts.for_each(|text| *text = text.replace("\r\n", "\n").replace('\n', "\r\n"));

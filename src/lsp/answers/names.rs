@@ -1,6 +1,6 @@
 //! Definition, references, highlights and rename.
 
-use super::Asked;
+use super::asked::Asked;
 use crate::ide::{self, Access};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::lsp_types::*;

@@ -1,17 +1,14 @@
 //! What rests on the verdicts: hovers, hints, lenses, code actions and `flowls/view`.
 
-use super::Asked;
+use super::asked::Asked;
 use crate::diagnostic::Span;
 use crate::ide::{self, Action, ActionKind, Cache, UpdateView, View};
 use crate::logic::Cancel;
+use crate::lsp::abilities::{APPLY_COMMAND, PANEL_COMMAND};
 use crate::lsp::notices;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::*;
 
-/// A command of the client, which lenses carry if the client has it.
-pub const PANEL_COMMAND: &str = "flowls.showPanel";
-/// A command of the server, which stands for a code action if the client takes only commands.
-pub const APPLY_COMMAND: &str = "flowls.applyEdit";
 /// Each costs some checks.
 const DIAGNOSTICS_BESIDE: usize = 4;
 
@@ -64,8 +61,7 @@ impl Asked {
             actions.splice(0..0, fixes);
         }
         let wanted = |action: &Action| {
-            let covers = |asked: &CodeActionKind| asked.as_str().is_empty() || *asked == kind(action);
-            context.only.as_ref().is_none_or(|only| only.iter().any(covers))
+            context.only.as_ref().is_none_or(|only| only.iter().any(|asked| covers(asked, &kind(action))))
         };
         actions.into_iter().filter(wanted).map(|action| self.action(action)).collect()
     }
@@ -114,9 +110,17 @@ impl Asked {
     }
 }
 
+/// Kinds form a hierarchy: `refactor` covers `refactor.extract`, and the empty kind covers all.
+fn covers(asked: &CodeActionKind, kind: &CodeActionKind) -> bool {
+    let rest = kind.as_str().strip_prefix(asked.as_str());
+    asked.as_str().is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
 fn kind(action: &Action) -> CodeActionKind {
     match action.kind {
         ActionKind::QuickFix => CodeActionKind::QUICKFIX,
+        ActionKind::Extraction => CodeActionKind::REFACTOR_EXTRACT,
+        ActionKind::Rewrite => CodeActionKind::REFACTOR_REWRITE,
         ActionKind::Refactoring => CodeActionKind::REFACTOR,
     }
 }

@@ -1,6 +1,6 @@
 //! Document symbols, folding and semantic tokens.
 
-use super::Asked;
+use super::asked::Asked;
 use crate::diagnostic::Span;
 use crate::ide::{self, Class, Entry, EntryKind};
 use tower_lsp::lsp_types::*;

@@ -1,6 +1,6 @@
 //! Completion, signature help and formatting.
 
-use super::Asked;
+use super::asked::Asked;
 use crate::ide::{self, CompletionKind};
 use tower_lsp::lsp_types::*;
 

@@ -62,8 +62,12 @@ impl Client {
     }
 
     pub fn spawn() -> Self {
+        Self::spawn_with("--stdio")
+    }
+
+    pub fn spawn_with(option: &str) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_flowls"));
-        let mut child = command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = command.args(["lsp", option]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (mut stdout, (sender, output)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
         std::thread::spawn(move || {
             while let Some(message) = read(&mut stdout)

@@ -1,7 +1,9 @@
 //! `flowls lsp`, driven over its standard input and output.
 
 mod client;
+mod clients;
 mod completion;
+mod dialect;
 mod editing;
 mod features;
 mod proofs;

@@ -34,6 +34,18 @@ fn a_frame_failure_is_edited_away_and_a_hover_gives_the_flow() {
 }
 
 #[test]
+fn a_kind_of_action_covers_the_kinds_below_it() {
+    let mut client = Client::new();
+    let buffer = client.open(&format!("{STAGES}{BYPASS}"));
+    let mut extractions = |only: &str| {
+        let found = actions(&mut client, &buffer, json!([only]));
+        assert!(list(&found).iter().all(|it| it["kind"].as_str().unwrap().starts_with(only)), "{found}");
+        list(&found).iter().filter(|it| it["kind"] == "refactor.extract").count()
+    };
+    assert_eq!(["refactor.extract", "refactor", "", "refactor.ex", "quickfix"].map(&mut extractions), [1, 1, 1, 0, 0]);
+}
+
+#[test]
 fn the_quick_fix_removes_the_error() {
     let mut client = Client::new();
     let mut buffer = client.open(&format!("{STAGES}{BYPASS}"));

@@ -1,7 +1,7 @@
 //! The session itself: its end, bad messages, settings, and what goes on during a long check.
 
 use super::client::{Buffer, Client, modern};
-use super::samples::{BYPASS, STAGES, pigeonholes};
+use super::samples::{BYPASS, COUNTING, STAGES, pigeonholes};
 use super::verdicts::{list, text};
 use serde_json::{Value, json};
 
@@ -170,9 +170,6 @@ fn a_query_past_its_budget_leaves_the_other_verdicts() {
     let buffer = client.open(&format!("{STAGES}{}{BYPASS}void idle() {{ }}", pigeonholes()));
     assert_eq!(client.summary(&buffer), "1 failed, 1 undecided, 1 proved");
 }
-
-const COUNTING: &str = "struct N { N* next; } def @flow { count } def @edge[next](N* n, flow_t m) { m }
-@graph { @node[a : N*] { @field next : N* = b / NULL; } @node[b : N*] { } }";
 
 #[test]
 fn settings_reach_the_open_documents() {

@@ -21,3 +21,7 @@ pub fn pigeonholes() -> String {
     let facts: Vec<String> = placed.chain(apart).collect();
     format!("void pigeons({}) {{ @assert !({}); }}\n", parameters.join(", "), facts.join(" && "))
 }
+
+/// Proved, but undecided with the method `new`.
+pub const COUNTING: &str = "struct N { N* next; } def @flow { count } def @edge[next](N* n, flow_t m) { m }
+@graph { @node[a : N*] { @field next : N* = b / NULL; } @node[b : N*] { } }";
