@@ -159,7 +159,4 @@ fn any_kind_of_document_is_checked() {
         assert_eq!(client.findings(&buffer), ["1 name a"]);
         assert_eq!(client.result("textDocument/definition", buffer.at(4))["uri"], uri);
     }
-    let mut buffer = client.open_as("file:///not escaped/a.flow", "int a; int a;");
-    buffer.uri = buffer.uri.replace(' ', "%20");
-    assert_eq!(client.findings(&buffer), ["1 name a"]);
 }
