@@ -1,9 +1,9 @@
 //! Which sets one key may be in. With the key and all else fixed by a model, that is a propositional question.
 
-use super::deeper;
-use super::front::{Atom, Literal, Outcome, Sat};
+use super::cdcl::{Atom, Literal, Outcome, Sat};
 use super::model::Model;
-use super::solver::Cancel;
+use super::setup::Cancel;
+use super::stack::deeper;
 use super::term::{Node, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;

@@ -5,7 +5,9 @@
 
 use std::cell::Cell;
 
-/// The kept context gets this fraction of the budget, and at most [`super::z3::BRIEF`].
+/// A budget so small that nobody needs to interrupt it.
+pub const BRIEF: u32 = 200_000;
+/// The kept context gets this fraction of the budget, and at most [`BRIEF`].
 const EASY_SHARE: u32 = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,7 +43,7 @@ pub(super) fn is_abandoned() -> bool {
 
 /// What a question may spend of `budget` in the present context.
 pub(super) fn allowance(budget: u32) -> u32 {
-    if MODE.get() == Mode::Full { budget } else { (budget / EASY_SHARE).min(super::z3::BRIEF) }
+    if MODE.get() == Mode::Full { budget } else { (budget / EASY_SHARE).min(BRIEF) }
 }
 
 /// Notes that a question has used up its allowance.

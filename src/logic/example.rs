@@ -4,7 +4,8 @@
 //! which questions have a model, never on the model that a solver happens to find.
 
 use super::model::Model;
-use super::solver::{Solver, Undecided};
+use super::setup::Undecided;
+use super::solver::Solver;
 use super::term::{LARGEST, MAX, MIN, Range, Term, Terms};
 use std::rc::Rc;
 

@@ -5,9 +5,10 @@
 //! model is accepted only once it has been extended to all keys; where that fails, more points are added.
 //! This ends, because a set's definition only compares the key with finitely many bounds.
 
+use super::column;
 use super::model::{Model, Sets};
+use super::stack::deeper;
 use super::term::{MAX, MIN, Node, Range, Term, Terms};
-use super::{column, deeper};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 

@@ -5,13 +5,15 @@
 //! variable [`Term::KEY`], so union is `or`, and [`Terms::forall`] turns a statement about one key into a
 //! statement about sets.
 
+mod cdcl;
 mod column;
 mod context;
 mod example;
-mod front;
 mod keys;
 mod model;
+mod setup;
 mod solver;
+mod stack;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -20,11 +22,8 @@ mod z3;
 pub use context::repeatably;
 pub use example::Example;
 pub use model::Model;
-pub use solver::{Cancel, Engine, Setup, Solver, Undecided};
+pub use setup::{Cancel, Engine, Setup, Undecided};
+pub use solver::{Assumptions, Solver};
+pub use stack::deeper;
 pub use term::{MAX, MIN, Node, Range, Sort, Term, Terms};
 pub use z3::z3_version;
-
-/// Runs a recursive step on a stack that has room for it: terms can be as deep as a proof is long.
-fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, step)
-}

@@ -1,6 +1,6 @@
 //! A value for every variable, and with it for every term.
 
-use super::deeper;
+use super::stack::deeper;
 use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};

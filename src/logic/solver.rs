@@ -1,18 +1,16 @@
 //! The solver that the other layers see: a growing list of facts, and questions about them.
 
+use super::cdcl::{self, Cdcl};
 use super::context;
-use super::front::{self, Front};
 use super::keys::{Extension, Keys};
 use super::model::Model;
+use super::setup::{Engine, Setup, Undecided};
 use super::term::{Node, Term, Terms};
 use super::z3::Z3;
 use crate::limits;
 use rustc_hash::FxHashSet;
-use std::fmt;
+use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
 /// Ground models tried for one question.
 const MOST_REFINEMENTS: usize = 300;
@@ -20,6 +18,10 @@ const MOST_REFINEMENTS: usize = 300;
 const CUT: u32 = 8;
 const MOST_CUTS: u32 = 2;
 
+/// A solver, and the right to change what it takes for granted. Whoever gets only the [`Solver`] can only ask.
+pub struct Assumptions(Solver);
+
+/// Answers questions under a list of facts.
 pub struct Solver {
     pub terms: Terms,
     setup: Setup,
@@ -43,110 +45,29 @@ struct Ground {
     taken: usize,
     /// Facts and lemmas. Each solver reads what it has not read yet.
     asserted: Vec<Term>,
-    front: Front,
+    cdcl: Cdcl,
     z3: Option<Z3>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Setup {
-    pub engine: Engine,
-    /// Z3's resource limit for one question, which unlike a clock gives the same verdict every time.
-    pub budget: u32,
-    pub cancel: Cancel,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Engine {
-    /// The built-in procedure, then Z3 for what that leaves open.
-    Auto,
-    Z3,
-    /// Short tries of the built-in procedure, for answers that someone is waiting for. The budget then bounds the
-    /// variables of all questions about sets together.
-    Quick,
-}
-
-/// A flag that ends all questions asked under it.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel {
-    flag: Arc<AtomicBool>,
-    deadline: Option<Instant>,
-}
-
-impl Cancel {
-    pub fn cancel(&self) {
-        self.flag.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
-    }
-
-    /// The same flag, which also counts as raised from `deadline` on.
-    pub fn or_at(&self, deadline: Instant) -> Self {
-        Self { flag: self.flag.clone(), deadline: Some(deadline) }
-    }
-}
-
-/// Why a question has no answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Undecided {
-    Budget,
-    Cancelled,
-    TooLarge,
-    /// One of [`limits`] is passed.
-    Limit(String),
-    /// A reason from a layer above.
-    Because(String),
-}
-
-impl fmt::Display for Undecided {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Budget => "the solver ran out of its budget",
-            Self::Cancelled => "the check was cancelled",
-            Self::TooLarge => "the formula or its numbers are too large",
-            Self::Limit(reason) | Self::Because(reason) => reason,
-        })
-    }
-}
-
-impl Solver {
+impl Assumptions {
     pub fn new(setup: Setup) -> Self {
         Self::resume(setup, Terms::default(), Vec::new())
     }
 
     /// A solver that knows what [`Self::finish`] left.
     pub fn resume(setup: Setup, terms: Terms, facts: Vec<Term>) -> Self {
-        Self {
-            terms,
-            setup,
-            facts,
-            ground: Ground::default(),
-            rough: None,
-            pointwise: None,
-            spent: 0,
-            cuts: 0,
-            latest: None,
-        }
+        let ground = Ground::default();
+        Self(Solver { terms, setup, facts, ground, rough: None, pointwise: None, spent: 0, cuts: 0, latest: None })
     }
 
     pub fn finish(self) -> (Terms, Vec<Term>) {
-        (self.terms, self.facts)
-    }
-
-    pub fn facts(&self) -> &[Term] {
-        &self.facts
+        (self.0.terms, self.0.facts)
     }
 
     pub fn assume(&mut self, fact: Term) {
         if fact != Term::TRUE {
             self.facts.push(fact);
         }
-    }
-
-    /// A place in the list of facts to [`Self::rewind`] to.
-    pub fn mark(&self) -> usize {
-        self.facts.len()
     }
 
     /// Forgets the facts assumed since `mark`.
@@ -160,6 +81,31 @@ impl Solver {
         if let Some((_, satisfied)) = &mut self.latest {
             *satisfied = mark.min(*satisfied);
         }
+    }
+}
+
+impl Deref for Assumptions {
+    type Target = Solver;
+
+    fn deref(&self) -> &Solver {
+        &self.0
+    }
+}
+
+impl DerefMut for Assumptions {
+    fn deref_mut(&mut self) -> &mut Solver {
+        &mut self.0
+    }
+}
+
+impl Solver {
+    pub fn facts(&self) -> &[Term] {
+        &self.facts
+    }
+
+    /// A place in the list of facts, for [`Assumptions::rewind`].
+    pub fn mark(&self) -> usize {
+        self.facts.len()
     }
 
     /// Lets work that builds many terms between questions stop in time.
@@ -176,6 +122,16 @@ impl Solver {
     /// Whether the facts and `given` imply `goal`.
     pub fn proves(&mut self, given: Term, goal: Term) -> Result<bool, Undecided> {
         Ok(self.find(&[given, !goal])?.is_none())
+    }
+
+    /// Like [`Self::proves`], with no answer counted as "no".
+    pub fn knows(&mut self, given: Term, claim: Term) -> bool {
+        claim == Term::TRUE || self.proves(given, claim) == Ok(true)
+    }
+
+    /// Like [`Self::knows`], without reasoning about sets.
+    pub fn plainly(&mut self, given: Term, claim: Term) -> bool {
+        claim == Term::TRUE || self.roughly_possible(given, &[!claim]).is_ok_and(|possible| !possible[0])
     }
 
     pub fn allows(&mut self, given: Term, claim: Term) -> Result<bool, Undecided> {
@@ -231,7 +187,7 @@ impl Solver {
         if claims.contains(&Term::FALSE) {
             return Ok(None);
         }
-        rough.take_if(|ground| ground.front.is_cluttered());
+        rough.take_if(|ground| ground.cdcl.is_cluttered());
         let rough = rough.get_or_insert_default();
         rough.asserted.extend(&facts[rough.taken..]);
         rough.taken = facts.len();
@@ -243,7 +199,7 @@ impl Solver {
     pub fn find_at_key(&mut self, claims: &[Term]) -> Result<Option<Model>, Undecided> {
         self.check_size()?;
         let Self { terms, setup, facts, pointwise, spent, .. } = self;
-        pointwise.take_if(|pointwise| pointwise.0.front.is_cluttered());
+        pointwise.take_if(|pointwise| pointwise.0.cdcl.is_cluttered());
         let (ground, seen) = &mut **pointwise.get_or_insert_default();
         if setup.engine == Engine::Quick && *spent > setup.budget as usize {
             return Err(Undecided::Budget);
@@ -259,7 +215,7 @@ impl Solver {
         ground.asserted.extend(&facts[ground.taken..]);
         ground.asserted.extend(universals.into_iter().map(|(universal, body)| terms.implies(universal, body)));
         ground.taken = facts.len();
-        *spent += ground.front.size();
+        *spent += ground.cdcl.size();
         ground.solve(terms, setup, claims, &[])
     }
 
@@ -296,7 +252,7 @@ impl Solver {
         if setup.engine == Engine::Quick && *spent > setup.budget as usize {
             return Err(Undecided::Budget);
         }
-        if ground.front.is_cluttered() || ground.keys.is_crowded() {
+        if ground.cdcl.is_cluttered() || ground.keys.is_crowded() {
             *ground = Ground::default();
         }
         let claims = ground.keys.name_witnesses(terms, claims);
@@ -308,7 +264,7 @@ impl Solver {
         for _ in 0..MOST_REFINEMENTS {
             let lemmas = ground.keys.take_lemmas(terms);
             ground.asserted.extend(lemmas);
-            *spent += ground.front.size();
+            *spent += ground.cdcl.size();
             let Some(model) = ground.solve(terms, setup, &claims, wishes)? else { return Ok(None) };
             match ground.keys.extend(terms, model, facts.iter().chain(&claims).copied()) {
                 Extension::Model(model) => return Ok(Some(model)),
@@ -329,12 +285,12 @@ impl Ground {
         wishes: &[Term],
     ) -> Result<Option<Model>, Undecided> {
         if setup.engine != Engine::Z3 {
-            match self.front.solve(terms, &self.asserted, [claims, wishes], setup) {
-                front::Answer::Model(model) => return Ok(Some(model)),
-                front::Answer::Impossible => return Ok(None),
-                front::Answer::Open if setup.cancel.is_cancelled() => return Err(Undecided::Cancelled),
-                front::Answer::Open if setup.engine == Engine::Quick => return Err(Undecided::Budget),
-                front::Answer::Open => {}
+            match self.cdcl.solve(terms, &self.asserted, [claims, wishes], setup) {
+                cdcl::Answer::Model(model) => return Ok(Some(model)),
+                cdcl::Answer::Impossible => return Ok(None),
+                cdcl::Answer::Open if setup.cancel.is_cancelled() => return Err(Undecided::Cancelled),
+                cdcl::Answer::Open if setup.engine == Engine::Quick => return Err(Undecided::Budget),
+                cdcl::Answer::Open => {}
             }
         }
         self.z3.get_or_insert_with(Z3::new).solve(terms, &self.asserted, claims, setup)

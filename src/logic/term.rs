@@ -1,6 +1,6 @@
 //! Hash-consed terms. Every constructor simplifies, so equal terms are usually the same [`Term`].
 
-use super::deeper;
+use super::stack::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::ops::Not;

@@ -1,8 +1,8 @@
 use super::*;
 use fastrand::Rng;
 
-fn solver(engine: Engine) -> Solver {
-    Solver::new(Setup { engine, budget: 10_000_000, cancel: Cancel::default() })
+fn solver(engine: Engine) -> Assumptions {
+    Assumptions::new(Setup { engine, budget: 10_000_000, cancel: Cancel::default() })
 }
 
 /// Makes random formulas over a few variables of each sort.
@@ -192,7 +192,7 @@ fn an_example_set_has_only_the_keys_it_needs() {
 #[test]
 fn a_cancelled_question_has_no_answer() {
     let cancel = Cancel::default();
-    let mut solver = Solver::new(Setup { engine: Engine::Auto, budget: 1000, cancel: cancel.clone() });
+    let mut solver = Assumptions::new(Setup { engine: Engine::Auto, budget: 1000, cancel: cancel.clone() });
     cancel.cancel();
     assert_eq!(solver.proves(Term::TRUE, Term::TRUE), Err(Undecided::Cancelled));
 }

@@ -3,18 +3,17 @@
 //! Claims are passed as assumptions and nothing is ever popped, so a call that Z3 drops after an interrupt can only
 //! lose a fact, never keep a wrong one.
 
+use super::context;
+use super::context::BRIEF;
 use super::model::Model;
-use super::solver::{Setup, Undecided};
+use super::setup::{Setup, Undecided};
+use super::stack::deeper;
 use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms};
-use super::{context, deeper};
 use ::z3::ast::{Bool, Int};
 use ::z3::{Params, SatResult};
 use rustc_hash::FxHashMap;
 use std::sync::mpsc;
 use std::time::Duration;
-
-/// A budget so small that nobody needs to interrupt it.
-pub const BRIEF: u32 = 200_000;
 
 /// The version of the Z3 library that is loaded.
 pub fn z3_version() -> String {

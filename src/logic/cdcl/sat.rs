@@ -1,38 +1,14 @@
 //! Conflict-driven clause learning, with the two theories consulted as literals are assigned.
 
 use super::equality::Equality;
+use super::literal::{Conflict, Literal};
 use super::order::Order;
 use super::queue::Queue;
-use crate::logic::Cancel;
+use crate::logic::setup::Cancel;
 use smallvec::SmallVec;
-use std::ops::Not;
 
 /// Wishes only save questions, so they are given up when they cost more than that.
 const CONFLICTS_FOR_WISHES: u32 = 100;
-
-/// A variable and, in the lowest bit, whether it is negated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Literal(u32);
-
-impl Literal {
-    pub const TRUE: Self = Self(0);
-
-    fn variable(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    fn is_negated(self) -> bool {
-        self.0 & 1 == 1
-    }
-}
-
-impl Not for Literal {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
 
 /// What a variable stands for.
 #[derive(Clone, Copy)]
@@ -75,9 +51,6 @@ struct Level {
 
 /// A clause that watches a literal, and another of its literals that may already satisfy it.
 type Watch = (u32, Literal);
-
-/// Literals that are all true and cannot all be.
-pub type Conflict = Vec<Literal>;
 
 pub struct Sat {
     pub order: Order,

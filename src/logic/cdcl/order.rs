@@ -1,6 +1,6 @@
 //! Difference constraints over the integers. A solution is kept at all times and repaired by raising values.
 
-use super::sat::{Conflict, Literal};
+use super::literal::{Conflict, Literal};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 

@@ -1,20 +1,22 @@
-//! A small decision procedure in front of Z3, for Boolean combinations of order and equality constraints.
+//! The built-in decision procedure, which is asked before Z3: conflict-driven clause learning (CDCL) for Boolean combinations of order and equality constraints.
 //!
 //! A sum of two unknowns is treated as one more unknown. That only widens the formula, so "impossible"
 //! stays right, and a model is passed on only if it satisfies the real formula.
 
 mod equality;
+mod literal;
 mod order;
 mod queue;
 mod sat;
 
-use super::deeper;
 use super::model::Model;
-use super::solver::{Engine, Setup};
+use super::setup::{Engine, Setup};
+use super::stack::deeper;
 use super::term::{MAX, MIN, Node, Sort, Term, Terms};
+pub use literal::Literal;
 use order::{INFINITY, Operand};
 use rustc_hash::FxHashMap;
-pub use sat::{Atom, Literal, Outcome, Sat};
+pub use sat::{Atom, Outcome, Sat};
 use smallvec::SmallVec;
 
 /// Larger numbers could add up to [`INFINITY`].
@@ -33,7 +35,7 @@ pub enum Answer {
 }
 
 #[derive(Default)]
-pub struct Front {
+pub struct Cdcl {
     sat: Sat,
     read: usize,
     literals: FxHashMap<Term, Literal>,
@@ -48,7 +50,7 @@ pub struct Front {
     wasted: usize,
 }
 
-impl Front {
+impl Cdcl {
     pub fn size(&self) -> usize {
         self.sat.size()
     }

@@ -1,6 +1,6 @@
 //! Equalities between references: classes that can be split again, joined by a forest of literals.
 
-use super::sat::{Conflict, Literal};
+use super::literal::{Conflict, Literal};
 use smallvec::SmallVec;
 
 struct Node {
