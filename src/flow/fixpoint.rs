@@ -3,7 +3,7 @@
 //! Every value that the iteration takes is at or below the least solution. So once the values solve the
 //! equation, they are the least solution.
 
-use super::{Carrier, Edge, Graph, Monoid};
+use super::{Convergence, Edge, Graph, Monoid};
 use crate::logic::{Solver, Term, Terms, Undecided};
 
 /// Sweeps over one cyclic component, beyond those that its size calls for.
@@ -52,7 +52,7 @@ pub fn propagate(terms: &mut Terms, graph: &Graph, inside: &[bool], order: &[usi
 
 /// A strongly connected component, with its nodes numbered from 0.
 struct Cycle<'a> {
-    monoid: &'static dyn Monoid,
+    monoid: Monoid,
     inflow: Vec<Term>,
     /// For each node, its edges from inside the component with their sources.
     incoming: Vec<Vec<(usize, &'a Edge)>>,
@@ -76,17 +76,15 @@ impl<'a> Cycle<'a> {
     fn solve(mut self, solver: &mut Solver, given: Term) -> Result<Vec<Term>, Undecided> {
         let sweeps = self.sweeps_for_simple_paths();
         self.sweep(solver, sweeps)?;
-        if self.monoid.carrier() != Carrier::Amount {
-            // A key or a truth value that reaches a node at all reaches it along a simple path.
-            return Ok(self.values);
-        }
-        if self.only_lengthens(&mut solver.terms) {
-            return Ok(self.values);
+        match self.monoid.convergence() {
+            Convergence::SimplePaths => return Ok(self.values),
+            Convergence::Shrinking if self.only_lengthens(&mut solver.terms) => return Ok(self.values),
+            Convergence::Shrinking | Convergence::Growing { .. } => {}
         }
         let mut spent = 0;
         loop {
-            if self.monoid.top() == Term::MAX {
-                self.saturate(&mut solver.terms);
+            if let Convergence::Growing { adds } = self.monoid.convergence() {
+                self.saturate(&mut solver.terms, adds);
             }
             if self.is_settled(solver, given)? {
                 return Ok(self.values);
@@ -101,10 +99,9 @@ impl<'a> Cycle<'a> {
         }
     }
 
-    /// Whether the sum is the minimum and each edge has `f(m) ≥ m`. Then no path gains by going round a cycle.
+    /// Whether each edge has `f(m) ≥ m`. Then no path gets shorter by going round a cycle.
     fn only_lengthens(&self, terms: &mut Terms) -> bool {
-        let is_minimum = self.monoid.is_idempotent() && self.monoid.zero() == Term::MAX;
-        is_minimum && self.incoming.iter().flatten().all(|(_, edge)| edge.function.keeps(terms) == Term::TRUE)
+        self.incoming.iter().flatten().all(|(_, edge)| edge.function.keeps(terms) == Term::TRUE)
     }
 
     /// One sweep follows any number of forward edges and then one edge back. A simple path leaves each node once
@@ -160,7 +157,7 @@ impl<'a> Cycle<'a> {
     ///
     /// Take a cycle of edges with `f(m) ≥ m`. If one of them adds something to a positive value, or the sum is
     /// addition and its target gets something else as well, then the target's flow `x` has `x ≥ x + 1`.
-    fn saturate(&mut self, terms: &mut Terms) {
+    fn saturate(&mut self, terms: &mut Terms, adds: bool) {
         let (size, one) = (self.values.len(), terms.number(1));
         let mut reaches = vec![vec![Term::FALSE; size]; size];
         let mut pumps = Vec::new();
@@ -172,7 +169,7 @@ impl<'a> Cycle<'a> {
                 reaches[from][to] = terms.or(reaches[from][to], keeps);
                 let (raises, positive) = (edge.function.raises(terms), terms.at_most(one, self.values[from]));
                 let mut gains = terms.and(raises, positive);
-                if !self.monoid.is_idempotent() {
+                if adds {
                     let others = self.received(terms, to, Some(index));
                     let fed = terms.at_most(one, others);
                     gains = terms.or(gains, fed);

@@ -7,7 +7,7 @@ use std::rc::Rc;
 /// A flow graph over the nodes `0..edges.len()`. A node's inflow is the sum over its sources.
 #[derive(Clone)]
 pub struct Graph {
-    pub monoid: &'static dyn Monoid,
+    pub monoid: Monoid,
     pub inflow: Vec<Term>,
     /// The edges that leave each node. Several to one target add up.
     pub edges: Vec<Vec<Edge>>,
@@ -30,7 +30,7 @@ pub enum Target {
 
 impl Edge {
     /// What the edge carries if its source has the flow `value`.
-    pub fn carry(&self, terms: &mut Terms, monoid: &dyn Monoid, value: Term) -> Term {
+    pub fn carry(&self, terms: &mut Terms, monoid: Monoid, value: Term) -> Term {
         let carried = self.function.apply(terms, value);
         terms.ite(self.when, carried, monoid.zero())
     }

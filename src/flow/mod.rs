@@ -9,7 +9,7 @@ mod footprint;
 mod function;
 mod graph;
 mod laws;
-mod monoids;
+mod monoid;
 mod paths;
 mod transfer;
 
@@ -18,5 +18,5 @@ pub use footprint::{Search, Step, search};
 pub use function::{EdgeFunction, Operation};
 pub use graph::{Edge, Graph, Target};
 pub use laws::{Law, Laws};
-pub use monoids::{Carrier, MONOIDS, Monoid};
+pub use monoid::{Carrier, Convergence, MONOIDS, Monoid};
 pub use transfer::{Change, Difference, Layer, Method};

@@ -1,6 +1,6 @@
 //! Transfer functions, and the *transfer failure* of a candidate footprint.
 
-use super::{Carrier, Graph, Law, Monoid, Target, fixpoint, paths};
+use super::{Graph, Law, Laws, Monoid, Target, fixpoint, paths};
 use crate::logic::{Solver, Term, Terms, Undecided};
 
 /// How two transfer functions are compared. All methods that apply give the same answer.
@@ -42,8 +42,24 @@ impl Method {
         }
     }
 
-    pub fn suits(self, monoid: &dyn Monoid) -> bool {
+    pub fn suits(self, monoid: Monoid) -> bool {
         self != Self::New || monoid.is_idempotent()
+    }
+
+    /// Why the method does not apply to these flows, whose generators are given by field and with their laws.
+    pub fn objection<'a>(
+        self,
+        monoids: &[Monoid],
+        mut generators: impl Iterator<Item = (&'a str, Laws)>,
+    ) -> Option<String> {
+        let unsuited = monoids.iter().find(|&&monoid| !self.suits(monoid));
+        let reason = unsuited.map(|monoid| format!("the sum of `{}` is not idempotent", monoid.name())).or_else(|| {
+            generators.find_map(|(field, laws)| {
+                let law = self.laws().iter().find(|&&law| !laws.has(law))?;
+                Some(format!("the generator of `{field}` is not {}", law.name()))
+            })
+        });
+        reason.map(|reason| format!("the `{}` method does not apply, as {reason}", self.name()))
     }
 
     pub fn needs_acyclic(self) -> bool {
@@ -81,9 +97,7 @@ pub struct Difference {
 
 impl Layer {
     pub fn new(terms: &mut Terms, before: Graph, after: Graph, flow: Vec<Term>) -> Self {
-        // Keys pass a graph one by one, so a truth value for the key at hand stands for a whole set.
-        let carrier = Some(before.monoid.carrier()).filter(|&it| it != Carrier::Keys).unwrap_or(Carrier::Truth);
-        let choices = (0..before.size()).map(|_| carrier.fresh(terms)).collect();
+        let choices = (0..before.size()).map(|_| before.monoid.choice(terms)).collect();
         Self { before, after, flow, choices }
     }
 
@@ -97,15 +111,7 @@ impl Layer {
         let monoid = self.before.monoid;
         let mut inflow = self.real_inflow(terms, inside);
         for (node, real) in inflow.iter_mut().enumerate().filter(|(node, _)| inside[*node]) {
-            let choice = self.choices[node];
-            *real = match monoid.carrier() {
-                _ if *real == monoid.zero() => *real,
-                Carrier::Keys | Carrier::Truth => terms.and(*real, !choice),
-                Carrier::Amount => {
-                    let below = monoid.below(terms, choice, *real);
-                    terms.ite(below, choice, *real)
-                }
-            };
+            *real = monoid.pick_below(terms, *real, self.choices[node]);
         }
         inflow
     }

@@ -117,7 +117,7 @@ impl Resolver<'_> {
                 .mistyped(def.keyword, "a flow is declared as `def @flow { count }` or `def @flow[name] { count }`"));
         }
         let kind = self.text(body.span);
-        let Some(&monoid) = MONOIDS.iter().find(|monoid| monoid.name() == kind) else {
+        let Some(monoid) = MONOIDS.into_iter().find(|monoid| monoid.name() == kind) else {
             let known: Vec<String> = MONOIDS.iter().map(|monoid| monoid.name().to_owned()).collect();
             let message = format!("there is no flow `{kind}`; there are {}", crate::diagnostic::listing(&known, "and"));
             return Err(self.unknown(body.span, message, |_| known));

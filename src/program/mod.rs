@@ -90,7 +90,7 @@ pub struct Flow {
     /// Its name in a product.
     pub name: Option<String>,
     pub span: Span,
-    pub monoid: &'static dyn Monoid,
+    pub monoid: Monoid,
 }
 
 /// A `def @edge` or `def @outflow`. Variable 0 is the node, and 1 the flow or the key.

@@ -5,7 +5,6 @@
 use super::trial::Depth;
 use super::{Action, Context};
 use crate::diagnostic::{Code, Span};
-use crate::ide::picture::zero;
 use crate::proof::{Finding, NodeView, Scene};
 use crate::syntax::{self, Token, TokenKind};
 use rustc_hash::FxHashMap;
@@ -62,7 +61,8 @@ fn node(context: &Context, names: &mut Names, before: &NodeView, after: &NodeVie
     let mut text = format!("    @node[{} : {}*] {{\n", names.symbol(&before.name), owner.name);
     // One `@inflow` line rules out all other inflow, so either every flow gets its line or none does.
     let inflows = before.flows.iter().zip(&declarations.flows).map(|(view, flow)| {
-        let value = if view.inflow == zero(flow) { view.inflow.clone() } else { names.translate(&view.inflow)? };
+        let value =
+            if view.inflow == flow.monoid.zero_text() { view.inflow.clone() } else { names.translate(&view.inflow)? };
         Some(format!("        @inflow{} {value};\n", flow.selector()))
     });
     text += &inflows.collect::<Option<String>>().unwrap_or_default();

@@ -50,7 +50,7 @@ fn is_argument(cursor: &Cursor, argument: Span) -> bool {
     cursor.text() == argument.text(&cursor.document.source)
 }
 
-pub fn flow(page: Page, monoid: &dyn Monoid) -> Page {
+pub fn flow(page: Page, monoid: Monoid) -> Page {
     let sum = if monoid.is_idempotent() { "idempotent" } else { "not idempotent" };
     page.text(format!("The `{}` flow: {}. Its sum is {sum}.", monoid.name(), monoid.meaning()))
 }
@@ -69,7 +69,7 @@ fn generator(page: Page, cursor: &Cursor, keyword: Span) -> Option<Page> {
     Some(page.labelled("Laws", "").list(laws.collect()).labelled("Methods", "").list(methods.into()))
 }
 
-fn applies(method: Method, monoid: &dyn Monoid, proved: &GeneratorLaws) -> String {
+fn applies(method: Method, monoid: Monoid, proved: &GeneratorLaws) -> String {
     let lacking = method.laws().iter().filter(|&&law| !proved.laws.has(law)).map(|&law| {
         let how = if proved.counterexamples[law as usize].is_some() { "not" } else { "not proved to be" };
         format!("{how} {}", law.name())

@@ -8,9 +8,6 @@ mod svg;
 mod tests;
 
 use super::{Analysis, view};
-use crate::flow::Carrier;
-use crate::logic::Term;
-use crate::program::Flow;
 use crate::proof::{Finding, Scene, Update};
 use figure::{Figure, Phase};
 use placement::Placement;
@@ -31,7 +28,8 @@ pub fn picture(analysis: &Analysis, offset: u32) -> Option<Picture> {
 
 impl Picture {
     pub(super) fn new(analysis: &Analysis, update: &Update, scene: &Scene) -> Self {
-        let zeros: Vec<&str> = analysis.document.program.declarations.flows.iter().map(zero).collect();
+        let zeros: Vec<&str> =
+            analysis.document.program.declarations.flows.iter().map(|flow| flow.monoid.zero_text()).collect();
         let figure = Figure::new(update, scene, &zeros);
         Self { title: analysis.title(update), caption: caption(update), placement: Placement::new(&figure), figure }
     }
@@ -53,15 +51,6 @@ impl Picture {
     /// Both graphs in Graphviz's language.
     pub fn dot(&self) -> String {
         dot::graph(self)
-    }
-}
-
-/// How the absence of a flow is spelt.
-pub(super) fn zero(flow: &Flow) -> &'static str {
-    match flow.monoid.carrier() {
-        Carrier::Truth => "false",
-        Carrier::Amount if flow.monoid.zero() == Term::MAX => "INF",
-        Carrier::Amount | Carrier::Keys => "0",
     }
 }
 

@@ -1,0 +1,221 @@
+//! Flow monoids. Each is a value that states all that the algorithms may take for granted of it.
+
+use crate::logic::{Range, Term, Terms};
+
+/// Every flow that a file may name. The first is the default.
+pub const MONOIDS: [Monoid; 5] = [KEYSET, COUNT, REACH, DISTANCE, MAX];
+
+/// A commutative monoid whose natural order (`a ≤ b` if `b = a + c` for some `c`) is an ω-cpo.
+#[derive(Clone, Copy)]
+pub struct Monoid {
+    name: &'static str,
+    meaning: &'static str,
+    carrier: Carrier,
+    zero: Term,
+    zero_text: &'static str,
+    top: Term,
+    sum: Binary,
+    below: Binary,
+    idempotent: bool,
+    /// The unknown that `pick` takes.
+    choice: Carrier,
+    pick: Binary,
+    convergence: Convergence,
+}
+
+type Binary = fn(&mut Terms, Term, Term) -> Term;
+
+/// How a monoid's values are written as terms. It says nothing of their sum or order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Carrier {
+    /// Sets of keys, as truth values about [`Term::KEY`].
+    Keys,
+    Truth,
+    /// The naturals and `INF`, which is [`Term::MAX`].
+    Amount,
+}
+
+/// How the Kleene iteration over a cycle comes to an end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convergence {
+    /// What reaches a node at all reaches it along a simple path, whatever the edge functions.
+    SimplePaths,
+    /// The sum is the numeric minimum. Simple paths suffice if no edge makes a number smaller.
+    Shrinking,
+    /// Numbers grow, and a cycle may pump them to `INF`. With `adds`, the sum is addition, so any second source pumps.
+    Growing { adds: bool },
+}
+
+const REACH: Monoid = Monoid {
+    name: "reach",
+    meaning: "whether the node is reachable",
+    carrier: Carrier::Truth,
+    zero: Term::FALSE,
+    zero_text: "false",
+    top: Term::TRUE,
+    sum: Terms::or,
+    below: Terms::implies,
+    idempotent: true,
+    choice: Carrier::Truth,
+    pick: |terms, bound, dropped| terms.and(bound, !dropped),
+    convergence: Convergence::SimplePaths,
+};
+
+/// `reach` for each key on its own. So one truth value, for the key at hand, chooses for a whole set.
+const KEYSET: Monoid = Monoid {
+    name: "keyset",
+    meaning: "the keys whose search passes the node",
+    carrier: Carrier::Keys,
+    zero_text: "0",
+    ..REACH
+};
+
+const COUNT: Monoid = Monoid {
+    name: "count",
+    meaning: "the number of paths to the node",
+    carrier: Carrier::Amount,
+    zero: Term::ZERO,
+    zero_text: "0",
+    top: Term::MAX,
+    sum: Terms::add,
+    below: Terms::at_most,
+    idempotent: false,
+    choice: Carrier::Amount,
+    pick: |terms, bound, choice| {
+        let fits = terms.at_most(choice, bound);
+        terms.ite(fits, choice, bound)
+    },
+    convergence: Convergence::Growing { adds: true },
+};
+
+const MAX: Monoid = Monoid {
+    name: "max",
+    meaning: "the highest value that reaches the node",
+    sum: Terms::max,
+    idempotent: true,
+    convergence: Convergence::Growing { adds: false },
+    ..COUNT
+};
+
+/// Its order is the reverse of the numeric one.
+const DISTANCE: Monoid = Monoid {
+    name: "distance",
+    meaning: "the length of the shortest path to the node",
+    carrier: Carrier::Amount,
+    zero: Term::MAX,
+    zero_text: "INF",
+    top: Term::ZERO,
+    sum: Terms::min,
+    below: |terms, a, b| terms.at_most(b, a),
+    idempotent: true,
+    choice: Carrier::Amount,
+    pick: |terms, bound, choice| {
+        let fits = terms.at_most(bound, choice);
+        terms.ite(fits, choice, bound)
+    },
+    convergence: Convergence::Shrinking,
+};
+
+impl Monoid {
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What a node's flow tells, in a few words.
+    pub fn meaning(&self) -> &'static str {
+        self.meaning
+    }
+
+    pub fn carrier(&self) -> Carrier {
+        self.carrier
+    }
+
+    pub fn zero(&self) -> Term {
+        self.zero
+    }
+
+    /// The zero as a file spells it.
+    pub fn zero_text(&self) -> &'static str {
+        self.zero_text
+    }
+
+    /// The greatest value in the monoid's order.
+    pub fn top(&self) -> Term {
+        self.top
+    }
+
+    pub fn sum(&self, terms: &mut Terms, a: Term, b: Term) -> Term {
+        (self.sum)(terms, a, b)
+    }
+
+    pub fn total(&self, terms: &mut Terms, values: impl IntoIterator<Item = Term>) -> Term {
+        values.into_iter().fold(self.zero, |total, value| self.sum(terms, total, value))
+    }
+
+    /// `a ≤ b` in the monoid's order. Between sets it speaks of one key.
+    pub fn below(&self, terms: &mut Terms, a: Term, b: Term) -> Term {
+        (self.below)(terms, a, b)
+    }
+
+    /// Whether `a + a = a`.
+    pub fn is_idempotent(&self) -> bool {
+        self.idempotent
+    }
+
+    /// A new unknown for [`Self::pick_below`].
+    pub fn choice(&self, terms: &mut Terms) -> Term {
+        self.choice.fresh(terms)
+    }
+
+    /// A value that ranges over exactly those at or below `bound`, as `choice` ranges over all of its own.
+    pub fn pick_below(&self, terms: &mut Terms, bound: Term, choice: Term) -> Term {
+        if bound == self.zero { bound } else { (self.pick)(terms, bound, choice) }
+    }
+
+    pub fn convergence(&self) -> Convergence {
+        self.convergence
+    }
+}
+
+impl Carrier {
+    pub fn fresh(self, terms: &mut Terms) -> Term {
+        match self {
+            Self::Keys => terms.fresh_set(),
+            Self::Truth => terms.fresh_bool(),
+            Self::Amount => terms.fresh_number(Range::NaturalOrMax),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::{Assumptions, Cancel, Engine, Setup};
+
+    #[test]
+    fn each_monoid_has_the_laws_that_it_states() {
+        for monoid in MONOIDS {
+            let setup = Setup { engine: Engine::Auto, budget: 10_000_000, cancel: Cancel::default() };
+            let mut solver = Assumptions::new(setup);
+            let terms = &mut solver.terms;
+            let ([a, b, c], choice) = ([(); 3].map(|()| monoid.carrier().fresh(terms)), monoid.choice(terms));
+            let (ab, ba, bc) = (monoid.sum(terms, a, b), monoid.sum(terms, b, a), monoid.sum(terms, b, c));
+            let (ab_c, a_bc) = (monoid.sum(terms, ab, c), monoid.sum(terms, a, bc));
+            let (a0, aa) = (monoid.sum(terms, a, monoid.zero()), monoid.sum(terms, a, a));
+            let picked = monoid.pick_below(terms, a, choice);
+            let mut laws = [(ab, ba), (ab_c, a_bc), (a0, a)].map(|(x, y)| terms.equal(x, y)).to_vec();
+            laws.extend([(a, ab), (a, monoid.top()), (picked, a)].map(|(x, y)| monoid.below(terms, x, y)));
+            // Every `b` at or below `a` is picked by some choice.
+            let choices = if monoid.choice == Carrier::Truth { vec![Term::TRUE, Term::FALSE] } else { vec![b] };
+            let picks: Vec<Term> = choices.into_iter().map(|it| monoid.pick_below(terms, a, it)).collect();
+            let hits: Vec<Term> = picks.into_iter().map(|it| terms.equal(it, b)).collect();
+            let (is_below, is_hit) = (monoid.below(terms, b, a), terms.any(hits));
+            laws.push(terms.implies(is_below, is_hit));
+            let idempotent = terms.equal(aa, a);
+            for (index, law) in laws.into_iter().enumerate() {
+                assert_eq!(solver.proves(Term::TRUE, law), Ok(true), "law {index} of {}", monoid.name());
+            }
+            assert_eq!(solver.proves(Term::TRUE, idempotent), Ok(monoid.is_idempotent()), "{}", monoid.name());
+        }
+    }
+}
