@@ -106,6 +106,7 @@ pub enum Code {
     Unchecked,
     Ignored,
     Precedence,
+    Unreachable,
 }
 
 impl Code {
@@ -132,6 +133,7 @@ impl Code {
             Self::Unchecked => "unchecked",
             Self::Ignored => "ignored",
             Self::Precedence => "precedence",
+            Self::Unreachable => "unreachable",
         }
     }
 
@@ -139,7 +141,7 @@ impl Code {
         match self {
             Self::Vacuous | Self::Undecided => Severity::Warning,
             Self::Unchecked | Self::Ignored => Severity::Information,
-            Self::Precedence => Severity::Hint,
+            Self::Precedence | Self::Unreachable => Severity::Hint,
             _ => Severity::Error,
         }
     }

@@ -105,7 +105,7 @@ impl Analysis {
                 theory.as_ref().map_err(String::clone).and_then(|theory| contain(|| repeatably(|| check(theory))));
             let outcome = outcome.unwrap_or_else(|cause| {
                 let diagnostic = Diagnostic::new(Code::Undecided, item.head, format!("flowls failed on this: {cause}"));
-                Outcome::of(diagnostic.help("this is a fault in flowls; please report it with the file"))
+                Outcome::refused(diagnostic.help("this is a fault in flowls; please report it with the file"))
             });
             if !cancel.is_cancelled() {
                 hear(Step::Item(index, item.outcome.insert(Arc::new(outcome)).clone()));
@@ -147,6 +147,9 @@ impl Analysis {
         let outcomes = self.theory.iter().map(|theory| &theory.outcome).chain(self.outcomes());
         let found = outcomes.flat_map(|outcome| &outcome.diagnostics);
         let mut all: Vec<&Diagnostic> = tree.diagnostics.iter().chain(&program.diagnostics).chain(found).collect();
+        // Code of an `inline` function is out of reach only if it is so for every caller.
+        let is_reached = |span: Span| self.outcomes().flat_map(|it| &it.reached).any(|&it| span.covers(it));
+        all.retain(|diagnostic| diagnostic.code != Code::Unreachable || !is_reached(diagnostic.span));
         all.sort_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
         all.dedup_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
         all
@@ -183,35 +186,35 @@ impl Analysis {
     /// The outcome that knows the proof state at `offset`. In an `inline` function that is a caller's, and
     /// one that fails there if there is one.
     fn outcome_at(&self, offset: u32) -> Option<&Outcome> {
-        let reaching = || self.outcomes().filter(|outcome| outcome.reaches(offset));
+        let reaching = || self.outcomes().filter(|outcome| outcome.record.reaches(offset));
         let fails = |outcome: &&Outcome| outcome.diagnostics.iter().any(|it| it.is_error() && it.span.touches(offset));
         reaching().find(fails).or_else(|| reaching().next())
     }
 
     /// The nodes at a statement, a contract, a loop head, a `@graph` or a `@compose`. Takes milliseconds, never Z3.
     pub fn scene(&self, offset: u32) -> Option<Scene> {
-        self.outcome_at(offset)?.scene(&self.document.program, offset)
+        self.outcome_at(offset)?.record.scene(&self.document.program, offset)
     }
 
     /// Like [`Self::scene`], right after the `statement`, even where that is the last of its branch or loop.
     pub fn scene_after(&self, statement: Span) -> Option<Scene> {
-        self.outcome_at(statement.start)?.scene_after(&self.document.program, statement)
+        self.outcome_at(statement.start)?.record.scene_after(&self.document.program, statement)
     }
 
     /// The proof state before the statement at `offset`, or between two, as conjuncts that an `@assert` there
     /// would pass. Takes milliseconds, never Z3.
     pub fn state(&self, offset: u32) -> Option<Vec<String>> {
-        common_state(&self.document.program, self.outcomes(), offset)
+        common_state(&self.document.program, self.outcomes().map(|outcome| &outcome.record), offset)
     }
 
     /// Like [`Self::state`], but in an `inline` function for the one call that [`Self::scene`] shows.
     pub fn state_of_scene(&self, offset: u32) -> Option<Vec<String>> {
-        self.outcome_at(offset)?.state(&self.document.program, offset)
+        self.outcome_at(offset)?.record.state(&self.document.program, offset)
     }
 
     /// The conjuncts of an `@ensures` that the function of `item` would pass.
     pub fn postcondition(&self, item: &Item) -> Option<Vec<String>> {
-        item.outcome.as_ref()?.postcondition(&self.document.program)
+        item.outcome.as_ref()?.record.postcondition(&self.document.program)
     }
 
     pub fn count(&self, status: Status) -> usize {

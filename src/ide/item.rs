@@ -2,9 +2,9 @@
 
 use super::Document;
 use super::cache::Tokens;
-use crate::diagnostic::{Code, Span};
+use crate::diagnostic::Span;
 use crate::program::{Function, FunctionId};
-use crate::proof::Outcome;
+use crate::proof::{Outcome, Standing};
 use crate::syntax::ast::ItemKind;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -96,16 +96,13 @@ impl Item {
         let Some(outcome) = self.outcome.as_ref().filter(|_| !self.broken) else {
             return if self.broken { Status::Failed } else { Status::Checking };
         };
-        let has = |code| outcome.diagnostics.iter().any(|diagnostic| diagnostic.code == code);
-        if outcome.diagnostics.iter().any(|diagnostic| diagnostic.is_error()) {
-            return Status::Failed;
+        match outcome.verdict.standing() {
+            Standing::Proved => Status::Proved,
+            Standing::Vacuous => Status::Vacuous,
+            Standing::Unchecked => Status::Unchecked,
+            Standing::Undecided => Status::Undecided,
+            Standing::Failed => Status::Failed,
         }
-        let lesser = [
-            (Code::Undecided, Status::Undecided),
-            (Code::Unchecked, Status::Unchecked),
-            (Code::Vacuous, Status::Vacuous),
-        ];
-        lesser.into_iter().find(|(code, _)| has(*code)).map_or(Status::Proved, |(_, status)| status)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Typed functions. Calls, `CAS` and `malloc` are statements of their own.
 
-use super::{Assertion, Expr, ExprKind, FunctionId, StructId, Type, VariableId};
+use super::{Assertion, Expr, ExprKind, FunctionId, GlobalId, StructId, Type, VariableId};
 use crate::diagnostic::Span;
 
 pub use crate::syntax::ast::LoopKind;
@@ -214,6 +214,22 @@ impl StatementKind {
             Self::Assert(assertion) => assertion.expressions().collect(),
             Self::Declare(_) | Self::Malloc { .. } | Self::Choose(_) | Self::Atomic(_) | Self::Break => Vec::new(),
         }
+    }
+
+    /// The blocks directly inside the statement, other than a loop's prelude.
+    pub fn blocks(&self) -> Vec<&Block> {
+        match self {
+            Self::If { then, otherwise, .. } => vec![then, otherwise],
+            Self::Loop(it) => vec![&it.body],
+            Self::Choose(blocks) => blocks.iter().collect(),
+            Self::Atomic(block) => vec![block],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The globals that the statement itself assigns.
+    pub fn assigned_globals(&self) -> impl Iterator<Item = GlobalId> + '_ {
+        self.places().iter().filter_map(|place| if let ExprKind::Global(id) = place.kind { Some(id) } else { None })
     }
 
     /// The places that the statement itself assigns.

@@ -1,59 +1,19 @@
-//! Symbolic execution and entailment, with one pair of flow graphs for each heap update.
+//! The proof core. Each folder imports only those before it:
+//! `state`, `prover`, `rules`, `graphs`, `infer`, `explain`, `inspect`. A verdict rests on the first four, and on `theory.rs`.
 
-mod access;
-mod advice;
-mod assertions;
-mod calls;
-mod checkpoint;
-mod compositions;
-mod concrete;
-mod describe;
-mod equation;
-mod evaluate;
-mod executor;
 mod explain;
-mod findings;
-mod frame_failure;
-mod function;
 mod graphs;
-mod growth;
-mod heap;
 mod infer;
-mod instance;
-mod interference;
-mod invariants;
-mod local;
-mod loops;
-mod losses;
-mod names;
+mod inspect;
 mod outcome;
-mod points;
-mod rely;
-mod scene;
-mod sharing;
+mod prover;
+mod rules;
 mod state;
-mod statements;
-mod support;
-mod survey;
 mod theory;
-mod trace;
-mod update;
-mod wiring;
-mod writes;
 
-pub use outcome::{EdgeView, Finding, FlowView, Frame, Guess, NodeView, Outcome, Scene, SearchStep, Update};
+pub use explain::report::{Finding, Frame, Guess, SearchStep, Update};
+pub use inspect::record::common_state;
+pub use inspect::views::{EdgeView, FlowView, NodeView, Scene};
+pub use outcome::Outcome;
+pub use prover::{Options, Standing};
 pub use theory::{GeneratorLaws, Theory};
-pub use trace::common_state;
-
-use crate::flow::Method;
-use crate::logic::Setup;
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    pub method: Method,
-    /// How many edges deep a footprint may grow into `Obj(..)`.
-    pub unfold_depth: usize,
-    pub solver: Setup,
-    /// Whether to keep what hovers and pictures need.
-    pub trace: bool,
-}

@@ -1,202 +1,222 @@
-//! Inference of loop invariants.
+//! Inference of loop invariants: a trial run in which each loop is run again and again, until a round keeps all the
+//! candidates that are left.
 
-use super::Tables;
-use crate::diagnostic::Span;
+use super::essence::essence;
+use super::guesses::candidates;
+use super::sieve::{drop_failing, goals, is_fact, sift, switches};
 use crate::logic::Term;
-use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Function, Loop, LoopKind, Program, Role};
-use crate::proof::Options;
-use crate::proof::assertions::Purpose;
-use crate::proof::executor::Executor;
-use crate::proof::heap::NamedNodes;
-use crate::proof::loops::assigned;
-use crate::proof::outcome::Guess;
-use crate::proof::state::State;
-use crate::proof::theory::{Rules, needs_guesses};
-use std::sync::Arc;
+use crate::program::{
+    Assertion, Claim, Contract, Expr, ExprKind, Function, Loop, LoopKind, Printer, Program, Role, StatementKind,
+    VariableId,
+};
+use crate::proof::prover::Prover;
+use crate::proof::rules::consume::{self, Unpublished};
+use crate::proof::rules::context::{Checkpoint, Proof, Setting};
+use crate::proof::rules::events::{Event, Observer, View};
+use crate::proof::rules::execute::{LoopRule, Run, body};
+use crate::proof::rules::expansion::walk_expanded;
+use crate::proof::rules::frame::hand_over;
+use crate::proof::rules::function::begin;
+use crate::proof::rules::loops::{Proposals, assigned, forget_rounds, repeat, round};
+use crate::proof::rules::produce::produce_where;
+use crate::proof::state::heap::NamedNodes;
+use crate::proof::state::scope::{Place, Site};
+use crate::proof::state::symbolic::State;
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
 
-/// Sifts candidates for each loop of `function` that has no invariant, starting from those in `tables`.
-pub fn loops(program: &Program, rules: Arc<Rules>, function: &Function, options: &Options, tables: Tables) -> Tables {
-    let Some(contract) = function.contract.as_ref().filter(|_| needs_guesses(program, function)) else {
-        return tables;
-    };
-    let mut executor = Executor::new(program, rules, function, options);
-    (executor.inference.guessing, executor.inference.tables) = (true, tables);
-    executor.run(contract);
-    executor.inference.tables
+/// What the trial runs of one function have found so far.
+#[derive(Clone, Default)]
+pub struct Tables {
+    /// The candidates that are left for each loop.
+    pub loops: FxHashMap<Place, Assertion>,
+    /// The writes that have no footprint. With fewer candidates they will have none either.
+    futile: Vec<Place>,
 }
 
-impl<'a> Executor<'a> {
-    /// The key in the tables for the text at `span`.
-    pub fn place(&self, span: Span) -> Vec<Span> {
-        [&self.calls[..], &[span]].concat()
+impl Tables {
+    /// Drops the `unproved` candidates, which are given by loop and as text, and says whether there were any.
+    pub fn retract(&mut self, program: &Program, unproved: &[(Place, String)]) -> bool {
+        let mut any = false;
+        for (place, text) in unproved {
+            let function =
+                place.last().and_then(|head| program.functions.iter().rfind(|it| it.span.start <= head.start));
+            if let Some((table, function)) = self.loops.get_mut(place).zip(function) {
+                let printer = Printer { declarations: &program.declarations, variables: &function.variables };
+                table.conjuncts.retain(|it| printer.conjunct(it) != *text);
+                any = true;
+            }
+        }
+        any
     }
+}
 
-    /// The invariant that the sifting left, without the conjuncts that follow from the others.
-    pub fn guessed_invariant(&mut self, state: &State, repetition: &Loop) -> Assertion {
-        let invariant = self.inference.tables.loops.get(&self.place(repetition.head)).cloned().unwrap_or_default();
-        let invariant = self.essence(state, invariant, &assigned(repetition));
-        let conjuncts = invariant.conjuncts.iter().map(|conjunct| self.printer().conjunct(conjunct)).collect();
-        self.outcome.guesses.push(Guess { head: repetition.head, conjuncts });
-        invariant
+/// An invariant for each loop of `function` that has none, from the candidates in `tables` or else from new ones.
+pub fn propose(setting: Setting<'_>, function: &Function, contract: &Contract, tables: &mut Tables) -> Proposals {
+    let (mut is_needed, mut proposals) = (false, Proposals::default());
+    walk_expanded(setting.program, function, &mut |statement| {
+        is_needed |= matches!(&statement.kind, StatementKind::Loop(it) if it.invariant.is_none())
+    });
+    if is_needed {
+        trial(setting, function, contract, tables, &mut |_, _| {}, Some(&mut proposals));
     }
+    proposals
+}
 
-    /// Drops a guess that the ordinary run has not proved. The sifting may have, with more nodes unfolded.
-    pub fn retract(&mut self, repetition: &Loop, conjunct: &Conjunct) {
-        let (printer, place) = (self.printer(), self.place(repetition.head));
-        if let Some(table) = self.inference.tables.loops.get_mut(&place) {
-            table.conjuncts.retain(|it| printer.conjunct(it) != printer.conjunct(conjunct));
-            self.inference.retracted = true;
+/// Runs `function` once. `listen` hears of the events up to the first obligation that is refuted.
+pub fn trial(
+    setting: Setting<'_>,
+    function: &Function,
+    contract: &Contract,
+    tables: &mut Tables,
+    listen: &mut dyn FnMut(&Event<'_>, &mut View<'_>),
+    proposals: Option<&mut Proposals>,
+) {
+    let has_failed = Cell::new(false);
+    let houdini = Houdini {
+        loops: RefCell::new(std::mem::take(&mut tables.loops)),
+        visits: RefCell::default(),
+        has_failed: &has_failed,
+    };
+    let mut listener = Listener { has_failed: &has_failed, listen };
+    let mut run =
+        Run::new(Proof::new(setting, function, Prover::new(&setting.options.solver), &mut listener), &houdini);
+    run.proof.futile = std::mem::take(&mut tables.futile);
+    let mut state = begin(&mut run.proof, contract);
+    body(&mut run, &mut state);
+    let Run { mut proof, .. } = run;
+    *tables = Tables { loops: houdini.loops.take(), futile: std::mem::take(&mut proof.futile) };
+    let Some(proposals) = proposals else { return };
+    for visit in houdini.visits.take().into_iter().rev() {
+        proof.restore(visit.start);
+        proof.suppose(visit.hypothesis);
+        proof.site = visit.site;
+        let invariant = tables.loops.get(&visit.place).cloned().unwrap_or_default();
+        proposals.0.insert(visit.place, essence(&mut proof, &visit.state, invariant, &visit.assigned));
+    }
+}
+
+struct Listener<'l> {
+    has_failed: &'l Cell<bool>,
+    listen: &'l mut dyn FnMut(&Event<'_>, &mut View<'_>),
+}
+
+impl Observer for Listener<'_> {
+    fn see(&mut self, event: &Event<'_>, view: &mut View<'_>) {
+        self.has_failed.set(self.has_failed.get() || matches!(event, Event::Refuted(_)));
+        if !self.has_failed.get() {
+            (self.listen)(event, view);
         }
     }
+}
 
-    /// Runs the loop under the candidates, again and again until a round keeps all of them.
-    pub fn guess_loop(&mut self, state: &mut State, repetition: &'a Loop) {
-        let key = self.place(repetition.head);
-        let mut invariant =
-            self.inference.tables.loops.remove(&key).unwrap_or_else(|| self.candidates(state, repetition));
-        self.sift(state, &mut invariant);
-        let start = self.checkpoint();
-        let (hypothesis, has_failed) = (self.inference.hypothesis, self.inference.has_failed);
+struct Houdini<'h> {
+    loops: RefCell<FxHashMap<Place, Assertion>>,
+    visits: RefCell<Vec<Visit<'h>>>,
+    has_failed: &'h Cell<bool>,
+}
+
+/// The trial as it stood before a loop, in the last round of all loops around that.
+struct Visit<'a> {
+    place: Place,
+    start: Checkpoint,
+    hypothesis: Term,
+    site: Site<'a>,
+    state: State,
+    assigned: Vec<VariableId>,
+}
+
+impl<'a> LoopRule<'a> for Houdini<'a> {
+    fn repeat(&self, run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop) {
+        if let Some(written) = &repetition.invariant {
+            return repeat(run, state, repetition, written);
+        }
+        let (proof, assigned) = (&mut run.proof, assigned(repetition));
+        let place = proof.site.place(repetition.head);
+        let known = self.loops.borrow_mut().remove(&place);
+        let mut invariant = known.unwrap_or_else(|| candidates(proof, state, repetition));
+        sift(proof, state, &mut invariant);
+        let (start, hypothesis, site) = (proof.checkpoint(), proof.hypothesis(), proof.site.clone());
+        self.visits.borrow_mut().push(Visit {
+            place: place.clone(),
+            start,
+            hypothesis,
+            site,
+            state: state.clone(),
+            assigned,
+        });
+        let (returns, visits, has_failed) = (run.returns.len(), self.visits.borrow().len(), self.has_failed.get());
         loop {
-            let mut trial = state.clone();
-            let keeps_all = self.try_round(&mut trial, repetition, &mut invariant);
-            self.inference.hypothesis = hypothesis;
+            let mut attempt = state.clone();
+            let keeps_all = try_round(run, &mut attempt, repetition, &mut invariant);
+            run.proof.suppose(hypothesis);
             if keeps_all {
-                *state = trial;
+                *state = attempt;
                 break;
             }
-            self.rewind(start);
-            self.inference.has_failed = has_failed;
+            run.proof.restore(start);
+            run.returns.truncate(returns);
+            self.visits.borrow_mut().truncate(visits);
+            self.has_failed.set(has_failed);
         }
-        self.inference.tables.loops.insert(key, invariant);
-    }
-
-    /// Each fact is assumed under a switch, so that one run of the body serves while facts are dropped. What the run
-    /// concluded from a dropped fact is then too strong, which is why it is repeated until nothing is dropped.
-    fn try_round(&mut self, state: &mut State, repetition: &'a Loop, invariant: &mut Assertion) -> bool {
-        let (named, outer) = (NamedNodes::of(self.terms(), &state.heap), self.inference.hypothesis);
-        let ownership =
-            Assertion { conjuncts: invariant.conjuncts.iter().filter(|it| !is_fact(it)).cloned().collect() };
-        self.obligations(state, &ownership, Purpose::Guess);
-        let frame = self.hand_over(state, invariant, &named, repetition.head);
-        self.forget_round(state, repetition, invariant);
-        let switches: Vec<Term> = invariant
-            .conjuncts
-            .iter()
-            .map(|it| if is_fact(it) { self.terms().fresh_bool() } else { Term::TRUE })
-            .collect();
-        self.inference.hypothesis = self.solver.terms.all(switches.iter().copied().chain([outer]));
-        let accesses = self.inhale(state, invariant, &switches);
-        let (mut alive, head) = (vec![true; switches.len()], state.path);
-        self.round(state, repetition, &frame, |this, again| {
-            let mut goals = this.goals(again, invariant);
-            let terms = &mut this.solver.terms;
-            let comes_back = terms.and(again.path, !again.spoiled);
-            for (goal, accesses) in goals.iter_mut().zip(&accesses) {
-                let defined = terms.all(accesses.iter().map(|access| access.defined));
-                let kept = [terms.implies(comes_back, *goal), terms.implies(head, defined)];
-                *goal = terms.all(kept);
-            }
-            this.drop_failing(invariant, &goals, &mut alive, |this, alive| {
-                this.solver.terms.all(switches.iter().zip(alive).filter(|it| *it.1).map(|it| *it.0).chain([outer]))
-            });
-        });
-        switches.into_iter().for_each(|switch| self.solver.assume(switch));
-        let keeps_all = !alive.contains(&false);
-        // In `while (!done)`, a node that the last round publishes is unpublished for as long as the loop goes on.
-        let flag = repetition.condition.as_ref().filter(|it| repetition.kind == LoopKind::While && self.tests_flag(it));
-        let mut alive = alive.into_iter();
-        invariant.conjuncts.retain_mut(|conjunct| {
-            let is_alive = alive.next() == Some(true);
-            let weakens =
-                !is_alive && flag.is_some() && matches!((&conjunct.guard, &conjunct.claim), (None, Claim::Fresh(_)));
-            if weakens {
-                conjunct.guard = flag.cloned();
-            }
-            is_alive || weakens
-        });
-        keeps_all
-    }
-
-    fn tests_flag(&self, condition: &Expr) -> bool {
-        match &condition.kind {
-            ExprKind::Not(inner) => self.tests_flag(inner),
-            kind => {
-                matches!(kind, ExprKind::Variable(id) if self.scope.function.variables[*id].role != Role::Temporary)
-            }
-        }
-    }
-
-    /// For each candidate, that it holds and owns what it reads.
-    fn goals(&mut self, state: &mut State, invariant: &Assertion) -> Vec<Term> {
-        let goals = self.obligations(state, invariant, Purpose::Guess);
-        if !self.others_act() {
-            self.settle(state);
-        }
-        let terms = &mut self.solver.terms;
-        goals
-            .into_iter()
-            .map(|(goal, accesses)| terms.all(accesses.iter().map(|it| it.defined).chain([goal])))
-            .collect()
-    }
-
-    /// Drops the candidates that may not hold in `state`.
-    pub fn sift(&mut self, state: &State, invariant: &mut Assertion) {
-        loop {
-            let (start, count) = (self.checkpoint(), invariant.conjuncts.len());
-            let (goals, given) = (self.goals(&mut state.clone(), invariant), self.given_unspoiled(state));
-            let mut alive = vec![true; count];
-            let settled = self.drop_failing(invariant, &goals, &mut alive, |_, _| given);
-            self.rewind(start);
-            let mut alive = alive.into_iter();
-            invariant.conjuncts.retain(|_| alive.next() == Some(true));
-            if settled {
-                return;
-            }
-        }
-    }
-
-    /// Clears the flag of each candidate whose goal may fail, given what is `assumed` of those alive. What the others
-    /// mean depends on which nodes are owned, so it stops at the first such claim that fails, and then says no.
-    fn drop_failing(
-        &mut self,
-        invariant: &Assertion,
-        goals: &[Term],
-        alive: &mut [bool],
-        assumed: impl Fn(&mut Self, &[bool]) -> Term,
-    ) -> bool {
-        loop {
-            let given = assumed(self, alive);
-            let mut claims = (0..goals.len()).filter(|&index| !is_fact(&invariant.conjuncts[index]));
-            if let Some(index) = claims.find(|&index| self.solver.proves(given, goals[index]) != Ok(true)) {
-                alive[index] = false;
-                return false;
-            }
-            let all = self.solver.terms.all(goals.iter().zip(&*alive).filter(|it| *it.1).map(|it| *it.0));
-            let before = alive.to_vec();
-            let failures: Vec<Term> = goals.iter().zip(&*alive).filter(|it| *it.1).map(|it| !*it.0).collect();
-            match self.solver.find_wishing(&[given, !all], &failures) {
-                Ok(None) => return true,
-                Ok(Some(model)) => alive
-                    .iter_mut()
-                    .zip(goals)
-                    .for_each(|(alive, &goal)| *alive &= model.holds(&self.solver.terms, goal)),
-                Err(_) => {}
-            }
-            // There was no answer, or a quick one whose model is no real one. Then only what is proved stays.
-            if alive == before {
-                alive
-                    .iter_mut()
-                    .zip(goals)
-                    .for_each(|(alive, &goal)| *alive = *alive && self.solver.proves(given, goal) == Ok(true));
-            }
-            if alive == before {
-                return true;
-            }
-        }
+        self.loops.borrow_mut().insert(place, invariant);
     }
 }
 
-pub fn is_fact(conjunct: &Conjunct) -> bool {
-    matches!(conjunct.claim, Claim::Fact(_))
+/// Each fact is assumed under a switch, so that one run of the body serves while facts are dropped. What the run
+/// concluded from a dropped fact is then too strong, which is why it is repeated until nothing is dropped.
+fn try_round<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop, invariant: &mut Assertion) -> bool {
+    let proof = &mut run.proof;
+    let (named, outer) = (NamedNodes::of(proof.terms(), &state.heap), proof.hypothesis());
+    let ownership = Assertion { conjuncts: invariant.conjuncts.iter().filter(|it| !is_fact(it)).cloned().collect() };
+    state.heap.forget_names();
+    consume::goals(proof, state, &ownership, Unpublished::Fails);
+    proof.site.at = repetition.head;
+    let frame = hand_over(proof, state, invariant, &named);
+    forget_rounds(proof, state, repetition, invariant);
+    let switches = switches(proof, invariant);
+    let all = proof.terms().all(switches.iter().copied().chain([outer]));
+    proof.suppose(all);
+    let accesses = produce_where(proof, state, invariant, &switches);
+    let (mut alive, head) = (vec![true; switches.len()], state.path);
+    round(run, state, repetition, &frame, |run, again| {
+        let mut goals = goals(&mut run.proof, again, invariant);
+        let terms = run.proof.terms();
+        let comes_back = terms.and(again.path, !again.spoiled);
+        for (goal, accesses) in goals.iter_mut().zip(&accesses) {
+            let defined = terms.all(accesses.iter().map(|access| access.defined));
+            let kept = [terms.implies(comes_back, *goal), terms.implies(head, defined)];
+            *goal = terms.all(kept);
+        }
+        drop_failing(&mut run.proof, invariant, &goals, &mut alive, |prover, alive| {
+            prover.terms().all(switches.iter().zip(alive).filter(|it| *it.1).map(|it| *it.0).chain([outer]))
+        });
+    });
+    switches.into_iter().for_each(|switch| run.proof.assume_on(Term::TRUE, switch));
+    let keeps_all = !alive.contains(&false);
+    // In `while (!done)`, a node that the last round publishes is unpublished for as long as the loop goes on.
+    let flag = repetition
+        .condition
+        .as_ref()
+        .filter(|it| repetition.kind == LoopKind::While && tests_flag(run.proof.site.scope.function, it));
+    let mut alive = alive.into_iter();
+    invariant.conjuncts.retain_mut(|conjunct| {
+        let is_alive = alive.next() == Some(true);
+        let weakens =
+            !is_alive && flag.is_some() && matches!((&conjunct.guard, &conjunct.claim), (None, Claim::Fresh(_)));
+        if weakens {
+            conjunct.guard = flag.cloned();
+        }
+        is_alive || weakens
+    });
+    keeps_all
+}
+
+fn tests_flag(function: &Function, condition: &Expr) -> bool {
+    match &condition.kind {
+        ExprKind::Not(inner) => tests_flag(function, inner),
+        kind => {
+            matches!(kind, ExprKind::Variable(id) if function.variables[*id].role != Role::Temporary)
+        }
+    }
 }

@@ -1,19 +1,20 @@
 //! Inference of the rely: the candidates that every update of every function keeps.
 
-use super::Tables;
 use super::candidates::{compare, compare_with, fields, flows};
+use super::loops::{Tables, trial};
 use crate::logic::{Term, repeatably};
 use crate::program::{Declarations, Expr, ExprKind, Operator, Program, Rely, Role, StructId, Type, Variable};
-use crate::proof::Options;
-use crate::proof::executor::Executor;
-use crate::proof::rely::Moments;
-use crate::proof::state::State;
-use crate::proof::support::obstacle;
-use crate::proof::theory::Rules;
+use crate::proof::prover::Options;
+use crate::proof::rules::axioms::Axioms;
+use crate::proof::rules::context::Setting;
+use crate::proof::rules::events::{Event, View};
+use crate::proof::rules::expansion::obstacle;
+use crate::proof::rules::keep::guarantee;
+use crate::proof::rules::rely::Moments;
 use rayon::prelude::*;
-use std::sync::Arc;
 
-pub fn rely(program: &Program, options: &Options, rules: &(dyn Fn(Vec<Rely>) -> Arc<Rules> + Sync)) -> Vec<Rely> {
+/// `axioms` gives the axioms for a rely.
+pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) -> Axioms) -> Vec<Rely> {
     let declarations = &program.declarations;
     let mut rely: Vec<Rely> =
         (0..declarations.structs.len()).flat_map(|owner| candidates(declarations, owner)).collect();
@@ -26,15 +27,18 @@ pub fn rely(program: &Program, options: &Options, rules: &(dyn Fn(Vec<Rely>) -> 
     // While the rely still says that nothing changes, a missing lock does no harm. If its write could drop "the lock
     // protects this" then, the errors would show up in the functions that do take the lock.
     for round in 0.. {
-        let rules = rules(rely.clone());
+        // An update that breaks a candidate drops it, and is no error.
+        let axioms = Axioms { guarantee: Vec::new(), ..axioms(rely.clone()) };
+        let setting = Setting { program, axioms: &axioms, options };
+        let at_stake: Vec<(usize, &Rely)> =
+            rely.iter().enumerate().filter(|(_, it)| round > 0 || !is_guarded(it)).collect();
         let broken = runs.par_iter_mut().flat_map_iter(|(function, contract, tables)| {
             let (left, broken) = repeatably(|| {
-                let mut executor = Executor::new(program, rules.clone(), function, options);
-                let inference = &mut executor.inference;
-                (inference.guessing, inference.learns_rely, inference.spares_guarded) = (true, true, round == 0);
-                inference.tables = tables.clone();
-                executor.run(contract);
-                (executor.inference.tables, executor.inference.broken_rely)
+                let (mut tables, mut broken) = (tables.clone(), Vec::new());
+                let mut listen =
+                    |event: &Event<'_>, view: &mut View<'_>| note_broken(event, view, &at_stake, &mut broken);
+                trial(setting, function, contract, &mut tables, &mut listen, None);
+                (tables, broken)
             });
             *tables = left;
             broken
@@ -59,29 +63,29 @@ fn is_guarded(rely: &Rely) -> bool {
 fn without(declarations: &Declarations, rely: Vec<Rely>, broken: &[usize], options: &Options) -> Vec<Rely> {
     let mut kept = Vec::new();
     for owner in 0..declarations.structs.len() {
-        let mut moments = Moments::new(declarations, owner, options);
+        let mut moments = Moments::new(declarations, owner, &options.solver);
         let own = rely.iter().enumerate().filter(|(_, it)| it.owner == owner);
         let (lost, others): (Vec<_>, Vec<_>) =
             own.map(|(id, it)| (id, moments.step(it, [0, 1]))).partition(|it| broken.contains(&it.0));
-        let mut implies = |claim: Term| lost.iter().any(|lost| moments.solver.proves(claim, lost.1) == Ok(true));
+        let mut implies = |claim: Term| lost.iter().any(|lost| moments.prover.ask().proves(claim, lost.1) == Ok(true));
         kept.extend(others.into_iter().filter(|it| !implies(it.1)).map(|it| rely[it.0].clone()));
     }
     kept
 }
 
-impl Executor<'_> {
-    /// Notes the conjuncts of the rely whose claim at an update may fail.
-    pub fn weaken_rely(&mut self, state: &State, mut claims: Vec<(usize, Term)>) {
-        let guarded = |id: usize| is_guarded(&self.rules.rely[id]);
-        let inference = &self.inference;
-        claims.retain(|(id, _)| {
-            !(inference.has_failed || inference.broken_rely.contains(id) || inference.spares_guarded && guarded(*id))
-        });
-        let (given, failures) =
-            (self.given_unspoiled(state), claims.iter().map(|(_, claim)| !*claim).collect::<Vec<_>>());
-        let possible = self.solver.possible(given, &failures).unwrap_or_else(|_| vec![true; claims.len()]);
-        self.inference.broken_rely.extend(claims.into_iter().zip(possible).filter(|it| it.1).map(|it| it.0.0));
+/// At an update, adds to `broken` those of the candidates `at_stake` that it may break.
+fn note_broken(event: &Event<'_>, view: &mut View<'_>, at_stake: &[(usize, &Rely)], broken: &mut Vec<usize>) {
+    let Event::Guaranteeing { before, footprint } = *event else { return };
+    let (mut ids, mut failures, after) = (Vec::new(), Vec::new(), view.state);
+    for &node in footprint {
+        for &(id, rely) in at_stake.iter().filter(|(id, _)| !broken.contains(id)) {
+            ids.push(id);
+            failures.push(!guarantee::kept(view.terms(), rely, [before, after], node));
+        }
     }
+    let given = view.given_unspoiled();
+    let possible = view.solver.possible(given, &failures).unwrap_or_else(|_| vec![true; ids.len()]);
+    broken.extend(ids.into_iter().zip(possible).filter(|it| it.1).map(|it| it.0));
 }
 
 /// A field stays or moves one way, or the flow stays or grows: always, or while a lock is held or a flag stays as it is.
@@ -136,13 +140,13 @@ fn candidates(declarations: &Declarations, owner: StructId) -> Vec<Rely> {
 fn essence(declarations: &Declarations, rely: Vec<Rely>, options: &Options) -> Vec<Rely> {
     let mut kept = Vec::new();
     for conjuncts in rely.chunk_by(|a, b| a.owner == b.owner) {
-        let mut moments = Moments::new(declarations, conjuncts[0].owner, options);
+        let mut moments = Moments::new(declarations, conjuncts[0].owner, &options.solver);
         let mut claims: Vec<Term> = conjuncts.iter().map(|rely| moments.step(rely, [0, 1])).collect();
         let mut needed = Vec::new();
         for (index, conjunct) in conjuncts.iter().enumerate().rev() {
             let claim = std::mem::replace(&mut claims[index], Term::TRUE);
-            let others = moments.solver.terms.all(claims.iter().copied());
-            if moments.solver.proves(others, claim) != Ok(true) {
+            let others = moments.prover.terms().all(claims.iter().copied());
+            if moments.prover.ask().proves(others, claim) != Ok(true) {
                 claims[index] = claim;
                 needed.push(conjunct.clone());
             }

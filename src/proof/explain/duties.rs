@@ -1,0 +1,182 @@
+//! The error for each kind of obligation that is refuted.
+
+use super::advice::{shortfall, unowned};
+use super::losses::Loss;
+use super::names::node_names_in;
+use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
+use crate::logic::Term;
+use crate::program::{Conjunct, Expr, ExprKind, Function, GlobalId, Invariant, Printer, Rely, Type};
+use crate::proof::prover::{Duty, Exposure, Lock, Obligation, Promise};
+use crate::proof::rules::events::View;
+
+/// The error, and the condition of which to show an example.
+pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: Obligation<'_>) -> (Diagnostic, Term) {
+    let at = span(view, duty);
+    let error = match duty {
+        Duty::Access(access) => return unowned(view, losses, access),
+        Duty::Conjunct { promise, conjunct, node } => {
+            let callee = view.site.scope.function;
+            shortfall(view, losses, (conjunct, claim), node, &|_, phrase| {
+                broken_promise(callee, at, promise, conjunct, phrase)
+            })
+        }
+        Duty::Invariant { conjunct, node } => {
+            let moment = if at == view.site.scope.function.span { "when the function ends" } else { "after this" };
+            let subject = node.map_or("the globals".to_owned(), |node| format!("`{}`", name(view, node)));
+            broken_invariant(view, at, &subject, conjunct, moment)
+        }
+        Duty::Framed { conjunct, name } => {
+            broken_invariant(view, at, &format!("`{name}`, in the frame of a loop,"), conjunct, "after this")
+        }
+        Duty::Dropped { conjunct, node } => dropped(view, at, conjunct, node),
+        Duty::SingleSource { node } => {
+            search_rule(at, format!("`{}` may get flow over two edges after this", name(view, node)))
+        }
+        Duty::RestsOnce => search_rule(at, "a key may rest at two nodes after this".to_owned()),
+        Duty::SharedPointer(exposure) => exposed(view, exposure),
+        Duty::Rely { conjunct, node } => interference(view, conjunct, &name(view, node)),
+        Duty::Lock(Lock::Field { node, field }) => foreign_lock(at, &path(view, node, field)),
+        Duty::Lock(Lock::Global(global)) => foreign_lock(at, &view.declarations.globals[global].name),
+        Duty::FixedGlobal(global) => fixed_global(view, global),
+        Duty::Graph | Duty::RelyLaw => unreachable!("no function raises this"),
+    };
+    (error, !claim)
+}
+
+/// Where a diagnostic about `duty` stands.
+pub fn span(view: &View<'_>, duty: Duty<'_>) -> Span {
+    match duty {
+        Duty::Access(access) => access.span,
+        Duty::Conjunct { promise: Promise::Precondition(..), .. } => view.site.at,
+        Duty::Conjunct { conjunct, .. } => conjunct.span,
+        Duty::Dropped { conjunct: None | Some(Invariant { shared: true, .. }), .. } => view.site.root().function.span,
+        _ => view.site.at,
+    }
+}
+
+fn name(view: &View<'_>, node: usize) -> String {
+    node_names_in(view).swap_remove(node)
+}
+
+fn path(view: &View<'_>, node: usize, field: usize) -> String {
+    format!("{}->{}", name(view, node), view.declarations.structs[view.state.heap.nodes[node].ty].fields[field].name)
+}
+
+fn broken_promise(
+    function: &Function,
+    at: Span,
+    promise: Promise<'_>,
+    conjunct: &Conjunct,
+    phrase: String,
+) -> Diagnostic {
+    let (code, opening) = match promise {
+        Promise::Assertion => (Code::Assertion, "the assertion"),
+        Promise::Postcondition => (Code::Postcondition, "the postcondition"),
+        Promise::LoopEntry(_) => (Code::LoopInvariant, "on entry, the loop invariant"),
+        Promise::LoopRound(_) => (Code::LoopInvariant, "after a round, the loop invariant"),
+        Promise::Precondition(arguments, caller) => {
+            let message = format!("in this call of `{}`, the precondition {phrase}", function.name);
+            let label = passed(function, conjunct, arguments, caller);
+            return Diagnostic { label, ..Diagnostic::new(Code::Precondition, at, message) }
+                .related(conjunct.span, "required here");
+        }
+    };
+    Diagnostic::new(code, at, format!("{opening} {phrase}"))
+}
+
+/// What the caller passes for the parameters that `conjunct` names.
+fn passed(callee: &Function, conjunct: &Conjunct, arguments: &[Expr], caller: Printer<'_>) -> Option<String> {
+    let is_written = callee.contract.as_ref().is_some_and(|contract| contract.written);
+    let is_mentioned = |id| is_written && conjunct.claim.expression().is_some_and(|it| it.mentions(id));
+    let pairs = callee.variables.iter().zip(arguments.iter().map(|it| caller.expr(it))).enumerate();
+    let pairs = pairs.filter(|(id, (it, text))| *text != it.name && is_mentioned(*id));
+    let passed: Vec<String> = pairs.map(|(_, (it, text))| format!("`{}` is `{text}`", it.name)).collect();
+    (!passed.is_empty()).then(|| format!("here {}", enumerate(&passed, "and")))
+}
+
+fn broken_invariant(view: &View<'_>, at: Span, subject: &str, invariant: &Invariant, moment: &str) -> Diagnostic {
+    let conjunct = Printer { declarations: view.declarations, variables: &invariant.variables }.expr(&invariant.body);
+    let kind = if invariant.shared { "shared" } else { "local" };
+    let message = format!("{subject} may break the {kind} invariant {moment}");
+    let reads_flow = invariant.body.find(&|part| matches!(part.kind, ExprKind::Flow(..))).is_some();
+    let help = if view.in_init && reads_flow {
+        "a root `G` gets an inflow only from a conjunct `G->_flow == V`, `V in G->_flow` or `G->_flow`"
+    } else {
+        "each node must meet its invariant again after each update, before the next"
+    };
+    Diagnostic::new(Code::NodeInvariant, at, message)
+        .label(format!("`{conjunct}` may fail"))
+        .related(invariant.body.span, "this conjunct may fail")
+        .help(help)
+}
+
+fn dropped(view: &View<'_>, at: Span, conjunct: Option<&Invariant>, node: usize) -> Diagnostic {
+    let subject = format!("`{}`, which a loop drops,", name(view, node));
+    let mut error = match conjunct {
+        Some(it) => {
+            broken_invariant(view, at, &subject, it, if it.shared { "when the function ends" } else { "later on" })
+        }
+        None => search_rule(at, format!("{subject} may have or send keys, so where those rest is unknown")),
+    };
+    error.notes.retain(|note| note.topic != "help");
+    error
+        .related
+        .extend((at != view.site.at).then(|| (view.site.at, "this loop's invariant does not keep it".to_owned())));
+    error.help("all nodes of `__init__` turn shared at its end, so finish each before the round ends")
+}
+
+fn search_rule(at: Span, message: String) -> Diagnostic {
+    let rule = "with `def @contains`, each node gets flow over at most one edge, and no key rests at two nodes";
+    Diagnostic::new(Code::NodeInvariant, at, message).note("note", rule)
+}
+
+fn exposed(view: &View<'_>, exposure: Exposure<'_>) -> Diagnostic {
+    let (span, text, why) = match exposure {
+        Exposure::Stored(source) => {
+            let (span, text) = source.map_or((view.site.at, String::new()), |it| (it.span, view.printer().expr(it)));
+            (span, text, "this stores a pointer where other nodes can reach it".to_owned())
+        }
+        Exposure::Field { node, field } => {
+            (view.site.at, path(view, node, field), format!("`{}` turns shared here", name(view, node)))
+        }
+        Exposure::Global(id) => {
+            (view.site.at, view.declarations.globals[id].name.clone(), "the globals are published here".to_owned())
+        }
+    };
+    Diagnostic::new(Code::MissingObj, span, format!("{why}, but `{text}` is neither owned nor known to be shared"))
+        .help(format!("add `Shared({text})` or `Obj({text})` to what is known here"))
+        .repair(Repair::Own(vec![text]))
+}
+
+fn interference(view: &View<'_>, rely: &Rely, name: &str) -> Diagnostic {
+    let conjunct = Printer { declarations: view.declarations, variables: &rely.variables }.expr(&rely.body);
+    let error = Diagnostic::new(
+        Code::Interference,
+        view.site.at,
+        format!("this write may change `{name}` in a way that other threads rule out"),
+    )
+    .label(format!("they rely on `{conjunct}`"))
+    .help("make the write under the lock or the test that the rely asks for, or weaken the rely");
+    if view.declarations.rely.is_empty() {
+        error.note("note", "this rely is inferred: hover `def @contains` to see it")
+    } else {
+        error.related(rely.body.span, "this conjunct of their rely may fail")
+    }
+}
+
+fn foreign_lock(span: Span, lock: &str) -> Diagnostic {
+    Diagnostic::new(Code::Interference, span, format!("this changes `{lock}`, which another thread may hold"))
+        .help(format!("take it first with `__lock__({lock})`"))
+}
+
+fn fixed_global(view: &View<'_>, global: GlobalId) -> Diagnostic {
+    let declared = &view.declarations.globals[global];
+    let message = format!("`{}` may only be assigned in `__init__`", declared.name);
+    let help = match declared.ty {
+        Type::Thread => "a global lock cannot protect fields: give each node a lock of its own",
+        _ => "keep what changes in a field of a node that the global points to",
+    };
+    let mut error = Diagnostic::new(Code::NodeInvariant, view.site.at, message).help(help);
+    error.related.extend(declared.fixed_by.map(|conjunct| (conjunct, "every node relies on it here".to_owned())));
+    error
+}

@@ -1,0 +1,19 @@
+//! Failed obligations as diagnostics, and terms in the user's names. Nothing here can change a verdict.
+
+mod advice;
+mod concrete;
+pub mod describe;
+mod duties;
+mod findings;
+mod frame_failure;
+pub mod graphs;
+mod history;
+mod illustration;
+pub mod laws;
+mod losses;
+pub mod names;
+pub mod narrator;
+pub mod refusals;
+pub mod report;
+mod unreachable;
+mod updates;

@@ -1,0 +1,99 @@
+//! What there is to prove, and why. The reason is data: `explain/` turns it into words.
+
+use crate::diagnostic::Span;
+use crate::logic::Term;
+use crate::program::{Conjunct, Expr, FieldId, GlobalId, Invariant, Printer, Rely};
+use crate::proof::state::heap::Pointer;
+
+#[derive(Clone, Copy)]
+pub struct Obligation<'o> {
+    pub claim: Term,
+    pub duty: Duty<'o>,
+}
+
+/// A `node` is a position in the heap of the state in which the obligation is raised.
+#[derive(Clone, Copy)]
+pub enum Duty<'o> {
+    /// The node that an expression reads or writes is owned.
+    Access(&'o Access),
+    /// A conjunct of an assertion holds. `node` is what an `Obj`, a `Fresh` or a `Shared` speaks of.
+    Conjunct { promise: Promise<'o>, conjunct: &'o Conjunct, node: Option<Located> },
+    /// Without a `node`, the conjunct is demanded of the globals.
+    Invariant { conjunct: &'o Invariant, node: Option<usize> },
+    /// A node that a loop of `__init__` drops will meet the invariants. Without a `conjunct`, the built-in ones.
+    Dropped { conjunct: Option<&'o Invariant>, node: usize },
+    /// A node in the frame of a loop of `__init__` keeps its local invariant when a global is assigned.
+    Framed { conjunct: &'o Invariant, name: &'o str },
+    /// In a search structure, the node gets flow over at most one edge.
+    SingleSource { node: usize },
+    /// In a search structure, no key rests at two nodes.
+    RestsOnce,
+    /// A pointer that shared memory comes to hold is `Shared`.
+    SharedPointer(Exposure<'o>),
+    /// An update keeps a conjunct of the other threads' rely.
+    Rely { conjunct: &'o Rely, node: usize },
+    /// An update changes no lock that another thread holds.
+    Lock(Lock),
+    /// No path assigns a global that an invariant or a rely names.
+    FixedGlobal(GlobalId),
+    /// An expression of a `@graph` reads only its nodes, or an assertion of it holds.
+    Graph,
+    /// A law of the rely holds.
+    RelyLaw,
+}
+
+/// What an assertion is proved as.
+#[derive(Clone, Copy)]
+pub enum Promise<'o> {
+    Assertion,
+    /// With the arguments of the call, and the caller's printer for them.
+    Precondition(&'o [Expr], Printer<'o>),
+    Postcondition,
+    /// A loop invariant, with the head of its loop.
+    LoopEntry(Span),
+    LoopRound(Span),
+}
+
+/// A pointer in a conjunct that applies where `guard` holds.
+#[derive(Clone, Copy)]
+pub struct Located {
+    pub pointer: Pointer,
+    pub guard: Term,
+}
+
+/// How a pointer gets into shared memory.
+#[derive(Clone, Copy)]
+pub enum Exposure<'o> {
+    /// It is the value of an assignment.
+    Stored(Option<&'o Expr>),
+    /// It is a field of a node that turns shared.
+    Field { node: usize, field: FieldId },
+    /// It is a global at the end of `__init__`.
+    Global(GlobalId),
+}
+
+#[derive(Clone, Copy)]
+pub enum Lock {
+    Field { node: usize, field: FieldId },
+    Global(GlobalId),
+}
+
+/// A node that an expression reads or writes.
+#[derive(Clone)]
+pub struct Access {
+    /// The field or flow.
+    pub span: Span,
+    /// The expression for the node.
+    pub base: Expr,
+    pub pointer: Pointer,
+    pub old: bool,
+    pub guard: Term,
+    /// Whether the node is owned wherever the access happens.
+    pub defined: Term,
+}
+
+impl<'o> Duty<'o> {
+    pub fn of(self, claim: Term) -> Obligation<'o> {
+        Obligation { claim, duty: self }
+    }
+}

@@ -1,0 +1,61 @@
+//! What all proofs of a file take for granted about its generators and its rely.
+
+use crate::flow::{Law, Laws, Method, Monoid};
+use crate::logic::{Assumptions, Setup};
+use crate::program::{Declarations, ExprKind, Generator, Operator, Rely};
+use crate::proof::state::heap::Node;
+use crate::proof::state::local::edge_function;
+
+pub struct Axioms {
+    /// For each flow, whether it is *strict*: all its generators take zero to zero.
+    pub strict: Vec<bool>,
+    /// Why the chosen method does not apply to the file's flows.
+    pub objection: Option<String>,
+    /// What other threads keep. It must be reflexive and transitive.
+    pub rely: Vec<Rely>,
+    /// What each update must keep. In a proof that counts, this is the rely.
+    pub guarantee: Vec<Rely>,
+    /// Whether the file has no rely of its own.
+    pub inferred: bool,
+    /// For each field of each struct, whether the rely says in so many words that it never changes.
+    pub constant: Vec<Vec<bool>>,
+}
+
+impl Axioms {
+    /// `laws` has an entry for each generator.
+    pub fn new(declarations: &Declarations, laws: &[Laws], method: Method, rely: Vec<Rely>) -> Self {
+        let mut strict = vec![true; declarations.flows.len()];
+        for (generator, laws) in declarations.generators.iter().zip(laws) {
+            strict[generator.flow] &= laws.has(Law::ZeroToZero);
+        }
+        let mut constant: Vec<Vec<bool>> = declarations.structs.iter().map(|it| vec![false; it.fields.len()]).collect();
+        for (owner, field) in rely.iter().filter_map(|rely| Some((rely.owner, unchanging_field(rely)?))) {
+            constant[owner][field] = true;
+        }
+        let monoids: Vec<Monoid> = declarations.flows.iter().map(|flow| flow.monoid).collect();
+        let fields =
+            declarations.generators.iter().map(|it| declarations.structs[it.owner].fields[it.field].name.as_str());
+        let objection = method.objection(&monoids, fields.zip(laws.iter().copied()));
+        Self { strict, objection, guarantee: rely.clone(), rely, inferred: declarations.rely.is_empty(), constant }
+    }
+}
+
+/// Those of the `wanted` laws that `generator` has at every node.
+pub fn laws(declarations: &Declarations, generator: &Generator, wanted: &[Law], setup: &Setup) -> Laws {
+    let mut solver = Assumptions::new(setup.clone());
+    let address = solver.terms.fresh_reference();
+    let node = Node::any(&mut solver.terms, declarations, (address, generator.owner));
+    let function = edge_function(&mut solver.terms, generator, &node);
+    Laws::prove(&mut solver, declarations.flows[generator.flow].monoid, &function, wanted)
+}
+
+/// The field `f`, if the conjunct is `x->f == old(x->f)`.
+fn unchanging_field(rely: &Rely) -> Option<usize> {
+    let ExprKind::Binary(Operator::Equal, parts) = &rely.body.kind else { return None };
+    match (&parts[0].kind, &parts[1].kind) {
+        (ExprKind::Field(_, field), ExprKind::Old(old)) | (ExprKind::Old(old), ExprKind::Field(_, field)) => {
+            matches!(old.kind, ExprKind::Field(_, same) if same == *field).then_some(*field)
+        }
+        _ => None,
+    }
+}

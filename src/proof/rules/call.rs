@@ -1,0 +1,43 @@
+//! A call by contract: consume the precondition, put the frame aside, and produce the postcondition.
+
+use super::access::set_entry;
+use super::consume::consume;
+use super::context::Proof;
+use super::events::Event;
+use super::frame::{compose, hand_over};
+use super::interfere::stabilise;
+use super::produce::produce;
+use crate::program::Contract;
+use crate::proof::prover::Promise;
+use crate::proof::state::heap::{Heap, NamedNodes};
+use crate::proof::state::symbolic::State;
+
+/// The callee's scope is open, with its parameters set.
+pub fn call(proof: &mut Proof<'_>, state: &mut State, contract: &Contract, precondition: Promise<'_>) {
+    let named = NamedNodes::of(proof.terms(), &state.heap);
+    stabilise(proof, state, &contract.requires);
+    consume(proof, state, &contract.requires, precondition);
+    set_entry(proof, state, contract.ensures.expressions());
+    let given = state.heap.clone();
+    let frame = hand_over(proof, state, &contract.requires, &named);
+    proof.havoc_assignable_globals(state);
+    proof.havoc_results(state);
+    produce(proof, state, &contract.ensures);
+    relabel(&mut state.heap, &given, &frame.heap);
+    compose(proof, state, &frame);
+    proof.tell(state, Event::Returned(contract));
+    state.stale = true;
+}
+
+/// The callee's names mean nothing to the caller, so a returned node takes the name that it was `given` under.
+fn relabel(returned: &mut Heap, given: &Heap, frame: &Heap) {
+    for node in &mut returned.nodes {
+        match given.entry(node.address).filter(|_| frame.entry(node.address).is_none()) {
+            Some(index) => {
+                let label = &given.nodes[index].label;
+                (node.label.name, node.label.origin) = (label.name.clone(), label.origin);
+            }
+            None => node.label.name = "".into(),
+        }
+    }
+}

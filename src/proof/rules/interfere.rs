@@ -1,0 +1,164 @@
+//! Other threads: what they may do between two steps.
+//!
+//! The rely is reflexive and transitive, so one application of it stands for any number of their steps. It is
+//! applied only when a step could tell the difference.
+
+use super::access::{Reading, reach};
+use super::consume::{Unpublished, goals};
+use super::context::{Proof, Reasoner};
+use super::equation::relate;
+use super::events::Event;
+use super::unfold::assume_invariant;
+use crate::logic::{self, Term, Terms};
+use crate::program::{Assertion, Claim, Expr, ExprKind, Type};
+use crate::proof::state::epoch::{Change, Moment};
+use crate::proof::state::evaluate::{this_thread, unknown};
+use crate::proof::state::heap::Provenance;
+use crate::proof::state::local::{lock_is_kept, locks_are_kept, rely_at};
+use crate::proof::state::symbolic::State;
+
+/// Starts a step that evaluates `expressions` and assigns `places`.
+pub fn begin_step(proof: &mut Proof<'_>, state: &mut State, expressions: &[&Expr], places: &[Expr]) {
+    if !proof.others_act() {
+        return;
+    }
+    let is_private = |base: &Expr| {
+        let ExprKind::Variable(id) = base.kind else { return false };
+        let entry = proof.variable(state, id).and_then(|pointer| state.heap.direct(pointer));
+        entry.is_some_and(|index| state.heap.nodes[index].fresh == Term::TRUE)
+    };
+    let may_change = |part: &Expr| match (&part.kind, part.base().map(|base| base.ty)) {
+        (ExprKind::Global(id), _) => proof.declarations.globals[*id].fixed_by.is_none(),
+        (ExprKind::Field(base, field), Some(Type::Pointer(ty))) => {
+            !proof.axioms.constant[ty][*field] && !is_private(base)
+        }
+        (_, base) => base.is_some(),
+    };
+    let silent = proof.axioms.strict.iter().all(|&strict| strict);
+    let writes_shared = places.iter().any(|place| place.base().is_some_and(|base| !is_private(base) || !silent));
+    if writes_shared || expressions.iter().any(|expr| expr.find(&may_change).is_some()) {
+        catch_up(proof, state);
+        state.stale = true;
+    }
+}
+
+pub fn others_are_due(proof: &Proof<'_>, state: &State) -> bool {
+    proof.others_act() && state.stale && !state.is_dead()
+}
+
+/// Lets other threads act, unless they have had their turn since the last step.
+pub fn catch_up(proof: &mut Proof<'_>, state: &mut State) {
+    if others_are_due(proof, state) {
+        unfold_successors(proof, state);
+        let last = state.moment();
+        forget_passed_nodes(proof.terms(), state);
+        interfere(proof, state, last);
+    }
+}
+
+/// Lets other threads act before `assertion` is handed over, also on the nodes that it turns shared.
+pub fn stabilise(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion) {
+    catch_up(proof, state);
+    let unpublished = |state: &State| -> Vec<Term> {
+        state.heap.nodes.iter().map(|node| node.fresh).filter(|&it| it != Term::FALSE).collect()
+    };
+    let before = unpublished(state);
+    if proof.others_act()
+        && !before.is_empty()
+        && assertion.conjuncts.iter().any(|it| matches!(it.claim, Claim::Obj(_)))
+    {
+        state.heap.forget_names();
+        goals(proof, state, assertion, Unpublished::TurnsShared);
+        state.stale = unpublished(state) != before;
+        catch_up(proof, state);
+    }
+}
+
+/// Changes every shared node and every global that may change, in any way that keeps the rely and the invariant.
+/// This ends the epoch, whose `last` moment the caller gives.
+pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment) {
+    let (declarations, axioms, before) = (proof.declarations, proof.axioms, state.moment());
+    proof.havoc_assignable_globals(state);
+    for index in 0..state.heap.nodes.len() {
+        disturb(proof, state, index);
+    }
+    state.heap.align(proof.terms(), 0);
+    let this = this_thread(proof.terms());
+    for (old, new) in before.heap.nodes.iter().zip(&state.heap.nodes).filter(|(old, _)| old.fresh != Term::TRUE) {
+        let terms = proof.terms();
+        let mut facts: Vec<Term> =
+            locks_are_kept(terms, declarations, [old, new], this).into_iter().map(|it| it.1).collect();
+        let rely = axioms.rely.iter().filter(|rely| rely.owner == old.ty);
+        facts.extend(rely.map(|rely| rely_at(terms, rely, [old, new], &state.globals, this)));
+        let shared = old.is_shared(terms);
+        facts.into_iter().for_each(|fact| proof.assume_if(state, shared, fact));
+        assume_invariant(proof, state, new);
+    }
+    for (id, _) in declarations.globals.iter().enumerate().filter(|(_, global)| global.ty == Type::Thread) {
+        let kept = lock_is_kept(proof.terms(), [before.globals[id], state.globals[id]], this);
+        proof.assume(state, kept);
+    }
+    (state.heap.related, state.stale) = (0, false);
+    relate(proof, state);
+    state.advance(last, Change::Interference);
+    proof.tell(state, Event::Interfered(&before));
+}
+
+fn disturb(cx: &mut Reasoner<'_>, state: &mut State, index: usize) {
+    let mut node = state.heap.nodes[index].clone();
+    if node.fresh == Term::TRUE {
+        return;
+    }
+    for (id, field) in cx.declarations.structs[node.ty].fields.iter().enumerate() {
+        if !cx.axioms.constant[node.ty][id] {
+            let value = unknown(cx.terms(), field.ty);
+            if let Type::Pointer(ty) = field.ty {
+                cx.shared_from_birth(state, (value, ty));
+            }
+            node.fields[id] = cx.terms().ite(node.fresh, node.fields[id], value);
+        }
+    }
+    for (flow, declared) in node.flow.iter_mut().zip(&cx.declarations.flows) {
+        let value = unknown(cx.terms(), declared.ty());
+        *flow = cx.terms().ite(node.fresh, *flow, value);
+    }
+    state.heap.nodes[index] = node;
+}
+
+/// Unfolds the nodes that variables have just been moved to. What the edge says of them may last, but the edge not.
+pub fn unfold_successors(proof: &mut Proof<'_>, state: &mut State) {
+    for (id, variable) in proof.site.scope.function.variables.iter().enumerate() {
+        let (Some(pointer), Type::Pointer(ty)) = (proof.variable(state, id), variable.ty) else {
+            continue;
+        };
+        let is_field = |pointer| state.heap.nodes.iter().any(|node| node.fields.contains(&pointer));
+        let just_read = match proof.terms().node(pointer) {
+            logic::Node::Ite(_, a, b) => [pointer, a, b].into_iter().any(is_field),
+            _ => is_field(pointer),
+        };
+        if proof.site.scope.followed[id] && just_read && state.heap.entry(pointer).is_none() {
+            let name = Expr::new(variable.span, variable.ty, ExprKind::Variable(id));
+            reach(proof, state, &mut Reading::default(), &name, (pointer, ty));
+        }
+    }
+    relate(proof, state);
+}
+
+/// Drops the unfolded nodes that no variable or global can point to. They stay part of `Obj(..)`.
+fn forget_passed_nodes(terms: &Terms, state: &mut State) {
+    let pointers: Vec<Term> = state.variables.iter().flatten().chain(&state.globals).copied().collect();
+    let mut live = Vec::new();
+    let mut pending = pointers;
+    while let Some(pointer) = pending.pop() {
+        if terms.sort(pointer) == logic::Sort::Reference && !live.contains(&pointer) {
+            live.push(pointer);
+            if let (logic::Node::Ite(_, a, b), None) = (terms.node(pointer), state.heap.direct(pointer)) {
+                pending.extend([a, b]);
+            }
+        }
+    }
+    // The inflows are derived anew right after this.
+    state.heap.nodes.retain(|node| {
+        node.label.kind != Provenance::Passing || node.named != Term::FALSE || live.contains(&node.address)
+    });
+}

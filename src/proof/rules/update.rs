@@ -1,0 +1,115 @@
+//! One heap update: it needs a footprint, whose nodes get their new flows. All other nodes keep theirs.
+
+use super::context::{Proof, Reasoner};
+use super::events::{Attempt, Event, Footprint};
+use super::footprint::{Writes, search, unsearched};
+use crate::logic::{Term, Undecided};
+use crate::proof::prover::Prover;
+use crate::proof::state::heap::{Heap, Node, Pointer, Provenance, Write};
+use crate::proof::state::local::edge_function;
+use crate::proof::state::symbolic::State;
+
+/// What has come of the writes.
+pub struct Effect {
+    /// The state before them, with the same entries as the state after them.
+    pub before: State,
+    pub footprint: Option<Vec<usize>>,
+    pub moves_flow: bool,
+}
+
+/// Makes the writes. Nothing is demanded of the nodes yet.
+pub fn update(proof: &mut Proof<'_>, state: &mut State, writes: &[Write]) -> Effect {
+    let count = bring_forward(proof, state, writes);
+    let after = state.heap.written(proof.terms(), writes);
+    let moves_flow = (0..count).any(|index| moves_flow(proof, &state.heap.nodes[index], &after.nodes[index]));
+    let mut grown = Vec::new();
+    let attempt = match proof.axioms.objection.clone() {
+        Some(objection) => Err(Undecided::Because(objection)),
+        None if moves_flow => search(proof, state, Writes { all: writes, count }, &mut grown),
+        None => Ok(unsearched(proof, state, count, true)),
+    };
+    let mut after = state.heap.written(proof.terms(), writes);
+    let attempt = attempt.and_then(|attempt| compute_flows(proof, &attempt, &mut after).map(|()| attempt));
+    let search = attempt.as_ref().ok().map(|attempt| &attempt.search);
+    proof.discharge_footprint(search);
+    let (inside, mut doubt) = (search.and_then(|search| search.footprint.as_ref()), None);
+    let footprint = match &attempt {
+        Ok(attempt) if inside.is_some() => Footprint::Found(attempt),
+        Ok(attempt) => {
+            let given = proof.terms().and(attempt.change.given, !state.spoiled);
+            let escape = attempt.search.escapes.iter().find(|it| proof.ask().allows(given, it.differs) != Ok(false));
+            match escape.map(|escape| (escape, proof.refute())) {
+                Some((escape, Ok(()))) => Footprint::Escapes(attempt, escape),
+                Some((_, Err(reason))) => Footprint::Obscured(attempt, Some(doubt.insert(reason))),
+                None => Footprint::Obscured(attempt, None),
+            }
+        }
+        Err(reason) => {
+            proof.give_up(reason);
+            Footprint::Unanswered(reason)
+        }
+    };
+    proof.tell(state, Event::Searched { footprint, grown: &grown });
+    if inside.is_none() {
+        proof.spoil(state, Term::TRUE);
+    }
+    let before = state.clone();
+    state.heap = after;
+    Effect { before, footprint: inside.map(|inside| (0..inside.len()).filter(|&it| inside[it]).collect()), moves_flow }
+}
+
+/// Moves the written entries to the front, so that they are primary, and gives their number.
+fn bring_forward(prover: &mut Prover, state: &mut State, writes: &[Write]) -> usize {
+    // Of two entries for one node, the one that a variable holds has the better name.
+    state
+        .heap
+        .nodes
+        .sort_by_key(|node| node.label.kind != Provenance::Declared && !state.variables.contains(&Some(node.address)));
+    let mut written = Vec::new();
+    for write in writes {
+        let (pointer, ty) = write.pointer;
+        let entries = must_be(prover, state, (pointer, ty)).map(|index| vec![index]).unwrap_or_else(|| {
+            let cases: Vec<Term> =
+                state.heap.nodes.iter().map(|node| node.is_at(prover.terms(), pointer, ty)).collect();
+            (0..cases.len()).filter(|&index| !prover.knows(state, !cases[index])).collect()
+        });
+        written.extend(entries.into_iter().filter(|index| !written.contains(index)).collect::<Vec<_>>());
+    }
+    state.heap.reorder(&written);
+    written.len()
+}
+
+/// An entry that `pointer` plainly leads to on all paths.
+fn must_be(prover: &mut Prover, state: &State, (pointer, ty): Pointer) -> Option<usize> {
+    state.heap.direct(pointer).or_else(|| {
+        let given = prover.given(state);
+        let terms = prover.terms();
+        let elsewhere: Vec<Term> = state.heap.nodes.iter().map(|node| !node.is_at(terms, pointer, ty)).collect();
+        prover.ask().roughly_possible(given, &elsewhere).ok()?.iter().position(|&possible| !possible)
+    })
+}
+
+/// Whether a write to this node can change what it sends. It cannot if its edges stay as they are, or if it has
+/// no flow and its generators make none.
+fn moves_flow(cx: &mut Reasoner<'_>, before: &Node, after: &Node) -> bool {
+    let (declarations, axioms, terms) = (cx.declarations, cx.axioms, cx.terms());
+    declarations.generators.iter().filter(|generator| generator.owner == before.ty).any(|generator| {
+        let (flow, field) = (generator.flow, generator.field);
+        let silent = axioms.strict[flow] && before.flow[flow] == declarations.flows[flow].monoid.zero();
+        let same = before.fields[field] == after.fields[field]
+            && edge_function(terms, generator, before) == edge_function(terms, generator, after);
+        !silent && !same
+    })
+}
+
+fn compute_flows(prover: &mut Prover, attempt: &Attempt, after: &mut Heap) -> Result<(), Undecided> {
+    let Some(footprint) = attempt.search.footprint.as_ref().filter(|_| !attempt.change.layers.is_empty()) else {
+        return Ok(());
+    };
+    for (flow, layer) in attempt.change.layers.iter().enumerate().filter(|(_, it)| it.before.edges != it.after.edges) {
+        let flows = layer.flow_after(prover.ask(), attempt.change.given, footprint)?;
+        after.nodes.iter_mut().zip(flows).for_each(|(node, value)| node.flow[flow] = value);
+    }
+    after.align(prover.terms(), 0);
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! How a heap came to be, so that a node which is unfolded late can be traced back in time.
+//!
+//! An *epoch* is a stretch of a proof in which no node changes. Entries may be added in it, but none is dropped.
+
+use super::heap::{Heap, Node};
+use crate::logic::{Term, deeper};
+use crate::program::StructId;
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// The default is the first one.
+#[derive(Clone, Default)]
+pub struct Epoch(Option<Arc<Origin>>);
+
+pub enum Origin {
+    /// The first where the condition holds, and else the second.
+    Join(Term, [Epoch; 2]),
+    After(Box<Moment>, Change),
+}
+
+/// The parts of a state that speak of memory.
+#[derive(Clone)]
+pub struct Moment {
+    pub path: Term,
+    pub heap: Heap,
+    pub globals: Vec<Term>,
+    pub shared: BTreeMap<Term, (StructId, Term)>,
+    pub epoch: Epoch,
+}
+
+pub enum Change {
+    /// A step of this thread, which has left these entries and changed no other node.
+    Step(Vec<Node>),
+    /// Steps of other threads.
+    Interference,
+    /// A call, or any number of rounds of a loop.
+    Handover(Handover),
+}
+
+pub struct Handover {
+    /// For each entry of the moment before, where it was handed over.
+    pub taken: Vec<Term>,
+    /// Whether `Obj(..)` was.
+    pub rest: bool,
+    /// Whether other threads have acted meanwhile.
+    pub interleaved: bool,
+}
+
+impl Handover {
+    /// One after which nothing is known but that shared nodes stay shared.
+    pub fn of_everything() -> Self {
+        Self { taken: Vec::new(), rest: true, interleaved: true }
+    }
+}
+
+impl Epoch {
+    pub fn new(origin: Origin) -> Self {
+        Self(Some(Arc::new(origin)))
+    }
+
+    pub fn origin(&self) -> Option<&Origin> {
+        self.0.as_deref()
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+
+    fn identity(&self) -> Option<*const Origin> {
+        self.0.as_ref().map(Arc::as_ptr)
+    }
+
+    /// The last moment of each earlier epoch, each once.
+    pub fn past(&self) -> Vec<&Moment> {
+        let (mut pending, mut seen, mut moments) = (vec![self], FxHashSet::default(), Vec::new());
+        while let Some(epoch) = pending.pop() {
+            match epoch.origin().filter(|_| seen.insert(epoch.identity())) {
+                None => {}
+                Some(Origin::Join(_, both)) => pending.extend(both),
+                Some(Origin::After(before, _)) => {
+                    moments.push(&**before);
+                    pending.push(&before.epoch);
+                }
+            }
+        }
+        moments
+    }
+}
+
+/// The chain is as long as the proof.
+impl Drop for Epoch {
+    fn drop(&mut self) {
+        deeper(|| self.0 = None);
+    }
+}

@@ -1,0 +1,127 @@
+//! Expressions to terms.
+
+use crate::logic::{Range, Term, Terms};
+use crate::program::{Expr, ExprKind, GlobalId, Operator, Type, VariableId};
+
+/// The number of the reference that is `SELF`. `UNLOCKED` is 0.
+const THIS_THREAD: u32 = 1;
+const OTHER_THREAD: u32 = 2;
+/// Nodes whose addresses are constants are numbered from here.
+pub const FIRST_ADDRESS: u32 = 3;
+
+/// What the leaves of an expression mean. A `guard` holds wherever the part is evaluated at all.
+pub trait World {
+    fn terms(&mut self) -> &mut Terms;
+
+    fn variable(&mut self, id: VariableId) -> Term;
+
+    fn global(&mut self, id: GlobalId) -> Term;
+
+    /// The field, flow or inflow that `access` reads at `pointer`.
+    fn read(&mut self, access: &Expr, pointer: Term, guard: Term) -> Term;
+
+    /// Switches between the old and the present state, and gives the earlier setting.
+    fn set_old(&mut self, old: bool) -> bool;
+
+    fn this_thread(&mut self) -> Term {
+        this_thread(self.terms())
+    }
+
+    fn shared(&mut self, _ty: Type, _pointer: Term) -> Term {
+        unreachable!("`Shared` stands only in the assertions of functions")
+    }
+}
+
+pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
+    match &expr.kind {
+        ExprKind::Truth(value) => Term::truth(*value),
+        ExprKind::Number(value) => world.terms().number(*value),
+        ExprKind::Null => Term::NULL,
+        ExprKind::NoKeys => Term::FALSE,
+        ExprKind::ThisThread => world.this_thread(),
+        ExprKind::Variable(id) => world.variable(*id),
+        ExprKind::Global(id) => world.global(*id),
+        ExprKind::Field(base, _) | ExprKind::Flow(base, _) | ExprKind::Inflow(base, _) => {
+            let pointer = evaluate(world, base, guard);
+            world.read(expr, pointer, guard)
+        }
+        ExprKind::Old(inner) => {
+            let outer = world.set_old(true);
+            let value = evaluate(world, inner, guard);
+            world.set_old(outer);
+            value
+        }
+        ExprKind::Not(inner) => !evaluate(world, inner, guard),
+        ExprKind::Shared(inner) => {
+            let pointer = evaluate(world, inner, guard);
+            world.shared(inner.ty, pointer)
+        }
+        ExprKind::Conditional(parts) => {
+            let condition = evaluate(world, &parts[0], guard);
+            let [then, otherwise] = [condition, !condition].map(|case| world.terms().and(guard, case));
+            let (then, otherwise) = (evaluate(world, &parts[1], then), evaluate(world, &parts[2], otherwise));
+            world.terms().ite(condition, then, otherwise)
+        }
+        ExprKind::Interval(bounds, closed) => {
+            let bounds = [evaluate(world, &bounds[0], guard), evaluate(world, &bounds[1], guard)];
+            world.terms().interval(bounds, *closed)
+        }
+        ExprKind::Binary(operator, parts) => {
+            let left = evaluate(world, &parts[0], guard);
+            let guard = match operator {
+                Operator::And | Operator::Implies => world.terms().and(guard, left),
+                Operator::Or => world.terms().and(guard, !left),
+                _ => guard,
+            };
+            let right = evaluate(world, &parts[1], guard);
+            apply(world.terms(), *operator, parts[0].ty, left, right)
+        }
+    }
+}
+
+fn apply(terms: &mut Terms, operator: Operator, operands: Type, a: Term, b: Term) -> Term {
+    match operator {
+        Operator::And | Operator::Meet => terms.and(a, b),
+        Operator::Or | Operator::Union => terms.or(a, b),
+        Operator::Implies => terms.implies(a, b),
+        Operator::Without => terms.and(a, !b),
+        Operator::Equal | Operator::Unequal => {
+            let equal = if operands == Type::Keys { terms.identical(a, b) } else { terms.equal(a, b) };
+            equal.negate_if(operator == Operator::Unequal)
+        }
+        Operator::Less => terms.less(a, b),
+        Operator::AtMost => terms.at_most(a, b),
+        Operator::Greater => terms.less(b, a),
+        Operator::AtLeast => terms.at_most(b, a),
+        Operator::Member => terms.contains(b, a),
+        Operator::Subset => {
+            let included = terms.implies(a, b);
+            terms.forall(included)
+        }
+        Operator::Add => terms.add(a, b),
+        Operator::Min => terms.min(a, b),
+        Operator::Max => terms.max(a, b),
+    }
+}
+
+/// An unknown that ranges over the values of `ty`.
+pub fn unknown(terms: &mut Terms, ty: Type) -> Term {
+    match ty {
+        Type::Bool => terms.fresh_bool(),
+        Type::Nat => terms.fresh_number(Range::Natural),
+        Type::Int => terms.fresh_number(Range::Integer),
+        Type::Data => terms.fresh_number(Range::All),
+        Type::Amount => terms.fresh_number(Range::NaturalOrMax),
+        Type::Thread | Type::Pointer(_) | Type::Null => terms.fresh_reference(),
+        Type::Keys => terms.fresh_set(),
+    }
+}
+
+pub fn this_thread(terms: &mut Terms) -> Term {
+    terms.reference(THIS_THREAD)
+}
+
+/// Any thread but this one. No rule assumes anything of it, so what is proved of it holds of them all.
+pub fn other_thread(terms: &mut Terms) -> Term {
+    terms.reference(OTHER_THREAD)
+}

@@ -1,0 +1,12 @@
+//! Proof states as terms: heaps, expressions and a heap's flow graphs. Nothing here asks the solver or assumes a fact.
+
+pub mod epoch;
+pub mod evaluate;
+pub mod flows;
+pub mod heap;
+pub mod local;
+pub mod scope;
+pub mod search_structure;
+pub mod sharing;
+pub mod symbolic;
+pub mod wiring;
