@@ -10,6 +10,7 @@ mod cli_limits;
 mod dialect;
 mod docs;
 mod examples;
+mod layers;
 mod lsp;
 mod rules;
 mod sandbox;

@@ -103,3 +103,28 @@ fn an_error_elsewhere_is_reported_once_and_leaves_the_function_unchecked() {
         assert_eq!(check(source, "").findings(), [format!("1 error {error}"), "2 information unchecked".to_owned()]);
     }
 }
+
+#[test]
+fn code_out_of_reach_gets_a_hint() {
+    let hints = |body: &str| {
+        let source = format!(
+            "struct N {{ thread_t lock; int v; }} def @rely(N* x) {{ true }}\n\
+             inline int sign(int n) {{\nif (n < 0) return -1;\nreturn 1; }}\n\
+             void f(N* x) @requires Obj(x) {{ int s = sign(1); s = sign(x->v);\n{body} }}"
+        );
+        check(&source, "").findings()
+    };
+    assert_eq!(hints("__lock__(x->lock);\n__lock__(x->lock);\nx->v = 1;\nx->v = 2;"), ["8 hint unreachable"]);
+    assert_eq!(
+        hints("if (s > 1) {\nx->v = 1; }\nassume(s == 0);\nx->v = 2;"),
+        ["7 hint unreachable", "9 hint unreachable"]
+    );
+    assert!(hints("if (s > 1) { @assert false; }\nbool b = s > 1 && sign(2) == 1;\nassume(false);").is_empty());
+}
+
+#[test]
+fn code_of_an_inline_function_is_out_of_reach_only_if_it_is_for_all_callers() {
+    let source = "inline int sign(int n) {\nif (n < 0) return -1;\nreturn 1; }\nvoid f() { int s = sign(1); }\n";
+    assert_eq!(check(source, "").findings(), ["2 hint unreachable"]);
+    assert!(check(&format!("{source}void g() {{ int s = sign(-1); }}"), "").findings().is_empty());
+}
