@@ -18,3 +18,5 @@ mod syntax;
 pub use cli::run;
 #[cfg(test)]
 mod oracle;
+#[cfg(test)]
+mod run;

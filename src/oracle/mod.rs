@@ -1,13 +1,11 @@
 //! Independent evidence that the checker is sound: brute force over small concrete graphs and heaps.
 //!
-//! It reads the typed program and the verdicts, and shares no other code with the checker.
+//! It reads the typed program and the verdicts, and computes with [`crate::run`], which shares no code with the prover.
 
-mod eval;
+mod chance;
 mod graphs;
-mod heap;
 mod phrases;
 mod proofs;
-mod value;
 
 use crate::ide::{Analysis, Cache, Settings};
 use crate::logic::Cancel;

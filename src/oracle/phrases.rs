@@ -2,7 +2,7 @@
 //!
 //! In a template, `$X` stands for one of the phrases of the letter `X`, and `#` selects the flow at hand.
 
-use super::value::Monoid;
+use crate::run::Monoid;
 use fastrand::Rng;
 use std::collections::BTreeMap;
 

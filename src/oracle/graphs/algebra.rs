@@ -4,10 +4,10 @@ use super::footprints::addresses;
 use super::generate::{self, concrete, flow_facts, parsed, written};
 use super::model::{FlowGraph, Undefined};
 use crate::ide::Status;
-use crate::oracle::heap::Nodes;
+use crate::oracle::chance::any;
 use crate::oracle::phrases::Phrases;
-use crate::oracle::value::Value;
 use crate::oracle::{Tally, check, crash, seeds};
+use crate::run::{Nodes, Value};
 use fastrand::Rng;
 
 #[test]
@@ -138,7 +138,7 @@ fn split<'p>(whole: &FlowGraph<'p>, rng: &mut Rng) -> [FlowGraph<'p>; 3] {
         1..3 => sets.map(|set| {
             let mut part = whole.restrict(set);
             if let Some(source) = (whole.members - set).iter().next().filter(|_| set.has(node)) {
-                let value = whole.heap.any(whole.heap.declarations.flows[flow].ty(), rng);
+                let value = any(&whole.heap, whole.heap.declarations.flows[flow].ty(), rng);
                 part.set_inflow(flow, node, Some(source), value);
             }
             part

@@ -6,12 +6,12 @@ use crate::diagnostic::Code;
 use crate::flow::Method;
 use crate::ide::{Analysis, Cache, Settings, Status};
 use crate::logic::Engine;
-use crate::oracle::eval::View;
-use crate::oracle::heap::{Heap, Nodes};
+use crate::oracle::chance::any;
 use crate::oracle::phrases::Phrases;
 use crate::oracle::{Tally, check, check_with, crash, seeds};
 use crate::program::Graph;
 use crate::proof::{Finding, Update};
+use crate::run::{Heap, Nodes, View};
 
 #[test]
 fn flows_are_least_fixed_points() {
@@ -170,7 +170,7 @@ fn try_values(
 ) -> Result<(), String> {
     let document = parsed(source);
     let (program, graph) = (&document.program, &document.program.graphs[0]);
-    let empty = Heap::new(&program.declarations);
+    let empty = Heap::new(&program.declarations).unwrap();
     for round in 0..60 {
         let variables = generate::valuation(program, graph, &mut phrases.rng);
         if !graph.constraints.iter().all(|it| View::of(&empty, &variables).holds(it).unwrap()) {
@@ -178,7 +178,7 @@ fn try_values(
         }
         let change = Change::of(&program.declarations, graph, &variables, &mut |flow| match phrases.rng.u8(..4) {
             0 | 1 => empty.monoids[flow].zero(),
-            _ => empty.any(program.declarations.flows[flow].ty(), &mut phrases.rng),
+            _ => any(&empty, program.declarations.flows[flow].ty(), &mut phrases.rng),
         });
         let (before, after) = (change.before.settled(), change.after.settled());
         let fault = |message: String| Err(format!("{message}, from\n{before}to\n{after}"));

@@ -2,10 +2,10 @@
 
 use super::model::{Change, FlowGraph};
 use crate::ide::Document;
-use crate::oracle::heap::Heap;
+use crate::oracle::chance::any;
 use crate::oracle::phrases::Phrases;
-use crate::oracle::value::Value;
 use crate::program::{Graph, Program, Role};
+use crate::run::{Heap, Value};
 use fastrand::Rng;
 
 /// The struct, the flows and the generators.
@@ -70,9 +70,9 @@ pub fn parsed(source: &str) -> Document {
 
 /// Random values for a graph's variables. The nodes come first, and each pointer symbol leads outside.
 pub fn valuation(program: &Program, graph: &Graph, rng: &mut Rng) -> Vec<Value> {
-    let (heap, mut addresses) = (Heap::new(&program.declarations), 0..);
+    let (heap, mut addresses) = (Heap::new(&program.declarations).unwrap(), 0..);
     let values = graph.variables.iter().map(|variable| match variable.role {
-        Role::Symbol if !variable.ty.is_pointer() => heap.any(variable.ty, rng),
+        Role::Symbol if !variable.ty.is_pointer() => any(&heap, variable.ty, rng),
         _ => Value::Pointer(addresses.next()),
     });
     values.collect()

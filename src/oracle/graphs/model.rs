@@ -1,9 +1,7 @@
 //! Flow graphs, restriction, composition and transfer failure, by their definitions.
 
-use crate::oracle::eval::View;
-use crate::oracle::heap::{Heap, Nodes};
-use crate::oracle::value::Value;
 use crate::program::{Declarations, FlowId, Graph};
+use crate::run::{Heap, Monoid, Nodes, Value, View};
 use std::collections::BTreeMap;
 
 /// The inflows that one transfer failure may try.
@@ -126,10 +124,10 @@ impl<'p> Change<'p> {
         variables: &[Value],
         open: &mut dyn FnMut(FlowId) -> Value,
     ) -> Self {
-        let mut heap = Heap::new(declarations);
+        let mut heap = Heap::new(declarations).unwrap();
         let size = variables.iter().filter_map(|value| value.target()).max().map_or(0, |last| last + 1);
         for address in 0..size {
-            heap.allocate(graph.nodes.get(address).map_or(0, |node| node.ty));
+            heap.allocate(graph.nodes.get(address).map_or(0, |node| node.ty)).unwrap();
         }
         let value = |expr| View::of(&heap, variables).eval(expr).unwrap();
         let members = (0..graph.nodes.len()).collect();
@@ -159,7 +157,7 @@ impl<'p> Change<'p> {
         let mut failure = Nodes::default();
         for flow in part.flows() {
             let real = part.total_inflow(flow);
-            let choices: Vec<Vec<Value>> = real.iter().map(|&bound| old.monoids[flow].at_or_below(bound)).collect();
+            let choices: Vec<Vec<Value>> = real.iter().map(|&bound| at_or_below(old.monoids[flow], bound)).collect();
             let count = Some(choices.iter().map(Vec::len).product::<usize>()).filter(|&count| count <= INFLOWS)?;
             for mut index in 0..count {
                 let digit = |values: &Vec<Value>| {
@@ -190,6 +188,21 @@ impl<'p> Change<'p> {
             steps.push(candidate | failure);
         }
     }
+}
+
+/// Values at or below `bound` in the monoid's order: enough to tell apart generators with small constants.
+/// Generators treat each key on its own, so a set is tried whole or not at all.
+fn at_or_below(monoid: Monoid, bound: Value) -> Vec<Value> {
+    let numbers = (0..=6).chain([9, 30]).map(Value::Number);
+    let mut values = vec![monoid.zero(), bound];
+    match monoid {
+        Monoid::Keyset | Monoid::Reach => {}
+        Monoid::Count | Monoid::Max => values.extend(numbers.filter(|&number| number < bound)),
+        Monoid::Distance => values.extend(numbers.filter(|&number| number > bound)),
+    }
+    values.sort();
+    values.dedup();
+    values
 }
 
 fn pairs(sources: Nodes, targets: Nodes) -> impl Iterator<Item = (usize, usize)> {

@@ -1,7 +1,7 @@
 //! Random programs, a statement or a clause a line, full of guesses at what holds.
 
 use crate::oracle::phrases::Phrases;
-use crate::oracle::value::Monoid;
+use crate::run::Monoid;
 
 const PARAMETERS: &str = "N* x, N* y, N* z, data_t k, nat i, bool c";
 /// Stands first on a line that is only a guess at what holds.

@@ -4,9 +4,9 @@ use super::runs::{Event, Run};
 use super::states;
 use crate::diagnostic::Span;
 use crate::ide::{Analysis, Status, Subject};
-use crate::oracle::heap::Heap;
 use crate::oracle::{Tally, check, crash};
 use crate::program::{Function, FunctionId};
+use crate::run::{Fault, Heap};
 use fastrand::Rng;
 
 /// Runs each proved function `runs` times. A fault goes to the tally, with the least file that shows it.
@@ -31,7 +31,7 @@ fn disagreement(analysis: &Analysis, seed: u64, runs: u64, tally: &mut Tally) ->
         return Some(message);
     }
     for function in with_status(analysis, Status::Vacuous).map(|id| &program.functions[id]) {
-        let (empty, mut rng) = (Heap::new(&program.declarations), Rng::with_seed(seed));
+        let (empty, mut rng) = (Heap::new(&program.declarations).unwrap(), Rng::with_seed(seed));
         if let Some(state) = (0..3).find_map(|_| states::initial(&empty, function, &mut rng)) {
             return Some(format!("`{}` is called vacuous, but may start from\n{}", function.name, state.heap));
         }
@@ -43,13 +43,13 @@ fn disagreement(analysis: &Analysis, seed: u64, runs: u64, tally: &mut Tally) ->
         // Runs from `__init__` try all operations, so there are more of them.
         for index in 0..if function.is_init() { 2 * runs } else { runs } {
             let mut run = Run::new(program, &operations, seed << 20 | index);
-            if let Some((span, message)) = run.from(function) {
-                return Some(report(source, span, &message, &run));
+            if let Some(fault) = run.from(function) {
+                return Some(report(source, fault, &run));
             }
-            ran |= !run.world.trace.is_empty();
-            tally.add("runs", usize::from(!run.world.trace.is_empty()));
+            ran |= !run.chance.trace.is_empty();
+            tally.add("runs", usize::from(!run.chance.trace.is_empty()));
             tally.add("finished calls", run.finished_calls);
-            tally.add("writes", run.world.writes);
+            tally.add("writes", run.chance.writes);
             tally.add("interleavings", run.interleavings);
             if !ran && index >= 5 {
                 break;
@@ -94,7 +94,7 @@ pub fn line_of(source: &str, span: Span) -> usize {
     source[..span.start as usize].matches('\n').count()
 }
 
-fn report(source: &str, span: Span, message: &str, run: &Run) -> String {
+fn report(source: &str, Fault { code, span, conjunct, cause }: Fault, run: &Run) -> String {
     let story = run.story.iter().map(|event| match event {
         Event::Start(heap) => format!("from\n{heap}"),
         Event::Call(thread, function, arguments) => {
@@ -103,13 +103,15 @@ fn report(source: &str, span: Span, message: &str, run: &Run) -> String {
         }
         Event::Interference(count, heap) => format!("after {count} statements, other threads make it\n{heap}"),
     });
-    let steps = run.world.trace.iter().map(|&(thread, span)| format!("{thread}:{}", line_of(source, span) + 1));
+    let steps = run.chance.trace.iter().map(|&(thread, span)| format!("{thread}:{}", line_of(source, span) + 1));
     format!(
-        "proved, but `{}` on line {}: {message}\n{}thread:line {}\nending in\n{}",
+        "proved, but `{}` on line {} fails `{}`: {cause}{}\n{}thread:line {}\nending in\n{}",
         span.text(source),
         line_of(source, span) + 1,
+        code.name(),
+        conjunct.filter(|&it| it != span).map_or(String::new(), |it| format!(" (`{}`)", it.text(source))),
         story.collect::<String>(),
         steps.collect::<Vec<_>>().join(" "),
-        run.world.heap,
+        run.machine.heap(),
     )
 }

@@ -104,14 +104,14 @@ impl Survey {
             let mut started = false;
             for index in 0..5 {
                 let mut run = Run::new(&document.program, &[], !seed << 8 | index);
-                run.world.false_facts = Some(Vec::new());
-                // A broken invariant or rely is the fault of the last statement.
-                let fault = run.from(function).map(|(span, _)| match run.world.trace.last() {
-                    Some(&(_, last)) if span.start < document.program.functions[0].span.start => last,
-                    _ => span,
+                run.chance.false_facts = Some(Vec::new());
+                // An invariant that is broken when a function ends is the fault of the last statement.
+                let fault = run.from(function).map(|fault| match run.chance.trace.last() {
+                    Some(&(_, last)) if fault.code == Code::NodeInvariant => last,
+                    _ => fault.span,
                 });
                 survey.faults.extend(fault.map(|span| (line_of(source, span), Code::Assertion)));
-                let facts = run.world.false_facts.into_iter().flatten();
+                let facts = run.chance.false_facts.into_iter().flatten();
                 survey.false_facts.extend(facts.map(|span| line_of(source, span)));
                 started |= !run.story.is_empty();
                 if !started && index == 1 {

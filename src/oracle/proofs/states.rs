@@ -1,11 +1,9 @@
 //! Random states that meet a precondition and the invariants, found by local search.
 
-use super::claims::Claims;
-use super::rules;
-use crate::oracle::eval::View;
-use crate::oracle::heap::{Heap, Nodes};
-use crate::oracle::value::Value;
+use crate::diagnostic::Span;
+use crate::oracle::chance::any;
 use crate::program::{Claim, Expr, ExprKind, Function, Subject, Type};
+use crate::run::{Claims, Heap, Nodes, ThreadId, Value, View, breaches, keeps_rely};
 use fastrand::Rng;
 
 const REPAIRS: usize = 250;
@@ -41,13 +39,13 @@ pub fn initial<'p>(empty: &Heap<'p>, function: &'p Function, rng: &mut Rng) -> O
         if let Claim::Obj(Expr { ty: Type::Pointer(ty), .. }) | Claim::Fresh(Expr { ty: Type::Pointer(ty), .. }) =
             conjunct.claim
         {
-            heap.allocate(ty);
+            heap.allocate(ty).ok()?;
         }
     }
     let declarations = heap.declarations;
     let rooted = declarations.invariants.iter().any(|it| matches!(it.subject, Subject::Global(_)));
     for _ in (0..rng.usize(1..=3) + usize::from(rooted)).filter(|_| !declarations.structs.is_empty()) {
-        heap.allocate(rng.usize(..declarations.structs.len()));
+        heap.allocate(rng.usize(..declarations.structs.len())).ok()?;
     }
     let mut state = State { variables: any_variables(&heap, function, rng), heap };
     for cell in cells(&state.heap) {
@@ -72,15 +70,21 @@ pub fn initial<'p>(empty: &Heap<'p>, function: &'p Function, rng: &mut Rng) -> O
 }
 
 /// Arguments with which `thread` may call `function` in this very heap, owning only nodes that are `available`.
-pub fn arguments(heap: &Heap, function: &Function, thread: u8, available: Nodes, rng: &mut Rng) -> Option<Vec<Value>> {
+pub fn arguments(
+    heap: &Heap,
+    function: &Function,
+    thread: ThreadId,
+    available: Nodes,
+    rng: &mut Rng,
+) -> Option<Vec<Value>> {
     let requires = &function.contract.as_ref()?.requires;
     (0..60).map(|_| any_variables(heap, function, rng)).find(|variables| {
         let view = View { thread, readable: available, ..View::of(heap, variables) };
         let mut claims = Claims::of(requires, view);
         if claims.failures.is_empty() {
-            claims.test(requires, View { named: Some(claims.named()), ..view });
+            claims.test(requires, View { named: Some(claims.named()), ..view }, Nodes::default());
         }
-        claims.failures.is_empty() && rules::breaches(heap, thread, claims.fresh).is_empty()
+        claims.failures.is_empty() && breaches(heap, thread, claims.fresh).is_empty()
     })
 }
 
@@ -102,12 +106,12 @@ pub fn interference<'p>(heap: &Heap<'p>, function: &Function, rng: &mut Rng) -> 
         let values = heap.nodes.iter().flat_map(|node| &node.fields).chain(&heap.globals);
         values.map(|&value| value == Value::Thread(1)).collect()
     };
-    let allowed = private_kept && locks(heap) == locks(&next) && rules::keeps_rely(heap, &next, 1).is_ok();
-    (allowed && rules::breaches(&next, 1, Nodes::default()).is_empty()).then_some(next)
+    let allowed = private_kept && locks(heap) == locks(&next) && keeps_rely(heap, &next, 1, Span::default()).is_ok();
+    (allowed && breaches(&next, 1, Nodes::default()).is_empty()).then_some(next)
 }
 
 fn any_variables(heap: &Heap, function: &Function, rng: &mut Rng) -> Vec<Value> {
-    function.variables.iter().map(|variable| heap.any(variable.ty, rng)).collect()
+    function.variables.iter().map(|variable| any(heap, variable.ty, rng)).collect()
 }
 
 fn cells(heap: &Heap) -> Vec<Cell> {
@@ -126,7 +130,7 @@ impl<'p> State<'p> {
         let declarations = self.heap.declarations;
         let mut value = |ty: Type| {
             let met: Vec<Value> = complaint.values.iter().filter(|it| it.0.fits(ty)).map(|it| it.1).collect();
-            rng.choice(met).filter(|_| rng.u8(..3) > 0).unwrap_or_else(|| self.heap.any(ty, rng))
+            rng.choice(met).filter(|_| rng.u8(..3) > 0).unwrap_or_else(|| any(&self.heap, ty, rng))
         };
         match cell {
             Cell::Variable(id) => self.variables[id] = value(function.variables[id].ty),
@@ -154,7 +158,7 @@ impl<'p> State<'p> {
     /// What a shared node or a global points to is shared, and only shared nodes have inflow.
     fn settle(&mut self) -> Option<()> {
         let heap = &mut self.heap;
-        rules::publish(heap, Nodes::default(), &heap.globals.clone());
+        heap.publish(Nodes::default());
         for node in heap.nodes.iter_mut().filter(|node| !node.shared) {
             node.inflow = heap.monoids.iter().map(|monoid| monoid.zero()).collect();
         }
@@ -166,7 +170,7 @@ impl<'p> State<'p> {
         let view = View::of(&self.heap, &self.variables);
         let mut claims = Claims::of(requires, view);
         let named = Some(claims.named());
-        claims.test(requires, View { named, ..view });
+        claims.test(requires, View { named, ..view }, Nodes::default());
         let view = View { named, variables: &claims.variables, ..view };
         let mut complaints = Vec::new();
         for (conjunct, _) in &claims.failures {
@@ -180,7 +184,7 @@ impl<'p> State<'p> {
             complaints.extend((1..weight).map(|_| Complaint { cells: complaint.cells.clone(), values: Vec::new() }));
             complaints.push(complaint);
         }
-        for breach in rules::breaches(&self.heap, 1, claims.fresh) {
+        for breach in breaches(&self.heap, 1, claims.fresh) {
             let mut complaint = Complaint::default();
             match (breach.conjunct, breach.node) {
                 (Some(conjunct), node) => complaint.read(conjunct, View::of(&self.heap, &[Value::Pointer(node)])),

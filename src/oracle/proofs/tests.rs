@@ -81,19 +81,23 @@ fn the_interpreter_finds_each_kind_of_fault() {
     let rely = "def @rely(N* x) { old(x->lock) == SELF ==> x->tag == old(x->tag) }";
     let searching = "def @contains(N* x, data_t k) { x->key == k }";
     let cases = [
-        ("", "@requires Obj(..) { x = G->a; }", "this is NULL"),
+        ("", "@requires Obj(..) { x = G->a; }", "null-deref: this is NULL"),
         ("", "@requires Obj(x) * x->a != NULL { x->a->tag = 1; }", "is not owned"),
-        ("", "@requires Obj(x) { x->a = NULL; }", "changes the flow"),
-        ("", "@requires Obj(x) { G = y; }", "publishes"),
+        ("", "@requires Obj(x) { x->a = NULL; }", "frame-failure: this changes the flow"),
+        ("", "@requires Obj(x) { G = y; }", "missing-obj: this publishes"),
         ("", "@requires Obj(x) * Obj(y) { @assert x->_flow == x->_inflow; }", "this is false"),
-        ("", "@requires Obj(x) @ensures Obj(x) * x->tag == old(x->tag) { x->tag = 1; }", "this is false"),
+        ("", "@requires Obj(x) @ensures Obj(x) * x->tag == old(x->tag) { x->tag = 1; }", "postcondition"),
         ("", "@requires Obj(x) * Shared(y) @ensures Obj(x) * Obj(x) { }", "named twice"),
         ("", "@requires Fresh(x) * x->a == NULL @ensures Fresh(x) { G = x; }", "this is false"),
         ("", "@requires Obj(x) { loop @invariant true { x->tag = 1; } }", "is not owned"),
         ("", "@requires Obj(x) { keep(x); x->tag = 1; } void keep(N* x) @requires Obj(x) { }", "is not owned"),
-        ("def @invariant[shared](N* x) { x->tag < 2 }", "@requires Obj(x) { x->tag = 2; }", "is false at"),
-        (rely, "@requires Obj(x) { x->tag = 1; }", "relies on this"),
-        (rely, "@requires Obj(x) { __unlock__(x->lock); }", "holds is changed"),
+        (
+            "def @invariant[shared](N* x) { x->tag < 2 }",
+            "@requires Obj(x) { x->tag = 2; }",
+            "node-invariant: the invariant is false",
+        ),
+        (rely, "@requires Obj(x) { x->tag = 1; }", "interference: this breaks"),
+        (rely, "@requires Obj(x) { __unlock__(x->lock); }", "interference: a lock"),
         (rely, "@requires Obj(x) { if (x->tag == 0) { @assert x->tag == 0; } }", "this is false"),
         (searching, "@requires Obj(..) * Obj(x) * Obj(y) * y->_flow != 0 { x->a = y; }", "over two edges"),
     ];
@@ -102,7 +106,7 @@ fn the_interpreter_finds_each_kind_of_fault() {
         let function = &document.program.functions[0];
         let mut faults = (0..300).filter_map(|seed| Run::new(&document.program, &[function], seed).from(function));
         assert!(
-            faults.any(|(_, message)| message.contains(expected)),
+            faults.any(|fault| format!("{}: {}", fault.code.name(), fault.cause).contains(expected)),
             "no run of\n{}\nsays: {expected}",
             document.source
         );

@@ -1,5 +1,7 @@
-//! Concrete values, and the five flow monoids over them.
+//! Concrete values.
 
+use super::fault::{Outcome, Stop};
+use crate::program::Type;
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
 
@@ -7,46 +9,48 @@ pub const MIN: i64 = i64::MIN;
 /// `MAX` and `INF`.
 pub const MAX: i64 = i64::MAX;
 /// The thread that holds a free lock.
-pub const NOBODY: u8 = 0;
+pub const NOBODY: ThreadId = 0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// Threads count from 1.
+pub type ThreadId = u8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Value {
     Truth(bool),
     Number(i64),
     Pointer(Option<usize>),
-    Thread(u8),
+    Thread(ThreadId),
     Keys(Keys),
 }
 
 /// A set of keys, with a bit for each of: `MIN`, the integers below [`WINDOW`], each one in it, those above, `MAX`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Keys(u128);
 
 const WINDOW: RangeInclusive<i64> = -20..=103;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Monoid {
-    Keyset,
-    Count,
-    Reach,
-    Distance,
-    Max,
-}
-
 impl Value {
-    pub fn truth(self) -> bool {
-        let Self::Truth(truth) = self else { panic!("{self} is no truth value") };
-        truth
+    /// `false`, 0, `UNLOCKED`, `NULL` or no keys.
+    pub fn blank(ty: Type) -> Self {
+        match ty {
+            Type::Bool => Self::Truth(false),
+            Type::Nat | Type::Int | Type::Data | Type::Amount => Self::Number(0),
+            Type::Thread => Self::Thread(NOBODY),
+            Type::Pointer(_) | Type::Null => Self::Pointer(None),
+            Type::Keys => Self::Keys(Keys::NONE),
+        }
     }
 
-    pub fn number(self) -> i64 {
-        let Self::Number(number) = self else { panic!("{self} is no number") };
-        number
+    pub fn truth(self) -> Outcome<bool> {
+        if let Self::Truth(truth) = self { Ok(truth) } else { Err(Stop::Undefined) }
     }
 
-    pub fn keys(self) -> Keys {
-        let Self::Keys(keys) = self else { panic!("{self} is no set") };
-        keys
+    pub fn number(self) -> Outcome<i64> {
+        if let Self::Number(number) = self { Ok(number) } else { Err(Stop::Undefined) }
+    }
+
+    pub fn keys(self) -> Outcome<Keys> {
+        if let Self::Keys(keys) = self { Ok(keys) } else { Err(Stop::Undefined) }
     }
 
     /// The node that it points to, if it is a pointer other than `NULL`.
@@ -55,13 +59,15 @@ impl Value {
     }
 }
 
-/// `MIN` and `MAX` absorb every integer, and have no sum.
-pub fn add(left: i64, right: i64) -> Option<i64> {
+/// `MIN` and `MAX` absorb every integer, and have no sum. A flow that outgrows 64 bits counts as `INF`, and any other
+/// such number has no value.
+pub fn add(left: i64, right: i64, ty: Type) -> Option<i64> {
     match (left.min(right), left.max(right)) {
         (MIN, MAX) => None,
         (MIN, _) => Some(MIN),
         (_, MAX) => Some(MAX),
-        _ => Some(left.saturating_add(right)),
+        _ if ty == Type::Amount => Some(left.saturating_add(right)),
+        _ => left.checked_add(right).filter(|&sum| sum != MIN && sum != MAX),
     }
 }
 
@@ -109,62 +115,6 @@ impl Not for Keys {
     type Output = Self;
     fn not(self) -> Self {
         Self(!self.0)
-    }
-}
-
-impl Monoid {
-    pub const ALL: [Self; 5] = [Self::Keyset, Self::Count, Self::Reach, Self::Distance, Self::Max];
-
-    pub fn name(self) -> &'static str {
-        ["keyset", "count", "reach", "distance", "max"][self as usize]
-    }
-
-    pub fn named(name: &str) -> Self {
-        Self::ALL.into_iter().find(|it| it.name() == name).expect("the model knows every flow")
-    }
-
-    pub fn zero(self) -> Value {
-        match self {
-            Self::Keyset => Value::Keys(Keys::NONE),
-            Self::Reach => Value::Truth(false),
-            Self::Count | Self::Max => Value::Number(0),
-            Self::Distance => Value::Number(MAX),
-        }
-    }
-
-    /// The greatest value in the monoid's order.
-    pub fn top(self) -> Value {
-        match self {
-            Self::Keyset => Value::Keys(Keys::ALL),
-            Self::Reach => Value::Truth(true),
-            Self::Count | Self::Max => Value::Number(MAX),
-            Self::Distance => Value::Number(0),
-        }
-    }
-
-    pub fn sum(self, left: Value, right: Value) -> Value {
-        match self {
-            Self::Keyset => Value::Keys(left.keys() | right.keys()),
-            Self::Reach => Value::Truth(left.truth() || right.truth()),
-            Self::Count => Value::Number(left.number().saturating_add(right.number())),
-            Self::Distance => left.min(right),
-            Self::Max => left.max(right),
-        }
-    }
-
-    /// Values at or below `bound` in the monoid's order: enough to tell apart generators with small constants.
-    /// Generators treat each key on its own, so a set is tried whole or not at all.
-    pub fn at_or_below(self, bound: Value) -> Vec<Value> {
-        let numbers = (0..=6).chain([9, 30]).map(Value::Number);
-        let mut values = vec![self.zero(), bound];
-        match self {
-            Self::Keyset | Self::Reach => {}
-            Self::Count | Self::Max => values.extend(numbers.filter(|&number| number < bound)),
-            Self::Distance => values.extend(numbers.filter(|&number| number > bound)),
-        }
-        values.sort();
-        values.dedup();
-        values
     }
 }
 

@@ -1,15 +1,18 @@
 //! Concrete heaps, with flows by plain iteration.
 
-use super::eval::{Outcome, View};
-use super::value::{Keys, MAX, MIN, Monoid, NOBODY, Value};
-use crate::program::{Declarations, ExprKind, FlowId, Generator, StructId, Type};
-use fastrand::Rng;
+use super::eval::View;
+use super::fault::{Outcome, Stop};
+use super::monoid::Monoid;
+use super::nodes::Nodes;
+use super::value::Value;
+use crate::program::{Declarations, ExprKind, FlowId, Generator, StructId};
 use smallvec::SmallVec;
 use std::fmt;
-use std::ops::{BitAnd, BitOr, Sub};
+use std::hash::{Hash, Hasher};
 
 /// A cap in a field, as in `min(m + 1, n->w)`, takes no more turns of a cycle to reach.
 const TURNS: usize = 10;
+const ROUNDS: usize = 100_000;
 
 #[derive(Clone)]
 pub struct Heap<'p> {
@@ -19,7 +22,7 @@ pub struct Heap<'p> {
     pub globals: Vec<Value>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Node {
     pub ty: StructId,
     pub shared: bool,
@@ -30,23 +33,23 @@ pub struct Node {
     pub flow: SmallVec<[Value; 2]>,
 }
 
-/// A set of addresses.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Nodes(pub u64);
-
 impl<'p> Heap<'p> {
-    pub fn new(declarations: &'p Declarations) -> Self {
-        let monoids = declarations.flows.iter().map(|flow| Monoid::named(flow.monoid.name())).collect();
-        let globals = declarations.globals.iter().map(|global| blank(global.ty)).collect();
-        Self { declarations, monoids, nodes: Vec::new(), globals }
+    /// No nodes, and blank globals. `None` if a declaration has an error, or the interpreter does not know a flow.
+    pub fn new(declarations: &'p Declarations) -> Option<Self> {
+        let monoids = declarations.flows.iter().map(|flow| Monoid::named(flow.monoid.name())).collect::<Option<_>>()?;
+        let globals = declarations.globals.iter().map(|global| Value::blank(global.ty)).collect();
+        (!declarations.broken).then_some(Self { declarations, monoids, nodes: Vec::new(), globals })
     }
 
     /// Adds an unpublished node with null pointers, free locks and no inflow.
-    pub fn allocate(&mut self, ty: StructId) -> usize {
-        let fields = self.declarations.structs[ty].fields.iter().map(|field| blank(field.ty)).collect();
+    pub fn allocate(&mut self, ty: StructId) -> Outcome<usize> {
+        if self.nodes.len() == Nodes::CAPACITY {
+            return Err(Stop::Limit);
+        }
+        let fields = self.declarations.structs[ty].fields.iter().map(|field| Value::blank(field.ty)).collect();
         let inflow: SmallVec<_> = self.monoids.iter().map(|monoid| monoid.zero()).collect();
         self.nodes.push(Node { ty, shared: false, fields, flow: inflow.clone(), inflow });
-        self.nodes.len() - 1
+        Ok(self.nodes.len() - 1)
     }
 
     pub fn all(&self) -> Nodes {
@@ -81,21 +84,25 @@ impl<'p> Heap<'p> {
                 }
             });
         }
-        for round in 0.. {
+        for round in 0..ROUNDS {
             next.copy_from_slice(inflow);
             for &(from, to, generator) in &edges {
                 next[to] = monoid.sum(next[to], self.apply(generator, from, values[from])?);
             }
+            if next == values {
+                return Ok(values);
+            }
             if round > turns * members.count() && matches!(monoid, Monoid::Count | Monoid::Max) {
                 endless = endless | members.iter().filter(|&node| next[node] != values[node]).collect();
                 endless.iter().for_each(|node| next[node] = monoid.top());
-            }
-            if next == values {
-                break;
+                if next == values {
+                    // `INF` does not solve the equation, so the growth would have ended at a cap beyond the turns.
+                    break;
+                }
             }
             std::mem::swap(&mut values, &mut next);
         }
-        Ok(values)
+        Err(Stop::Limit)
     }
 
     /// The targets of a node's fields that carry `flow`. `NULL` receives none.
@@ -123,42 +130,39 @@ impl<'p> Heap<'p> {
         let variables = [Value::Pointer(Some(node)), value];
         let view = View::of(self, &variables);
         if generator.filter {
-            return Ok(Value::Keys(value.keys() & view.passing(&generator.body)?));
+            return Ok(Value::Keys(value.keys()? & view.passing(&generator.body)?));
         }
         view.eval(&generator.body)
     }
 
-    /// A value of the type, from a range so small that values often coincide.
-    pub fn any(&self, ty: Type, rng: &mut Rng) -> Value {
-        let key = |rng: &mut Rng| [MIN, MAX, -1, 0, 1, 2, 3, 4, 5, 6][rng.usize(..10)];
-        match ty {
-            Type::Bool => Value::Truth(rng.bool()),
-            Type::Nat => Value::Number(rng.i64(0..4)),
-            Type::Int => Value::Number(rng.i64(-2..4)),
-            Type::Data => Value::Number(key(rng)),
-            Type::Amount => Value::Number([0, 1, 1, 2, 3, 5, MAX][rng.usize(..7)]),
-            Type::Thread => Value::Thread([NOBODY, NOBODY, NOBODY, NOBODY, 1, 2][rng.usize(..6)]),
-            Type::Null => Value::Pointer(None),
-            Type::Pointer(ty) => {
-                let targets: Nodes = self.all().iter().filter(|&node| self.nodes[node].ty == ty).collect();
-                Value::Pointer(targets.iter().nth(rng.usize(..=targets.count())))
+    /// Makes shared the nodes `handed` over, and all that a global or a shared node leads to. Gives the new ones.
+    pub fn publish(&mut self, handed: Nodes) -> Nodes {
+        let before = self.shared();
+        let mut shared = before | handed | self.globals.iter().filter_map(|value| value.target()).collect();
+        loop {
+            let fields = shared.iter().filter_map(|node| self.nodes.get(node)).flat_map(|node| &node.fields);
+            let targets: Nodes = fields.filter_map(|value| value.target()).collect();
+            if targets.within(shared) {
+                break;
             }
-            Type::Keys => {
-                let [above, below] = [Keys::above, Keys::below].map(|side| side(key(rng), rng.bool()).unwrap());
-                let gap = !Keys::only(key(rng)).unwrap();
-                Value::Keys([Keys::ALL, above, above, below, above & below, above | below, gap][rng.usize(..7)])
-            }
+            shared = shared | targets;
         }
+        self.nodes.iter_mut().enumerate().for_each(|(address, node)| node.shared = shared.has(address));
+        shared - before
     }
 }
 
-pub fn blank(ty: Type) -> Value {
-    match ty {
-        Type::Bool => Value::Truth(false),
-        Type::Nat | Type::Int | Type::Data | Type::Amount => Value::Number(0),
-        Type::Thread => Value::Thread(NOBODY),
-        Type::Pointer(_) | Type::Null => Value::Pointer(None),
-        Type::Keys => Value::Keys(Keys::NONE),
+impl PartialEq for Heap<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes && self.globals == other.globals
+    }
+}
+
+impl Eq for Heap<'_> {}
+
+impl Hash for Heap<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.nodes, &self.globals).hash(state);
     }
 }
 
@@ -178,66 +182,5 @@ impl fmt::Display for Heap<'_> {
             writeln!(out)?;
         }
         Ok(())
-    }
-}
-
-impl Nodes {
-    pub const EVERY: Self = Self(u64::MAX);
-
-    pub fn only(node: usize) -> Self {
-        Self(1 << node)
-    }
-
-    pub fn has(self, node: usize) -> bool {
-        self.0 >> node & 1 == 1
-    }
-
-    pub fn count(self) -> usize {
-        self.0.count_ones() as usize
-    }
-
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    pub fn within(self, other: Self) -> bool {
-        (self - other).is_empty()
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = usize> + Clone {
-        (0..64 - self.0.leading_zeros() as usize).filter(move |&node| self.has(node))
-    }
-}
-
-impl FromIterator<usize> for Nodes {
-    fn from_iter<I: IntoIterator<Item = usize>>(nodes: I) -> Self {
-        nodes.into_iter().map(Self::only).fold(Self(0), BitOr::bitor)
-    }
-}
-
-impl BitOr for Nodes {
-    type Output = Self;
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitAnd for Nodes {
-    type Output = Self;
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Sub for Nodes {
-    type Output = Self;
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
-    }
-}
-
-impl fmt::Debug for Nodes {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_set().entries(self.iter()).finish()
     }
 }

@@ -1,26 +1,21 @@
 //! The value of an expression in a concrete heap.
 
-use super::heap::{Heap, Nodes, blank};
-use super::value::{self, Keys, Value};
-use crate::diagnostic::Span;
+use super::fault::{Cause, Outcome, Stop};
+use super::heap::Heap;
+use super::nodes::Nodes;
+use super::value::{self, Keys, ThreadId, Value};
+use crate::diagnostic::Code;
 use crate::program::{Expr, ExprKind, Operator, Type};
 
-pub type Outcome<T> = Result<T, Stop>;
-
-#[derive(Clone, Debug)]
-pub enum Stop {
-    /// The program did what a proof rules out.
-    Fault(Span, String),
-    /// The run cannot go on, or the model cannot say what an expression means. Neither refutes a proof.
-    Silent,
-}
-
+/// A heap as one thread sees it, at one place in a function.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub heap: &'a Heap<'a>,
     pub variables: &'a [Value],
-    pub thread: u8,
+    pub thread: ThreadId,
     pub readable: Nodes,
+    /// Whether `Obj(..)` is owned.
+    pub rest: bool,
     /// The nodes that `_inflow` leaves out, if that is known.
     pub named: Option<Nodes>,
     pub old: Option<&'a View<'a>>,
@@ -31,11 +26,11 @@ const KEY: usize = 1;
 
 impl<'a> View<'a> {
     pub fn of(heap: &'a Heap<'a>, variables: &'a [Value]) -> Self {
-        Self { heap, variables, thread: 1, readable: Nodes::EVERY, named: None, old: None }
+        Self { heap, variables, thread: 1, readable: Nodes::EVERY, rest: true, named: None, old: None }
     }
 
     pub fn holds(&self, expr: &Expr) -> Outcome<bool> {
-        self.eval(expr).map(Value::truth)
+        self.eval(expr)?.truth()
     }
 
     pub fn eval(&self, expr: &Expr) -> Outcome<Value> {
@@ -43,26 +38,26 @@ impl<'a> View<'a> {
         Ok(match &expr.kind {
             ExprKind::Truth(truth) => Value::Truth(*truth),
             ExprKind::Number(number) => Value::Number(*number),
-            ExprKind::Null | ExprKind::NoKeys => blank(expr.ty),
+            ExprKind::Null | ExprKind::NoKeys => Value::blank(expr.ty),
             ExprKind::ThisThread => Value::Thread(self.thread),
-            ExprKind::Variable(id) => self.variables[*id],
+            ExprKind::Variable(id) => *self.variables.get(*id).ok_or(Stop::Undefined)?,
             ExprKind::Global(id) => heap.globals[*id],
             ExprKind::Field(base, field) => heap.nodes[self.node(base)?].fields[*field],
             ExprKind::Flow(base, flow) => heap.nodes[self.node(base)?].flow[*flow],
             ExprKind::Inflow(base, flow) => {
-                heap.inflow(*flow, self.node(base)?, heap.all() - self.named.ok_or(Stop::Silent)?)?
+                heap.inflow(*flow, self.node(base)?, heap.all() - self.named.ok_or(Stop::Undefined)?)?
             }
-            ExprKind::Old(inner) => self.old.ok_or(Stop::Silent)?.eval(inner)?,
+            ExprKind::Old(inner) => self.old.ok_or(Stop::Undefined)?.eval(inner)?,
             ExprKind::Not(inner) => Value::Truth(!self.holds(inner)?),
             ExprKind::Shared(inner) => match self.eval(inner)?.target() {
                 Some(node) => Value::Truth(heap.nodes.get(node).is_some_and(|node| node.shared)),
                 None => Value::Truth(true),
             },
-            ExprKind::Binary(operator, parts) => self.binary(*operator, &parts[0], &parts[1])?,
+            ExprKind::Binary(operator, parts) => self.binary(*operator, parts, expr.ty)?,
             ExprKind::Conditional(parts) => self.eval(&parts[if self.holds(&parts[0])? { 1 } else { 2 }])?,
             ExprKind::Interval(bounds, closed) => {
-                let above = Keys::above(self.eval(&bounds[0])?.number(), closed[0]).ok_or(Stop::Silent)?;
-                Value::Keys(above & Keys::below(self.eval(&bounds[1])?.number(), closed[1]).ok_or(Stop::Silent)?)
+                let above = Keys::above(self.eval(&bounds[0])?.number()?, closed[0]).ok_or(Stop::Undefined)?;
+                Value::Keys(above & Keys::below(self.eval(&bounds[1])?.number()?, closed[1]).ok_or(Stop::Undefined)?)
             }
         })
     }
@@ -70,13 +65,13 @@ impl<'a> View<'a> {
     /// The node at `pointer`, which must be owned.
     pub fn node(&self, pointer: &Expr) -> Outcome<usize> {
         match self.eval(pointer)?.target() {
-            None => Err(Stop::Fault(pointer.span, "this is NULL".to_owned())),
+            None => Err(Stop::fault(Code::NullDeref, pointer.span, Cause::Null)),
             Some(node) if node < self.heap.nodes.len() && self.readable.has(node) => Ok(node),
-            Some(node) => Err(Stop::Fault(pointer.span, format!("n{node} is not owned"))),
+            Some(node) => Err(Stop::fault(Code::MissingObj, pointer.span, Cause::Unowned(node))),
         }
     }
 
-    fn binary(&self, operator: Operator, left: &Expr, right: &Expr) -> Outcome<Value> {
+    fn binary(&self, operator: Operator, [left, right]: &[Expr; 2], ty: Type) -> Outcome<Value> {
         let left = self.eval(left)?;
         match (operator, left) {
             (Operator::And, Value::Truth(false)) | (Operator::Or, Value::Truth(true)) => return Ok(left),
@@ -92,14 +87,14 @@ impl<'a> View<'a> {
             Operator::AtMost => Value::Truth(left <= right),
             Operator::Greater => Value::Truth(left > right),
             Operator::AtLeast => Value::Truth(left >= right),
-            Operator::Member => Value::Truth(Keys::only(left.number()).ok_or(Stop::Silent)?.within(right.keys())),
-            Operator::Subset => Value::Truth(left.keys().within(right.keys())),
-            Operator::Add => Value::Number(value::add(left.number(), right.number()).ok_or(Stop::Silent)?),
+            Operator::Member => Value::Truth(Keys::only(left.number()?).ok_or(Stop::Undefined)?.within(right.keys()?)),
+            Operator::Subset => Value::Truth(left.keys()?.within(right.keys()?)),
+            Operator::Add => Value::Number(value::add(left.number()?, right.number()?, ty).ok_or(Stop::Undefined)?),
             Operator::Min => left.min(right),
             Operator::Max => left.max(right),
-            Operator::Union => Value::Keys(left.keys() | right.keys()),
-            Operator::Meet => Value::Keys(left.keys() & right.keys()),
-            Operator::Without => Value::Keys(left.keys() & !right.keys()),
+            Operator::Union => Value::Keys(left.keys()? | right.keys()?),
+            Operator::Meet => Value::Keys(left.keys()? & right.keys()?),
+            Operator::Without => Value::Keys(left.keys()? & !right.keys()?),
         })
     }
 
@@ -108,21 +103,21 @@ impl<'a> View<'a> {
         if !test.mentions(KEY) {
             return Ok(if self.holds(test)? { Keys::ALL } else { Keys::NONE });
         }
-        let part = |index: usize| self.passing(&test.children()[index]);
+        let part = |index: usize| self.passing(test.children().get(index).ok_or(Stop::Undefined)?);
         Ok(match &test.kind {
             ExprKind::Not(_) => !part(0)?,
             ExprKind::Conditional(_) => (part(0)? & part(1)?) | (!part(0)? & part(2)?),
             ExprKind::Binary(Operator::And, _) => part(0)? & part(1)?,
             ExprKind::Binary(Operator::Or, _) => part(0)? | part(1)?,
             ExprKind::Binary(Operator::Implies, _) => !part(0)? | part(1)?,
-            ExprKind::Binary(Operator::Member, sides) => self.eval(&sides[1])?.keys(),
+            ExprKind::Binary(Operator::Member, sides) => self.eval(&sides[1])?.keys()?,
             ExprKind::Binary(operator, sides) if sides[0].ty == Type::Bool => {
                 let alike = (part(0)? & part(1)?) | (!part(0)? & !part(1)?);
                 if *operator == Operator::Equal { alike } else { !alike }
             }
             ExprKind::Binary(operator, sides) if !sides.iter().all(|side| side.mentions(KEY)) => {
                 let key_first = sides[0].mentions(KEY);
-                let bound = self.eval(&sides[usize::from(key_first)])?.number();
+                let bound = self.eval(&sides[usize::from(key_first)])?.number()?;
                 let included = matches!(operator, Operator::AtMost | Operator::AtLeast);
                 let keys = match operator {
                     Operator::Equal => Keys::only(bound),
@@ -132,9 +127,9 @@ impl<'a> View<'a> {
                     }
                     _ => Keys::above(bound, included),
                 };
-                keys.ok_or(Stop::Silent)?
+                keys.ok_or(Stop::Undefined)?
             }
-            _ => return Err(Stop::Silent),
+            _ => return Err(Stop::Undefined),
         })
     }
 }

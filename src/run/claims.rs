@@ -1,12 +1,15 @@
 //! What an assertion owns in a concrete state, and which of its conjuncts fail there.
 
-use crate::oracle::eval::{Outcome, Stop, View};
-use crate::oracle::heap::{Heap, Nodes};
-use crate::oracle::value::Value;
+use super::eval::View;
+use super::fault::{Cause, Outcome, Stop};
+use super::heap::Heap;
+use super::nodes::Nodes;
+use super::value::Value;
+use crate::diagnostic::Code;
 use crate::program::{Assertion, Claim, Conjunct};
 
 /// The nodes that a function, a loop body or an assertion owns.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Owned {
     pub nodes: Nodes,
     /// `Obj(..)`
@@ -56,11 +59,12 @@ impl<'p> Claims<'p> {
             return Ok(());
         }
         match &conjunct.claim {
+            Claim::Rest if !view.rest => return Err(Stop::fault(Code::Assertion, conjunct.span, Cause::RestUnowned)),
             Claim::Rest => self.rest = true,
             Claim::Obj(pointer) | Claim::Fresh(pointer) => {
                 let node = view.node(pointer)?;
                 if self.named().has(node) {
-                    return Err(Stop::Fault(conjunct.span, format!("n{node} is named twice")));
+                    return Err(Stop::fault(Code::Assertion, conjunct.span, Cause::NamedTwice(node)));
                 }
                 let set = if matches!(conjunct.claim, Claim::Obj(_)) { &mut self.objects } else { &mut self.fresh };
                 *set = *set | Nodes::only(node);
@@ -71,11 +75,12 @@ impl<'p> Claims<'p> {
         Ok(())
     }
 
-    /// Tests the facts, and that each node is shared or fresh as claimed.
-    pub fn test(&mut self, assertion: &'p Assertion, view: View) {
+    /// Tests the facts, and that each node is shared or fresh as claimed. The nodes `as_shared` pass for `Obj` though
+    /// they are unpublished.
+    pub fn test(&mut self, assertion: &'p Assertion, view: View, as_shared: Nodes) {
         let view = View { variables: &self.variables, ..view };
         for conjunct in &assertion.conjuncts {
-            let shared = |pointer| view.node(pointer).map(|node| view.heap.nodes[node].shared);
+            let shared = |pointer| view.node(pointer).map(|node| view.heap.nodes[node].shared || as_shared.has(node));
             let verdict = applies(conjunct, view).and_then(|applies| match &conjunct.claim {
                 Claim::Fact(fact) if applies => view.holds(fact),
                 Claim::Obj(pointer) if applies => shared(pointer),
@@ -84,7 +89,7 @@ impl<'p> Claims<'p> {
             });
             match verdict {
                 Ok(true) => {}
-                Ok(false) => self.failures.push((conjunct, Stop::Fault(conjunct.span, "this is false".to_owned()))),
+                Ok(false) => self.failures.push((conjunct, Stop::fault(Code::Assertion, conjunct.span, Cause::False))),
                 Err(stop) => self.failures.push((conjunct, stop)),
             }
         }

@@ -1,0 +1,43 @@
+//! The interpreter: runs a program on a small concrete heap, with ownership and every annotation checked.
+//!
+//! It reads the typed program and shares no other code with the prover, so each can be held against the other.
+//! A [`Machine`] is one state of a run. It decides nothing itself: its caller picks the thread that moves next, and a
+//! [`Driver`] makes every other choice.
+//!
+//! | To add | Go to |
+//! |---|---|
+//! | an expression | `eval` |
+//! | a claim of ownership | `claims` |
+//! | a statement | `statements` |
+//! | something that holds of every heap, or of every update | `invariants` or `rely`; `updates` calls both |
+//! | a clause of a contract or a loop | `contracts` |
+
+mod claims;
+mod contracts;
+mod driver;
+mod eval;
+mod fault;
+mod heap;
+mod invariants;
+mod machine;
+mod monoid;
+mod nodes;
+mod rely;
+mod statements;
+#[cfg(test)]
+mod tests;
+mod thread;
+mod updates;
+mod value;
+
+pub use claims::Claims;
+pub use driver::{Choice, Driver, Event};
+pub use eval::View;
+pub use fault::{Cause, Fault, Outcome, Stop};
+pub use heap::Heap;
+pub use invariants::breaches;
+pub use machine::{Machine, Progress};
+pub use monoid::Monoid;
+pub use nodes::Nodes;
+pub use rely::keeps_rely;
+pub use value::{Keys, MAX, MIN, NOBODY, ThreadId, Value};

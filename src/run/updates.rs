@@ -1,0 +1,105 @@
+//! All changes of the heap, each with the checks that follow it.
+
+use super::driver::Event;
+use super::fault::{Cause, Outcome, Stop};
+use super::invariants::{breaches, feed_roots, local_breaches};
+use super::machine::Step;
+use super::nodes::Nodes;
+use super::rely::keeps_rely;
+use super::value::Value;
+use crate::diagnostic::Code;
+use crate::program::{Expr, ExprKind, StructId, Type};
+use std::sync::Arc;
+
+impl Step<'_, '_> {
+    /// Assigns all places at once. If one is a field or a global, that is one update.
+    pub fn assign(&mut self, places: &[Expr], values: &[Value]) -> Outcome<()> {
+        let view = self.view()?;
+        let nodes = places.iter().map(|place| place.base().map(|base| view.node(base)).transpose());
+        let nodes: Vec<Option<usize>> = nodes.collect::<Outcome<_>>()?;
+        let (before, in_init) = (Arc::clone(self.heap), self.thread.is_in_init());
+        for ((place, node), &value) in places.iter().zip(nodes).zip(values) {
+            match (&place.kind, node) {
+                (ExprKind::Variable(id), _) => self.thread.call_mut()?.variables[*id] = value,
+                (ExprKind::Global(id), _) if !in_init && before.declarations.globals[*id].fixed_by.is_some() => {
+                    return Err(Stop::fault(Code::NodeInvariant, self.at, Cause::AssignsFixedGlobal));
+                }
+                (ExprKind::Global(id), _) => self.heap_mut().globals[*id] = value,
+                (ExprKind::Field(_, field), Some(node)) => self.heap_mut().nodes[node].fields[*field] = value,
+                _ => return Err(Stop::Undefined),
+            }
+        }
+        if Arc::ptr_eq(&before, self.heap) {
+            return Ok(());
+        }
+        self.driver.observe(Event::Update);
+        if !in_init {
+            self.make_shared(Nodes::default())?;
+        }
+        self.heap_mut().settle()?;
+        let frame = self.heap.all() - self.thread.owned.all(self.heap);
+        if let Some(node) = frame.iter().find(|&node| self.heap.nodes[node].flow != before.nodes[node].flow) {
+            return Err(Stop::fault(Code::FrameFailure, self.at, Cause::ChangesFrame(node)));
+        }
+        self.check_invariants(in_init)?;
+        if in_init || !before.declarations.is_concurrent() {
+            return Ok(());
+        }
+        let mut others = (1..=self.threads.max(2)).filter(|&other| other != self.id);
+        others.try_for_each(|other| keeps_rely(&before, self.heap, other, self.at))
+    }
+
+    /// `malloc`
+    pub fn allocate(&mut self, ty: StructId) -> Outcome<usize> {
+        let address = self.heap_mut().allocate(ty)?;
+        let fields = self.heap.declarations.structs[ty].fields.iter().enumerate();
+        for (id, field) in fields.filter(|(_, field)| starts_unknown(field.ty)) {
+            self.heap_mut().nodes[address].fields[id] = self.driver.value(field.ty, self.heap);
+        }
+        let (thread, node) = (&mut *self.thread, Nodes::only(address));
+        (thread.owned.nodes, thread.private) = (thread.owned.nodes | node, thread.private | node);
+        thread.named = thread.named.map(|named| named | node);
+        local_breaches(self.heap, self.id, node).first().map_or(Ok(address), |breach| Err(breach.at(self.at)))
+    }
+
+    /// Turns shared the nodes that are handed over as `Obj`, and all that they reach.
+    pub fn publish(&mut self, handed: Nodes) -> Outcome<()> {
+        if handed.within(self.heap.shared()) {
+            return Ok(());
+        }
+        self.make_shared(handed)?;
+        self.check_invariants(false)
+    }
+
+    /// The start of `__init__`.
+    pub fn choose_globals(&mut self) {
+        let globals = self.heap.declarations.globals.iter().enumerate();
+        for (id, global) in globals.filter(|(_, global)| starts_unknown(global.ty)) {
+            self.heap_mut().globals[id] = self.driver.value(global.ty, self.heap);
+        }
+    }
+
+    /// The end of `__init__`: every node turns shared, also one that a loop has dropped, and the roots get their inflow.
+    pub fn publish_all(&mut self) -> Outcome<()> {
+        let heap = self.heap_mut();
+        heap.publish(heap.all());
+        feed_roots(heap)?;
+        self.thread.owned.rest = true;
+        self.check_invariants(false)
+    }
+
+    fn make_shared(&mut self, handed: Nodes) -> Outcome<()> {
+        let foreign = self.heap_mut().publish(handed) - self.thread.owned.nodes;
+        foreign.iter().try_for_each(|node| Err(Stop::fault(Code::MissingObj, self.at, Cause::PublishesUnowned(node))))
+    }
+
+    fn check_invariants(&self, local_only: bool) -> Outcome<()> {
+        let check = if local_only { local_breaches } else { breaches };
+        check(self.heap, self.id, self.thread.private).first().map_or(Ok(()), |breach| Err(breach.at(self.at)))
+    }
+}
+
+/// Pointers start as `NULL`, and locks as free.
+fn starts_unknown(ty: Type) -> bool {
+    ty.is_number() || ty == Type::Bool
+}
