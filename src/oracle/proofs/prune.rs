@@ -3,7 +3,7 @@
 use super::generate::{GUESS, program};
 use super::judge::line_of;
 use super::runs::Run;
-use crate::diagnostic::{Code, Severity};
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::ide::{Analysis, Cache, Document, Settings};
 use crate::oracle::{check_with, settings};
 use fastrand::Rng;
@@ -48,10 +48,18 @@ pub fn prune(lines: &mut [String]) -> Analysis {
 
         let mut changed = false;
         for diagnostic in analysis.diagnostics().into_iter().filter(|it| it.severity() != Severity::Hint) {
-            let malformed = matches!(diagnostic.code, Code::Syntax | Code::Name | Code::Type | Code::Generator);
+            // A name may have been bound on a line that is gone.
+            let malformed = matches!(diagnostic.code, Code::Syntax | Code::Type | Code::Generator)
+                || (diagnostic.code == Code::Name && round == 0);
             assert!(!malformed, "the generated file is malformed: {diagnostic:?}\n{source}");
-            changed |= weaken(lines, line_of(&source, diagnostic.span), diagnostic.code);
+            // A call outlasts a precondition that is only a guess.
+            let mut cited = diagnostic.related.iter().map(|(span, _)| line_of(&source, *span));
+            let is_guess = |&line: &usize| source.lines().nth(line).is_some_and(|text| text.starts_with(GUESS));
+            let guess = cited.find(is_guess).filter(|_| diagnostic.code == Code::Precondition);
+            changed |= weaken(lines, guess.unwrap_or(line_of(&source, diagnostic.span)), diagnostic.code);
         }
+        let errors = analysis.diagnostics().into_iter().filter(|it| it.is_error());
+        let changed = changed || errors.into_iter().any(|error| weaken_around(lines, &source, error));
         if !changed || round == 30 {
             return analysis;
         }
@@ -69,7 +77,7 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
             let last = clauses.enumerate().filter(|(_, text)| text.contains("@requires")).last();
             (line + last.map_or(0, |(offset, _)| offset), "")
         }
-        "void" if text.contains("__init__") => {
+        "void" if text.contains("__init__() {") => {
             // Its end fails. A loop may have forgotten too much; otherwise it becomes a function that does nothing.
             let length = lines[line..].iter().take_while(|text| *text != "}").count();
             let body = &mut lines[line..line + length];
@@ -88,6 +96,19 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
         _ => return false,
     };
     std::mem::replace(&mut lines[line], weaker.to_owned()) != weaker
+}
+
+/// For an error on a line that must stay, such as a loop's head: drops the node invariant that it cites, or else every
+/// other later statement that touches memory.
+fn weaken_around(lines: &mut [String], source: &str, error: &Diagnostic) -> bool {
+    let mut cited = error.related.iter().map(|(span, _)| line_of(source, *span));
+    let writes = |text: &str| text.ends_with(';') && ["malloc", "->", "G", "H"].iter().any(|it| text.contains(it));
+    if let Some(line) = cited.find(|&line| lines[line].starts_with("def @invariant")) {
+        lines[line].clear();
+        return true;
+    }
+    let later = lines[line_of(source, error.span)..].iter_mut();
+    later.filter(|text| writes(text) && !text.contains(['@', '{', '}'])).step_by(2).map(String::clear).count() > 0
 }
 
 /// The lines at which a few runs of each function go wrong.

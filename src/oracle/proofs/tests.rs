@@ -1,8 +1,9 @@
+use super::coverage::Coverage;
 use super::judge::{judge, trusted};
-use super::miniature;
 use super::mutate::mutant;
 use super::prune::{proved_program, prune};
 use super::runs::Run;
+use super::{medley, miniature};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ide::{Analysis, Cache, Document};
 use crate::logic::Cancel;
@@ -30,21 +31,49 @@ fn miniature_proofs_hold_in_every_run() {
     generated(80, |seed| prune(&mut miniature::program(seed))).finish("programs", &least);
 }
 
+/// Takes the first round of seeds, and of the later ones those that may prove a pair that is still missing.
+#[test]
+fn every_construct_is_proved_in_every_place_and_holds_there() {
+    let (mut tally, mut written, mut proved) = (Tally::default(), Coverage::default(), Coverage::default());
+    let (asked, mut spare_proofs) = (seeds(medley::ROUND), 2 * medley::ROUND);
+    let is_whole = asked.end - asked.start >= medley::ROUND;
+    for seed in asked.start..asked.end + if is_whole { 20 * medley::ROUND } else { 0 } {
+        let mut lines = medley::program(seed);
+        let pairs = Coverage::written(&Document::new(lines.join("\n"), false).program);
+        let may_help = spare_proofs > 0 && proved.missing_provable().iter().any(|pair| pairs.has(pair));
+        written.add(pairs);
+        if asked.contains(&seed) || may_help {
+            spare_proofs -= u64::from(!asked.contains(&seed));
+            let analysis = prune(&mut lines);
+            proved.add(Coverage::run(&analysis.document.program, &trusted(&analysis)));
+            judge_generated(&analysis, seed, 16, &mut tally);
+        }
+        if seed >= asked.end && written.missing_legal().is_empty() && proved.missing_provable().is_empty() {
+            break;
+        }
+    }
+    tally.finish("programs", &[("proved functions", 1.0), ("functions run", 0.8), ("proved facts", 3.0)]);
+    if is_whole {
+        assert_eq!(written.missing_legal(), [], "these pairs are never generated");
+        assert_eq!(proved.missing_provable(), [], "these pairs are never proved and run");
+    }
+}
+
 fn generated(quick: u64, make: impl Fn(u64) -> Analysis) -> Tally {
     let mut tally = Tally::default();
-    for seed in seeds(quick) {
-        let analysis = make(seed);
-
-        let document = &analysis.document;
-        let proved = trusted(&analysis).into_iter().map(|it| document.tree.items[it.item].span.text(&document.source));
-        tally.add("proved facts", proved.map(|text| text.matches("/**/").count()).sum());
-        tally.add("programs", 1);
-        if std::env::var_os("FLOWLS_SHOW").is_some() {
-            println!("// seed {seed}\n{}", document.source);
-        }
-        judge(&analysis, seed, 60, &mut tally);
-    }
+    seeds(quick).for_each(|seed| judge_generated(&make(seed), seed, 60, &mut tally));
     tally
+}
+
+fn judge_generated(analysis: &Analysis, seed: u64, runs: u64, tally: &mut Tally) {
+    let document = &analysis.document;
+    let proved = trusted(analysis).into_iter().map(|it| document.tree.items[it.item].span.text(&document.source));
+    tally.add("proved facts", proved.map(|text| text.matches("/**/").count()).sum());
+    tally.add("programs", 1);
+    if std::env::var_os("FLOWLS_SHOW").is_some() {
+        println!("// seed {seed}\n{}", document.source);
+    }
+    judge(analysis, seed, runs, tally);
 }
 
 /// The examples, or else the files under the paths in `FLOWLS_FILES`. Each seed mutates one of them.
