@@ -10,19 +10,15 @@ const GUESSES: usize = 24;
 pub fn program(seed: u64) -> Vec<String> {
     let mut writer = Writer { phrases: Phrases::new(seed), lines: Vec::new() };
     vocabulary(&mut writer.phrases);
-    writer.say("struct N { nat tag; N* a; N* b; } N* G; nat g;");
+    writer.say("struct N { nat tag; N* a; N* b; } N* G;");
     let counts = writer.phrases.chance(35);
     if counts {
         writer.say("def @flow { count } def @edge[a](N* n, flow_t m) { m }");
     }
     writer.phrases.define('F', if counts { &["$A", "$I"] } else { &["$A"] });
     writer.maybe(20, "def @rely(N* x) { $Y }");
-    if writer.phrases.chance(12) {
-        writer.init();
-    } else {
-        let owned = writer.callee();
-        writer.caller(&owned);
-    }
+    let owned = writer.callee();
+    writer.caller(&owned);
     writer.lines
 }
 
@@ -41,17 +37,6 @@ impl Writer {
         if self.phrases.chance(percent) {
             self.say(template);
         }
-    }
-
-    fn init(&mut self) {
-        self.phrases.define('P', &["x", "y", "G"]);
-        self.say("def @invariant[local](N* x) { $L }");
-        self.say("void __init__() { g = 0; N* x = malloc; N* y = malloc; G = y; bool c = true; // start");
-        for _ in 0..3 {
-            self.say("$B");
-        }
-        self.lines.extend(["x != G", "y != G", "x->b != G", "g == 0"].map(|fact| format!("{GUESS} @assert {fact};")));
-        self.say("}");
     }
 
     /// Writes a precondition, which starts with some of the `given` claims, and gives its claims of ownership.
@@ -139,7 +124,7 @@ fn vocabulary(phrases: &mut Phrases) {
     define('O', "Obj(@) | $C ==> Obj(@) | $C ==> Obj(@)");
     define('W', "$O | $O | Fresh(@) | $C ==> Fresh(@) | ($C ? Obj(@) : Fresh(@))");
     define('Z', "Shared(result) | Obj(result) | Fresh(result) | $C ==> Obj(result) | result == $P");
-    // Statements, calls, ways out of a loop, and statements of `__init__`.
+    // Statements, calls, and ways out of a loop.
     define(
         'S',
         "$T | $T | if ($C) $T | if ($C) $T else $T | @assert Obj($P); | @assert $C ==> Obj($P); | c = !c; \
@@ -152,12 +137,7 @@ fn vocabulary(phrases: &mut Phrases) {
         "p = f(x, y, z, c); | p = f(x, y, z, c); | p = f(x, y, z, $t); | p = f(y, x, z, c); | f($P, $P, p, c);",
     );
     define('E', "skip; | skip; | break; | if ($C) break;");
-    define(
-        'B',
-        "x->b = $P; | x->b = x; | G = $P; | loop @invariant true { g = $n; } | loop @invariant true { G = x; } \
-         | loop @invariant Fresh(y) { y->b = $P; }",
-    );
-    // Facts, facts about flows, guesses, and conjuncts of local invariants and of relies.
+    // Facts, facts about flows, guesses, and conjuncts of relies.
     define(
         'A',
         "$P != $P | $P != $P | $P != $P | $P == $P | Shared($P) | $N->b != $P | $N->tag == 1 | $N->tag == $N->tag \
@@ -170,6 +150,5 @@ fn vocabulary(phrases: &mut Phrases) {
          | (x->a == y && x->_flow == 1) ==> y->_inflow < y->_flow | (y->a == x && y->_flow == 1) ==> x->_inflow > 0",
     );
     define('G', "$F | $F | $F | $C ==> $F | Obj($P) | Fresh($P)");
-    define('L', "x->b == NULL || x->b != G | x->b == NULL || g == 0");
     define('Y', "true | x->a == old(x->a) | x->tag >= old(x->tag) | old(x->tag) == 0 ==> x->tag == 0");
 }

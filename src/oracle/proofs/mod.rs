@@ -8,6 +8,7 @@ mod miniature;
 mod mutate;
 mod prune;
 mod runs;
+mod startup;
 mod states;
 mod tests;
 mod traps;

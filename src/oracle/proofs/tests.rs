@@ -3,7 +3,7 @@ use super::judge::{judge, trusted};
 use super::mutate::mutant;
 use super::prune::{proved_program, prune};
 use super::runs::Run;
-use super::{medley, miniature};
+use super::{medley, miniature, startup};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ide::{Analysis, Cache, Document};
 use crate::logic::Cancel;
@@ -28,7 +28,20 @@ fn concurrent_proofs_hold_in_every_interleaving() {
 #[test]
 fn miniature_proofs_hold_in_every_run() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("proved facts", 3.0)];
-    generated(80, |seed| prune(&mut miniature::program(seed))).finish("programs", &least);
+    generated(70, |seed| prune(&mut miniature::program(seed))).finish("programs", &least);
+}
+
+#[test]
+fn proofs_of_init_hold_in_every_run() {
+    let mut tally = Tally::default();
+    for seed in seeds(100) {
+        let analysis = prune(&mut startup::program(seed));
+        let is_proved = trusted(&analysis).iter().any(|function| function.is_init());
+        let invariants = analysis.document.program.declarations.invariants.len();
+        tally.add("established invariants", if is_proved { invariants } else { 0 });
+        judge_generated(&analysis, seed, 8, &mut tally);
+    }
+    tally.finish("programs", &[("established invariants", 0.5), ("finished calls", 10.0)]);
 }
 
 /// Takes the first round of seeds, and of the later ones those that may prove a pair that is still missing.
