@@ -69,8 +69,8 @@ impl<'p> Step<'_, 'p> {
         } else {
             (thread.owned, thread.named) = (given, Some(given.nodes));
         }
-        // If the caller has named more nodes than the precondition, the language leaves `old(x->_inflow)` open.
-        let named = thread.named.filter(|&named| named == given.nodes);
+        // Without a contract, the language leaves open which nodes `old(x->_inflow)` is about.
+        let named = (contract.written || !expands).then_some(given.nodes);
         let entry = Arc::new(Entry { heap: Arc::clone(self.heap), arguments, owned: thread.owned, named });
         let (function, tasks) = (Part(function), vec![Task::FallOff]);
         let mut call = Call { function, variables: claims.variables, results, tasks, entry, frame };
@@ -102,7 +102,7 @@ impl<'p> Step<'_, 'p> {
             thread.named = frame.named.filter(|&named| keeps_names && back.nodes.within(named));
             thread.owned = frame.owned.with(back);
         } else {
-            thread.named = thread.named.filter(|&named| back.nodes.within(named));
+            thread.named = thread.named.map(|named| named | back.nodes);
         }
         let call = thread.calls.pop().ok_or(Stop::Undefined)?;
         let Some(caller) = thread.calls.last_mut() else {
