@@ -93,7 +93,7 @@ impl Layout {
     }
 }
 
-/// The dialect and the declarations. An inferred rely depends on every function as well.
+/// The dialect, the declarations and the stubbed fields. An inferred rely depends on every function as well.
 fn shared(document: &Document) -> Tokens {
     let declarations = &document.program.declarations;
     let inferred = declarations.search_structure && declarations.rely.is_empty();
@@ -101,7 +101,7 @@ fn shared(document: &Document) -> Tokens {
         ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
         _ => item.kind.declares(),
     });
-    let prefix = format!("{} {} ", document.tree.dialect.name(), declarations.broken);
+    let prefix = format!("{} {} {:?} ", document.tree.dialect.name(), declarations.broken, declarations.stubbed);
     tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), prefix)
 }
 
@@ -174,6 +174,17 @@ pub(super) fn reached(program: &Program, function: FunctionId) -> Vec<FunctionId
 mod tests {
     use crate::ide::sample;
     use crate::logic::Cancel;
+
+    #[test]
+    fn a_stub_in_another_function_outdates_a_proof() {
+        let text = "struct B { int v; } void f() { skip; } inline void g() { }";
+        let is_kept = |body: &str| {
+            let earlier = sample::checked(&format!("$0{text}")).0;
+            let settings = earlier.settings;
+            earlier.edited(text.replace("{ }", body), settings).items[0].outcome.is_some()
+        };
+        assert_eq!(["{ skip; }", "{ @stub B::v; }"].map(is_kept), [true, false]);
+    }
 
     #[test]
     fn a_kept_proof_has_the_states_of_a_new_one() {

@@ -43,6 +43,8 @@ impl Resolver<'_> {
                 let then = under(self, condition.clone(), &parts[1]);
                 return under(self, condition.opposite(), &parts[2]).and(then);
             }
+            Syntax::Call(call) if self.is_forall(call) => self.forall(expr.span, call)?,
+            Syntax::Selection(it) if self.text(it.0.name) == "Path" => self.path(expr.span, &it.0, it.1)?,
             Syntax::Call(call) if self.owns(expr) => match (self.text(call.name), &call.arguments[..]) {
                 ("Obj", [ast::Expr { kind: Syntax::Rest, .. }]) if guard.is_none() => Claim::Rest,
                 ("Obj", [ast::Expr { kind: Syntax::Rest, .. }]) => {
@@ -61,10 +63,11 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// Whether the expression is about ownership, and so no plain truth value.
-    fn owns(&self, expr: &ast::Expr) -> bool {
+    /// Whether the expression is about ownership or about many nodes, and so no plain truth value.
+    pub fn owns(&self, expr: &ast::Expr) -> bool {
         match &expr.without_parens().kind {
-            Syntax::Call(call) => matches!(self.text(call.name), "Obj" | "Fresh"),
+            Syntax::Call(call) => matches!(self.text(call.name), "Obj" | "Fresh") || self.is_forall(call),
+            Syntax::Selection(_) => true,
             Syntax::Binary(it) => it.operator == Sign::PointsTo || self.owns(&it.right) || self.owns(&it.left),
             Syntax::Conditional(parts) => self.owns(&parts[1]) || self.owns(&parts[2]),
             _ => false,
@@ -79,14 +82,14 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn node(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
+    pub fn node(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
         let node = self.pointer(expr)?;
         self.independent_of_inflow(&node)?;
         if node.ty == Type::Null { Err(self.mistyped(expr.span, "there is no node at `NULL`")) } else { Ok(node) }
     }
 
     /// A node may turn shared at any time, so `Shared` cannot be denied, and a proof only collects where it holds.
-    fn only_claimed(&mut self, expr: &Expr, claimed: bool) -> Resolved<()> {
+    pub fn only_claimed(&mut self, expr: &Expr, claimed: bool) -> Resolved<()> {
         let first_claimed = match expr.kind {
             ExprKind::Shared(_) if !claimed => {
                 return Err(self.mistyped(expr.span, "`Shared` can only be claimed, not denied or tested"));
@@ -141,31 +144,5 @@ impl Resolver<'_> {
             Ok(())
         });
         each(resolved).map(drop)
-    }
-}
-
-impl Assertion {
-    /// Puts `Obj(..)` first, then what needs no node, then the other owned nodes and bindings, and then the facts.
-    pub fn ordered(mut conjuncts: Vec<Conjunct>) -> Self {
-        let bound: Vec<usize> =
-            conjuncts.iter().filter_map(|it| if let Claim::Bind(id, _) = it.claim { Some(id) } else { None }).collect();
-        let unconditional =
-            bound.is_empty() && !conjuncts.iter().any(|it| it.guard.as_ref().is_some_and(Expr::reads_heap));
-        conjuncts.sort_by_cached_key(|conjunct| {
-            let mut parts = conjunct.guard.iter().chain(conjunct.claim.expression());
-            let plain = !parts.any(|part| part.reads_heap() || bound.iter().any(|&id| part.mentions(id)));
-            match &conjunct.claim {
-                Claim::Rest => (0, 0),
-                Claim::Obj(_) | Claim::Fresh(_) if plain => (1, 0),
-                Claim::Fact(_) if plain => (2, 0),
-                Claim::Fact(_) => (4, 0),
-                // A path comes after its prefixes, unless bound names or conditions fix the order.
-                Claim::Obj(node) | Claim::Fresh(node) if unconditional => {
-                    (3, std::iter::successors(node.base(), |it| it.base()).count())
-                }
-                _ => (3, 0),
-            }
-        });
-        Self { conjuncts }
     }
 }

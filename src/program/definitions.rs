@@ -1,7 +1,7 @@
 //! Generators, node invariants and relies, with the rules on what each may read.
 
 use super::resolver::{Context, Resolved, Resolver};
-use super::{Expr, ExprKind, Generator, Invariant, Operator, Rely, Role, StructId, Subject, Type};
+use super::{Expr, ExprKind, Generator, Invariant, Operator, Pairwise, Rely, Role, StructId, Subject, Type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Tree;
 use crate::syntax::ast::{self, DefKind, ItemKind};
@@ -18,9 +18,13 @@ impl Resolver<'_> {
             let result = match def.kind {
                 DefKind::Flow => Ok(()),
                 DefKind::Edge | DefKind::Outflow => self.generator(def),
+                DefKind::Invariant if def.selectors.first().is_some_and(|&it| self.text(it) == "pairwise") => {
+                    self.pairwise(def)
+                }
                 DefKind::Invariant => self.invariant(def),
                 DefKind::Rely => self.rely(def),
                 DefKind::Contains => self.contains(def),
+                DefKind::Acyclicity => self.acyclicity(def),
             };
             failed |= result.is_err() || self.failed;
         }
@@ -76,7 +80,10 @@ impl Resolver<'_> {
         self.second_parameter(def, if filter { "data_t" } else { "flow_t" }, if filter { Type::Data } else { ty })?;
         (self.context, self.flow) = (Context::Generator, Some(flow));
         let body = self.typed(&def.body, if filter { Type::Bool } else { ty })?;
-        self.reads_own_node(&body, Code::Generator, "a generator")?;
+        if let Some(read) = foreign_read(&body, |base| matches!(base, ExprKind::Variable(NODE))) {
+            let message = format!("a generator reads only its own node, `{}`", self.variables[NODE].name);
+            return Err(self.report(Diagnostic::new(Code::Generator, read.span, message)));
+        }
         let name = &self.variables[ARGUMENT].name;
         let fault = if filter {
             misplaced_key(&body)
@@ -96,21 +103,15 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn reads_own_node(&mut self, body: &Expr, code: Code, what: &str) -> Resolved<()> {
-        let foreign = body.find(&|part| part.base().is_some_and(|base| !matches!(base.kind, ExprKind::Variable(NODE))));
-        let Some(read) = foreign else { return Ok(()) };
-        let message = format!("{what} reads only its own node, `{}`", self.variables[NODE].name);
-        Err(self.report(Diagnostic::new(code, read.span, message)))
-    }
-
     fn invariant(&mut self, def: &ast::Def) -> Resolved<()> {
         let owner = self.header(def, &[1], 1, "@invariant[shared](Node* x)")?;
         let shared = match self.text(def.selectors[0]) {
             "shared" => true,
             "local" => false,
             other => {
-                let message = format!("an invariant is `shared` or `local`, not `{other}`");
-                return Err(self.unknown(def.selectors[0], message, |_| vec!["shared".into(), "local".into()]));
+                let message = format!("an invariant is `shared`, `local` or `pairwise`, not `{other}`");
+                let known = |_: &Self| ["shared", "local", "pairwise"].map(str::to_owned).into();
+                return Err(self.unknown(def.selectors[0], message, known));
             }
         };
         self.context = Context::NodeInvariant;
@@ -141,14 +142,44 @@ impl Resolver<'_> {
         });
         let Some(stray) = stray else { return Ok(subject) };
         let diagnostic = Diagnostic::new(Code::Type, stray, "a conjunct of an invariant reads one node only");
-        Err(self.report(diagnostic.help("let the flow carry what one node must know of another")))
+        let help = "let the flow carry what one node must know of another, or write an `@invariant[pairwise]`";
+        Err(self.report(diagnostic.help(help)))
+    }
+
+    fn pairwise(&mut self, def: &ast::Def) -> Resolved<()> {
+        let first = self.header(def, &[1], 2, "@invariant[pairwise](Node* x, Node* y)")?;
+        let partner = &def.parameters[ARGUMENT];
+        let Type::Pointer(second) = self.ty(&partner.ty)? else {
+            return Err(self.mistyped(partner.ty.name, "the second parameter is a node too, so it must be a pointer"));
+        };
+        self.bind(partner.name, Ok(Type::Pointer(second)), Role::Parameter)?;
+        self.context = Context::NodeInvariant;
+        for body in self.conjuncts(&def.body)? {
+            if let Some(this) = body.find(&|part| matches!(part.kind, ExprKind::ThisThread)) {
+                self.mistyped(this.span, "a pairwise invariant holds for all threads alike, so it may not use `SELF`");
+            } else if let Some(read) = foreign_read(&body, |base| matches!(base, ExprKind::Variable(_))) {
+                let [x, y] = [NODE, ARGUMENT].map(|id| &self.variables[id].name);
+                let message = format!("a pairwise invariant reads only its two nodes, `{x}` and `{y}`");
+                let help = format!("let `{y}` be the other node, as in `{x}->next == {y} ==> …`");
+                self.report(Diagnostic::new(Code::Type, read.span, message).help(help));
+            } else {
+                let variables = self.variables.clone();
+                self.declarations.pairwise.push(Pairwise { owners: [first, second], variables, body });
+            }
+        }
+        Ok(())
     }
 
     fn rely(&mut self, def: &ast::Def) -> Resolved<()> {
         let owner = self.header(def, &[0], 1, "@rely(Node* x)")?;
         self.context = Context::Rely;
         for body in self.conjuncts(&def.body)? {
-            if self.reads_own_node(&body, Code::Rely, "a rely").is_ok() {
+            if let Some(read) = foreign_read(&body, |base| matches!(base, ExprKind::Variable(_) | ExprKind::Global(_)))
+            {
+                let node = &self.variables[NODE].name;
+                let message = format!("a rely reads only its own node, `{node}`, and the nodes at globals");
+                self.report(Diagnostic::new(Code::Rely, read.span, message));
+            } else {
                 self.declarations.rely.push(Rely {
                     keyword: def.keyword,
                     owner,
@@ -160,13 +191,16 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// The conjuncts of an invariant or a rely. The globals that they name are fixed from here on.
+    /// The conjuncts of an invariant or a rely. The globals that they name are fixed from here on, but for the
+    /// locks in a rely.
     fn conjuncts(&mut self, body: &ast::Expr) -> Resolved<Vec<Expr>> {
         let mut conjuncts = Vec::new();
         self.typed(body, Type::Bool)?.into_conjuncts(&mut conjuncts);
         for conjunct in &conjuncts {
             conjunct.walk(&mut |part| {
-                if let ExprKind::Global(id) = part.kind {
+                if let ExprKind::Global(id) = part.kind
+                    && !(self.context == Context::Rely && part.ty == Type::Thread)
+                {
                     self.declarations.globals[id].fixed_by.get_or_insert(conjunct.span);
                 }
             });
@@ -185,6 +219,21 @@ impl Resolver<'_> {
         self.context = Context::NodeInvariant;
         self.typed(&def.body, Type::Bool).map(drop)
     }
+
+    /// Flows are least solutions, with cycles or without, so plankton's hint is checked and not kept.
+    fn acyclicity(&mut self, def: &ast::Def) -> Resolved<()> {
+        let is_known = matches!(self.text(def.body.span), "physical" | "effective" | "none");
+        if is_known && def.selectors.is_empty() && def.parameters.is_empty() {
+            return Ok(());
+        }
+        let message = "this is declared as `def @acyclicity { … }`, with `physical`, `effective` or `none`";
+        Err(self.mistyped(def.keyword, message))
+    }
+}
+
+/// The first read of a node through a pointer that is not `allowed`.
+fn foreign_read(body: &Expr, allowed: fn(&ExprKind) -> bool) -> Option<&Expr> {
+    body.find(&|part| part.base().is_some_and(|base| !allowed(&base.kind)))
 }
 
 /// The part of an `@edge` in which the flow stands under an operator that is not monotone in it.

@@ -134,7 +134,8 @@ impl Resolver<'_> {
                 let known = this
                     .functions
                     .keys()
-                    .chain(&["Obj", "Fresh", "Shared", "old", "min", "max", "assume", "assert", "CAS"]);
+                    .chain(&["Obj", "Fresh", "Shared", "old", "min", "max", "assume", "assert", "CAS"])
+                    .chain(&["forall", "assertFlow", "assumeFlow"]);
                 known.map(|&name| name.to_owned()).collect()
             };
             return Err(self.undeclared(call.name, format!("there is no function `{name}`"), known));

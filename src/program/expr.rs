@@ -95,6 +95,22 @@ pub enum Claim {
     /// A name that a points-to predicate binds, with its value.
     Bind(VariableId, Expr),
     Fact(Expr),
+    /// The body holds of every shared node that the variable can point to.
+    Forall(VariableId, Expr),
+    Path(Box<Path>),
+}
+
+/// `Path[field](from, to, Owner* variable: condition)`
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub owner: StructId,
+    /// It points to its own struct.
+    pub field: FieldId,
+    pub from: Expr,
+    pub to: Expr,
+    pub variable: VariableId,
+    /// Holds of each node that a step starts from. It reads no other node, no flow and no `old`.
+    pub condition: Expr,
 }
 
 impl Type {
@@ -214,7 +230,7 @@ impl Assertion {
     }
 
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        self.conjuncts.iter().flat_map(|conjunct| conjunct.guard.iter().chain(conjunct.claim.expression()))
+        self.conjuncts.iter().flat_map(Conjunct::expressions)
     }
 }
 
@@ -222,12 +238,20 @@ impl Conjunct {
     pub fn new(span: Span, claim: Claim) -> Self {
         Self { span, guard: None, claim }
     }
+
+    /// The guard, and all expressions of the claim.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let path = if let Claim::Path(it) = &self.claim { Some([&it.from, &it.to, &it.condition]) } else { None };
+        self.guard.iter().chain(self.claim.expression()).chain(path.into_iter().flatten())
+    }
 }
 
 impl Claim {
+    /// Its expression, if it has just one.
     pub fn expression(&self) -> Option<&Expr> {
         match self {
-            Self::Rest => None,
+            Self::Rest | Self::Path(_) => None,
+            Self::Forall(_, body) => Some(body),
             Self::Obj(expr) | Self::Fresh(expr) | Self::Bind(_, expr) | Self::Fact(expr) => Some(expr),
         }
     }

@@ -75,6 +75,16 @@ impl Resolver<'_> {
             Syntax::Rest => return Err(self.mistyped(span, "`..` stands only in `Obj(..)`")),
             Syntax::Malloc => return Err(self.mistyped(span, "the new node must be assigned to a pointer")),
             Syntax::Call(call) => return self.application(span, call, hint),
+            Syntax::Selection(it) if self.text(it.0.name) == "Path" => {
+                return Err(self.misplaced_ownership(span, "`Path`"));
+            }
+            Syntax::Selection(it) => {
+                let message = format!("`{}` takes no field in brackets: only `Path` does", self.text(it.0.name));
+                return Err(self.unknown(it.0.name, message, |_| vec!["Path".to_owned()]));
+            }
+            Syntax::Binder(_) => {
+                return Err(self.mistyped(span, "a condition on nodes stands only at the end of `forall` or `Path`"));
+            }
             Syntax::Cas(parts) => return self.cas(span, parts),
             Syntax::Error => return Err(self.echo()),
         };
@@ -111,7 +121,7 @@ impl Resolver<'_> {
         }
         if let Some(&id) = self.globals.get(name) {
             self.refer(span, self.declarations.globals[id].span);
-            self.allow(span, "a global", self.context != Context::Generator)?;
+            self.allow(span, "a global", !matches!(self.context, Context::Generator | Context::Spread))?;
             return Ok(Expr::new(span, self.declarations.globals[id].ty, ExprKind::Global(id)));
         }
         if name == "result" {
@@ -147,6 +157,7 @@ impl Resolver<'_> {
             Context::Generator => (Code::Generator, "a generator, which reads its own node's fields only,"),
             Context::NodeInvariant => (Code::Type, "a node invariant"),
             Context::Rely => (Code::Rely, "a rely"),
+            Context::Spread => (Code::Type, "the relation of a `@spread`"),
             Context::GraphValue => (Code::Type, "a field value or an inflow"),
             Context::GraphConstraint => (Code::Type, "a `@constraint`"),
             Context::GraphAssertion => (Code::Type, "a graph"),
@@ -195,7 +206,7 @@ impl Resolver<'_> {
 
     fn access(&mut self, base: &ast::Expr, name: Span, flow: Option<Span>) -> Resolved<(Type, ExprKind)> {
         let base = Box::new(self.infer(base, Some(Type::Null))?);
-        self.allow(name, "`->`", self.context != Context::GraphValue)?;
+        self.allow(name, "`->`", !matches!(self.context, Context::GraphValue | Context::Spread))?;
         let Type::Pointer(owner) = base.ty else {
             let found = self.declarations.type_name(base.ty);
             return Err(self.mistyped(base.span, format!("`->` needs a pointer to a node, found `{found}`")));
@@ -324,8 +335,9 @@ impl Resolver<'_> {
                 Ok(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts))))
             }
             ("old", [inner]) => {
-                use Context::{Annotation, Ensures, GraphAssertion, Rely};
-                self.allow(call.name, "`old`", matches!(self.context, Ensures | Annotation | Rely | GraphAssertion))?;
+                use Context::{Annotation, Ensures, GraphAssertion, Rely, Spread};
+                let has_past = matches!(self.context, Ensures | Annotation | Rely | Spread | GraphAssertion);
+                self.allow(call.name, "`old`", has_past)?;
                 Ok(Expr { span, ..self.infer(inner, hint)?.old() })
             }
             ("Shared", [inner]) => {
@@ -336,6 +348,13 @@ impl Resolver<'_> {
             ("old" | "Shared" | "Obj" | "Fresh", _) => Err(self.mistyped(span, format!("`{name}` takes one argument"))),
             ("min" | "max", _) if !self.functions.contains_key(name) => {
                 Err(self.mistyped(span, format!("`{name}` takes two arguments")))
+            }
+            _ if self.is_forall(call) => Err(self.misplaced_ownership(span, "`forall`")),
+            _ if self.is_flow_command(call) => {
+                Err(self.mistyped(span, format!("`{name}` is a statement, and has no value")))
+            }
+            ("Path", _) if !self.functions.contains_key(name) => {
+                Err(self.mistyped(span, "a `Path` names its field, as in `Path[next](a, b, Node* n: P)`"))
             }
             _ => self.call_for_value(span, call),
         }

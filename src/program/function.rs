@@ -1,6 +1,6 @@
 //! Typed functions. Calls, `CAS` and `malloc` are statements of their own.
 
-use super::{Assertion, Expr, ExprKind, FunctionId, GlobalId, StructId, Type, VariableId};
+use super::{Assertion, Claim, Expr, ExprKind, FieldId, FlowId, FunctionId, GlobalId, StructId, Type, VariableId};
 use crate::diagnostic::Span;
 
 pub use crate::syntax::ast::LoopKind;
@@ -29,8 +29,21 @@ pub struct Contract {
     pub ensures: Assertion,
     /// The first `@requires`.
     pub keyword: Option<Span>,
-    /// Whether the function has a clause. One that has none may get its contract from `def @contains`.
+    /// Whether the function has a `@requires` or `@ensures`. If not, it may get its contract from `def @contains`.
     pub written: bool,
+    /// `None` if the function may write anything.
+    pub writes: Option<Writes>,
+}
+
+/// All that a function and its callees may assign, by its `@writes` clauses. The lists are sorted.
+#[derive(Clone, Debug, Default)]
+pub struct Writes {
+    /// The first clause.
+    pub span: Span,
+    pub fields: Vec<(StructId, FieldId)>,
+    pub globals: Vec<GlobalId>,
+    /// Whether `malloc` is listed, so that nodes may be allocated and published.
+    pub allocates: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +62,8 @@ pub enum Role {
     Local,
     /// Bound by a points-to predicate; only assertions see it.
     Ghost,
+    /// The node of a `forall` or a `Path`, or the `m` of a `@spread`. It has a value only in there.
+    Bound,
     Temporary,
     /// A node of a `@graph`.
     Node,
@@ -105,12 +120,30 @@ pub enum StatementKind {
     Loop(Box<Loop>),
     Choose(Vec<Block>),
     Atomic(Block),
+    /// One step and one update. It holds no loop, call by contract, jump or flow, but an `inline` callee may.
+    Update(Block),
+    /// At most one for each flow. The block holds exactly one update, and outside that no loop or call.
+    Spread(Vec<Spread>, Block),
+    /// Any change of this field in any shared nodes.
+    Stub(StructId, FieldId),
     Break,
     Return(Vec<Expr>),
     Assume(Expr),
     Assert(Assertion),
     Lock(Expr),
     Unlock(Expr),
+}
+
+/// How an update may change a flow outside its footprint.
+#[derive(Clone, Debug)]
+pub struct Spread {
+    /// `@spread[flow](relation)`
+    pub span: Span,
+    pub flow: FlowId,
+    /// `m`, the new flow.
+    pub variable: VariableId,
+    /// It reads no node or global, and `old` stands only on `m`.
+    pub relation: Expr,
 }
 
 #[derive(Debug)]
@@ -142,7 +175,7 @@ impl Function {
         let mut note = |expr: &Expr, whole: bool| {
             expr.walk(&mut |part| {
                 if let Some(ExprKind::Variable(id)) = part.base().or(whole.then_some(part)).map(|it| &it.kind) {
-                    followed[*id] = true;
+                    followed[*id] = self.variables[*id].role != Role::Bound;
                 }
             });
         };
@@ -153,15 +186,27 @@ impl Function {
                 let whole =
                     matches!(kind, StatementKind::Call { .. } | StatementKind::Return(_) | StatementKind::Assert(_));
                 kind.expressions().into_iter().for_each(|expr| note(expr, whole));
+                let invariant = if let StatementKind::Loop(it) = kind { it.invariant.as_ref() } else { None };
+                for conjunct in invariant.iter().flat_map(|it| &it.conjuncts) {
+                    if matches!(conjunct.claim, Claim::Forall(..) | Claim::Path(_)) {
+                        conjunct.expressions().for_each(|expr| note(expr, true));
+                    }
+                }
             });
         }
         followed
     }
 
-    /// The expressions of its postcondition and its body that hold an `old`.
+    /// The expressions of its postcondition and its body that hold an `old`. That of a `@spread` is not among them, as
+    /// it does not speak of the function's entry.
     pub fn olds(&self) -> Vec<&Expr> {
         let mut all: Vec<&Expr> = self.contract.iter().flat_map(|it| it.ensures.expressions()).collect();
-        self.body.iter().for_each(|body| body.walk(&mut |statement| all.extend(statement.kind.expressions())));
+        for body in self.body.iter() {
+            body.walk(&mut |statement| match &statement.kind {
+                StatementKind::Spread(..) => {}
+                kind => all.extend(kind.expressions()),
+            });
+        }
         all.retain(|expr| expr.find(&|part| matches!(part.kind, ExprKind::Old(_))).is_some());
         all
     }
@@ -188,7 +233,9 @@ impl Block {
                 StatementKind::If { then, otherwise, .. } => [then, otherwise].iter().for_each(|it| it.walk(visit)),
                 StatementKind::Loop(it) => it.walk(visit),
                 StatementKind::Choose(blocks) => blocks.iter().for_each(|block| block.walk(visit)),
-                StatementKind::Atomic(block) => block.walk(visit),
+                StatementKind::Atomic(block) | StatementKind::Update(block) | StatementKind::Spread(_, block) => {
+                    block.walk(visit)
+                }
                 _ => {}
             }
         }
@@ -212,7 +259,9 @@ impl StatementKind {
             Self::If { condition: one, .. } | Self::Assume(one) | Self::Lock(one) | Self::Unlock(one) => vec![one],
             Self::Loop(it) => it.condition.iter().chain(it.invariant.iter().flat_map(Assertion::expressions)).collect(),
             Self::Assert(assertion) => assertion.expressions().collect(),
-            Self::Declare(_) | Self::Malloc { .. } | Self::Choose(_) | Self::Atomic(_) | Self::Break => Vec::new(),
+            Self::Spread(spreads, _) => spreads.iter().map(|it| &it.relation).collect(),
+            Self::Declare(_) | Self::Malloc { .. } | Self::Stub(..) | Self::Break => Vec::new(),
+            Self::Choose(_) | Self::Atomic(_) | Self::Update(_) => Vec::new(),
         }
     }
 

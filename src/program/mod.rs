@@ -9,17 +9,23 @@ mod expressions;
 mod function;
 mod graphs;
 mod index;
+mod order;
 mod plankton;
 mod print;
+mod quantifiers;
 mod resolver;
 mod reuse;
 mod shift;
 mod statements;
 #[cfg(test)]
 mod tests;
+mod updates;
+mod writes;
 
-pub use expr::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Type};
-pub use function::{Block, Contract, Function, Loop, LoopKind, Role, Statement, StatementKind, Variable};
+pub use expr::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Path, Type};
+pub use function::{
+    Block, Contract, Function, Loop, LoopKind, Role, Spread, Statement, StatementKind, Variable, Writes,
+};
 pub use index::{Index, Symbol, SymbolKind};
 pub use print::Printer;
 
@@ -58,8 +64,11 @@ pub struct Declarations {
     pub flows: Vec<Flow>,
     pub generators: Vec<Generator>,
     pub invariants: Vec<Invariant>,
+    pub pairwise: Vec<Pairwise>,
     /// The conjuncts of the `def @rely`s.
     pub rely: Vec<Rely>,
+    /// The fields that a `@stub` names anywhere in the file, sorted.
+    pub stubbed: Vec<(StructId, FieldId)>,
     /// Whether there is a `def @contains`.
     pub search_structure: bool,
     /// Whether one of them has an error, so that no proof has a clear meaning.
@@ -82,7 +91,7 @@ pub struct Global {
     pub name: String,
     pub span: Span,
     pub ty: Type,
-    /// The invariant or rely that names it, after which only `__init__` may assign it.
+    /// The invariant or rely that names it, after which only `__init__` may assign it. A rely fixes no lock.
     pub fixed_by: Option<Span>,
 }
 
@@ -123,7 +132,14 @@ pub enum Subject {
     Nothing,
 }
 
-/// One conjunct of a rely. Variable 0 is the node.
+/// One conjunct of an invariant of any two shared nodes, equal or not. They are variables 0 and 1.
+pub struct Pairwise {
+    pub owners: [StructId; 2],
+    pub variables: Vec<Variable>,
+    pub body: Expr,
+}
+
+/// One conjunct of a rely. Variable 0 is the node. It may also read locks that are globals, and nodes at globals.
 #[derive(Clone)]
 pub struct Rely {
     /// The `@rely`, or the struct's name if the conjunct is inferred.
@@ -189,6 +205,7 @@ fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) 
     let mut resolver = Resolver::new(source, tree.dialect, indexed);
     resolver.declare(tree);
     resolver.define(tree);
+    resolver.collect_stubs(tree);
     resolver.stock = stock.filter(|_| !resolver.declarations.broken);
     let functions = resolver.functions(tree);
     let mut graphs = Vec::new();

@@ -1,7 +1,7 @@
-//! The larger differences of plankton's dialect, put in terms of the ordinary language: a condition that takes
-//! several steps, and an invariant that names a global.
+//! What plankton has of its own, put in terms of the ordinary language: a condition that takes several steps, an
+//! invariant that names a global, `assertFlow` and `assumeFlow`.
 
-use super::resolver::{Context, Resolver};
+use super::resolver::{Context, Resolved, Resolver};
 use super::{Assertion, Block, Claim, Conjunct, Expr, ExprKind, GlobalId, Operator, Printer, Role, Statement};
 use super::{StatementKind, Type};
 use crate::diagnostic::{Code, Diagnostic, Span, listing};
@@ -11,11 +11,13 @@ use crate::syntax::ast::{self, Operator as Sign};
 impl Resolver<'_> {
     /// Whether other threads may act between the parts of a condition here. Under `atomic` the parts are statements
     /// too, as they are in an `inline` function that is called there, and the block makes them one step again.
+    /// Directly inside an `@update` they stay whole.
     pub fn runs_in_steps(&self) -> bool {
         self.dialect == Dialect::Plankton
             && self.declarations.is_concurrent()
             && self.context == Context::Code
             && self.prelude.is_some()
+            && !self.in_update
     }
 
     /// Whether it matters that other threads act between two parts. It does not if either is the same at any time.
@@ -116,6 +118,35 @@ impl Resolver<'_> {
             together.push(Conjunct::new(at, Claim::Fact(fact)));
         }
         self.emit(span, StatementKind::Assert(Assertion { conjuncts: together }));
+    }
+
+    /// Whether the call is an `assertFlow` or an `assumeFlow`, and not one of a declared function.
+    pub fn is_flow_command(&self, call: &ast::Call) -> bool {
+        let name = self.text(call.name);
+        matches!(name, "assertFlow" | "assumeFlow") && !self.functions.contains_key(name)
+    }
+
+    /// Asserts or assumes `key in node->_flow`.
+    pub fn flow_command(&mut self, span: Span, call: &ast::Call) -> Resolved<StatementKind> {
+        let name = self.text(call.name);
+        let [key, node] = &call.arguments[..] else {
+            return Err(self.mistyped(span, format!("`{name}` takes a key and a node, as in `{name}(k, x)`")));
+        };
+        let asserts = name == "assertFlow";
+        let outer = std::mem::replace(&mut self.context, if asserts { Context::Annotation } else { Context::Code });
+        let (key, node) = (self.typed(key, Type::Data), self.node(node));
+        self.context = outer;
+        let flows = &self.declarations.flows;
+        let [flow] = (0..flows.len()).filter(|&id| flows[id].ty() == Type::Keys).collect::<Vec<_>>()[..] else {
+            return Err(self.mistyped(call.name, format!("`{name}` needs a file with exactly one keyset flow")));
+        };
+        let flow = node.map(|node| Expr::new(node.span, Type::Keys, ExprKind::Flow(Box::new(node), flow)));
+        let fact = Expr { span, ..key?.test(Operator::Member, flow?) };
+        self.only_claimed(&fact, true)?;
+        Ok(match asserts {
+            true => StatementKind::Assert(Assertion { conjuncts: vec![Conjunct::new(span, Claim::Fact(fact))] }),
+            false => StatementKind::Assume(fact),
+        })
     }
 
     /// The meaning of a `conjunct` of the shared invariant that is written as `body`.

@@ -2,7 +2,7 @@
 //!
 //! The dialects differ on an implication beside `&&` or `||`, so there it never stands bare.
 
-use super::{Claim, Conjunct, Declarations, Expr, ExprKind, Operator, Type, Variable};
+use super::{Claim, Conjunct, Declarations, Expr, ExprKind, Operator, Type, Variable, VariableId};
 
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
@@ -35,11 +35,22 @@ impl Printer<'_> {
             Claim::Fresh(node) => format!("Fresh({})", self.expr(node)),
             Claim::Bind(variable, value) => format!("{} == {}", self.variables[*variable].name, self.expr(value)),
             Claim::Fact(fact) => self.at(level, fact),
+            Claim::Forall(variable, body) => format!("forall({})", self.binder(*variable, body)),
+            Claim::Path(it) => {
+                let field = &self.declarations.structs[it.owner].fields[it.field].name;
+                let (from, to) = (self.expr(&it.from), self.expr(&it.to));
+                format!("Path[{field}]({from}, {to}, {})", self.binder(it.variable, &it.condition))
+            }
         };
         match &conjunct.guard {
             Some(guard) => format!("{} ==> {}", self.at(Level::Comparison, guard), claim(Level::Implies)),
             None => claim(Level::Conditional),
         }
+    }
+
+    fn binder(&self, variable: VariableId, body: &Expr) -> String {
+        let Variable { name, ty, .. } = &self.variables[variable];
+        format!("{} {name}: {}", self.declarations.type_name(*ty), self.expr(body))
     }
 
     /// A number as a value of `ty` is spelt.

@@ -27,6 +27,8 @@ pub enum Context {
     Generator,
     NodeInvariant,
     Rely,
+    /// The relation of a `@spread`.
+    Spread,
     /// A field value or an inflow of a graph.
     GraphValue,
     GraphConstraint,
@@ -35,6 +37,7 @@ pub enum Context {
 
 #[derive(PartialEq, Eq)]
 pub struct Signature {
+    pub inline: bool,
     pub parameters: Vec<Type>,
     pub results: Vec<Type>,
 }
@@ -73,6 +76,8 @@ pub struct Resolver<'s> {
     /// The statements that must run before the expression at hand, where it may have effects.
     pub prelude: Option<Vec<Statement>>,
     pub loops: usize,
+    /// Whether the statement at hand is inside an `@update`.
+    pub in_update: bool,
     pub results: Vec<Type>,
 }
 
@@ -102,6 +107,7 @@ impl<'s> Resolver<'s> {
             item_start: 0,
             prelude: None,
             loops: 0,
+            in_update: false,
             results: Vec::new(),
         }
     }
@@ -198,6 +204,14 @@ impl<'s> Resolver<'s> {
             self.add_variable(name.to_owned(), span, ty, role)
         });
         let hidden = self.names.insert(name, variable.as_ref().ok().copied());
+        self.bound.push((name, hidden));
+        variable
+    }
+
+    /// Declares a name that has no definition in the text, and so may hide any other. `span` is what brings it in.
+    pub fn bind_implicit(&mut self, name: &'s str, span: Span, ty: Type) -> VariableId {
+        let variable = self.add_variable(name.to_owned(), span, ty, Role::Bound);
+        let hidden = self.names.insert(name, Some(variable));
         self.bound.push((name, hidden));
         variable
     }

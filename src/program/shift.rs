@@ -5,7 +5,10 @@ use crate::splice::{Shift, shift_fields};
 
 shift_fields! {
     Function { span, variables, contract, body; item, name, inline, parameters, results }
-    Contract { requires, ensures, keyword; written }
+    Contract { requires, ensures, keyword, writes; written }
+    Writes { span; fields, globals, allocates }
+    Spread { span, relation; flow, variable }
+    Path { from, to, condition; owner, field, variable }
     Variable { span; name, ty, role }
     Block { span, statements; declared }
     Statement { span, kind; }
@@ -38,10 +41,14 @@ impl Shift for StatementKind {
             }
             Self::Loop(it) => it.shift(by),
             Self::Choose(blocks) => blocks.shift(by),
-            Self::Atomic(block) => block.shift(by),
+            Self::Atomic(block) | Self::Update(block) => block.shift(by),
+            Self::Spread(spreads, block) => {
+                spreads.shift(by);
+                block.shift(by);
+            }
             Self::Assume(it) | Self::Lock(it) | Self::Unlock(it) => it.shift(by),
             Self::Assert(assertion) => assertion.shift(by),
-            Self::Declare(_) | Self::Malloc { variable: _, ty: _, name: _ } | Self::Break => {}
+            Self::Declare(_) | Self::Malloc { variable: _, ty: _, name: _ } | Self::Stub(..) | Self::Break => {}
         }
     }
 }
@@ -50,7 +57,8 @@ impl Shift for Claim {
     fn shift(&mut self, by: i32) {
         match self {
             Self::Rest => {}
-            Self::Obj(it) | Self::Fresh(it) | Self::Bind(_, it) | Self::Fact(it) => it.shift(by),
+            Self::Obj(it) | Self::Fresh(it) | Self::Bind(_, it) | Self::Fact(it) | Self::Forall(_, it) => it.shift(by),
+            Self::Path(it) => it.shift(by),
         }
     }
 }

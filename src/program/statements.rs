@@ -56,7 +56,7 @@ impl Resolver<'_> {
                 "this starts with nothing: declare it as `void __init__()`, without `@requires`",
             ));
         }
-        Ok(Signature { parameters: parameters?, results: results? })
+        Ok(Signature { inline: function.inline, parameters: parameters?, results: results? })
     }
 
     fn function(&mut self, id: usize, function: &ast::Function) -> Option<(Option<Contract>, Option<Block>)> {
@@ -82,11 +82,11 @@ impl Resolver<'_> {
             this.assertion(Context::Ensures, of(ClauseKind::Ensures).map(|clause| &clause.assertion))
         });
         let keyword = of(ClauseKind::Requires).next().map(|clause| clause.keyword);
-        let written = !function.clauses.is_empty();
+        let (written, writes) = (!function.clauses.is_empty(), self.writes(&function.writes)?);
         if !written && self.declarations.search_structure && self.text(function.name) != "__init__" {
-            return Ok(self.search_contract(function));
+            return Ok(Contract { writes, ..self.search_contract(function) });
         }
-        Ok(Contract { requires: requires?, ensures: ensures?, keyword, written })
+        Ok(Contract { requires: requires?, ensures: ensures?, keyword, written, writes })
     }
 
     /// An operation of a search structure owns all shared nodes, and its keys lie strictly between `MIN` and `MAX`.
@@ -100,10 +100,10 @@ impl Resolver<'_> {
             let bounds = bounds.into_iter().filter(|_| parameter.ty == Type::Data);
             requires.conjuncts.extend(bounds.map(|bound| Conjunct::new(parameter.span, Claim::Fact(bound))));
         }
-        Contract { requires, ensures, keyword: None, written: false }
+        Contract { requires, ensures, keyword: None, written: false, writes: None }
     }
 
-    fn block(&mut self, block: &ast::Block) -> Block {
+    pub fn block(&mut self, block: &ast::Block) -> Block {
         let (((), statements), declared) = self.scoped(block.span.end, |this| {
             this.with_effects(|this| {
                 for statement in &block.statements {
@@ -125,10 +125,13 @@ impl Resolver<'_> {
                 let places = self.places(target)?;
                 self.assignment(span, places, value)?
             }
-            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), .. }) => {
+            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), span, .. }) if self.is_flow_command(call) => {
+                self.flow_command(*span, call)?
+            }
+            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), .. }) if !self.is_forall(call) => {
                 return self.call(span, call).map(|_| None);
             }
-            Syntax::Evaluate(cas) => return self.infer(cas, None).map(|_| None),
+            Syntax::Evaluate(other) => return self.infer(other, None).map(|_| None),
             Syntax::If { condition, then, otherwise } => {
                 let (condition, then) = (self.typed(condition, Type::Bool), self.block(then));
                 let otherwise = otherwise.as_ref().map(|block| self.block(block)).unwrap_or_default();
@@ -149,6 +152,9 @@ impl Resolver<'_> {
                 StatementKind::Choose(blocks)
             }
             Syntax::Atomic(body) => StatementKind::Atomic(self.block(body)),
+            Syntax::Update(body) => self.update(body)?,
+            Syntax::Spread(spread) => self.spread(spread)?,
+            Syntax::Stub(member) => self.member(*member).map(|(owner, field)| StatementKind::Stub(owner, field))?,
             Syntax::Break if self.loops == 0 => return Err(self.mistyped(span, "`break` stands outside any loop")),
             Syntax::Break => StatementKind::Break,
             Syntax::Return(None) if self.results.is_empty() => StatementKind::Return(Vec::new()),
@@ -158,7 +164,7 @@ impl Resolver<'_> {
                 );
             }
             Syntax::Return(Some(value)) => StatementKind::Return(self.values(value, &self.results.clone())?),
-            Syntax::Skip => return Ok(None),
+            Syntax::Skip | Syntax::Join => return Ok(None),
             Syntax::Assume(fact) => StatementKind::Assume(self.typed(fact, Type::Bool)?),
             Syntax::Assert(assertion, kind) => {
                 let assertion = self.assertion(Context::Annotation, [assertion])?;

@@ -1,4 +1,4 @@
-use super::{Printer, resolve};
+use super::{ExprKind, Printer, Program, Role, StatementKind, resolve};
 use crate::syntax::parse;
 
 const NODE: &str = "struct N { data_t key; nat size; bool on; N* next; } N* Head;";
@@ -10,6 +10,13 @@ fn errors(source: &str) -> Vec<String> {
     assert!(tree.items.iter().all(|item| !item.broken), "{source} does not parse");
     let errors = resolve(&source, &tree, true).diagnostics;
     errors.iter().map(|error| format!("{} {}", error.code.name(), error.span.text(&source))).collect()
+}
+
+/// A program without errors.
+fn program(source: &str) -> Program {
+    assert_eq!(errors(source), [""; 0], "{source}");
+    let source = format!("{NODE}\n{source}");
+    resolve(&source, &parse(&source), false)
 }
 
 #[test]
@@ -54,7 +61,7 @@ fn each_misuse_is_reported_where_it_stands() {
         ("def @flow { count } def @edge[next](N* n, flow_t m) { m + n->key }", "type m + n->key"),
         ("def @invariant[shared](N* x) { x->key <= Head->key }", "type Head->key"),
         ("def @invariant[shared](N* x) { x->next->on }", "type x->next->on"),
-        ("def @rely(N* x) { Head->on }", "rely Head->on"),
+        ("def @rely(N* x) { Head->next->on }", "rely Head->next->on"),
         ("@graph { @node[a : N*] { @inflow[a] 0; } }", "type a"),
         ("@graph { @node[a : N*] { @field key : int = MAX; @field size : int = 1; } }", "type int"),
         ("@graph g {} @compose g * h;", "name h"),
@@ -71,6 +78,8 @@ fn printed_assertions_read_back_the_same_in_both_dialects() {
         "a->on && (a->key < 3 ==> a->next == NULL) || !(a == Head)",
         "a->_flow \\ ([1, 2) + (a->key, MAX]) in (a->on ? a->_inflow : 0)",
         "a != NULL ==> Obj(a)",
+        "a != NULL ==> forall(N* n: n->on ==> (n->key < a->key && n->_flow != 0))",
+        "Path[next](a->next, NULL, N* n: n->on && n != Head)",
         "(a->on ==> a->on) ==> min(a->size + 1, 3) >= 2",
     ];
     for (text, dialect) in texts.into_iter().flat_map(|text| [(text, "flow"), (text, "plankton")]) {
@@ -107,4 +116,197 @@ fn plankton_gets_more_steps_only_where_other_threads_could_tell() {
     };
     assert_eq!(["Flag = !a->on;", "c = a->on && Flag;"].map(steps), [2, 3]);
     assert_eq!(["Flag = a->on;", "c = !a->on;", "c = a->on && c;", "assert(a->on && Flag);"].map(steps), [1; 4]);
+}
+
+#[test]
+fn forall_and_path_are_claimed_and_read_one_node() {
+    for (assertion, expected) in [
+        ("forall(N* n: n->next->on)", "type n->next->on"),
+        ("forall(N* n: old(n->next)->on)", "type old(n->next)->on"),
+        ("forall(N* n: (a->on ? n : a)->on)", "type (a->on ? n : a)->on"),
+        ("forall(N* n: n->_inflow == 0)", "type n->_inflow"),
+        ("forall(N* n: Shared(a))", "type Shared(a)"),
+        ("forall(N* n: Obj(n))", "type Obj(n)"),
+        ("forall(N* n: forall(N* o: n == o))", "type forall(N* o: n == o)"),
+        ("forall(N* n: n->key)", "type n->key"),
+        ("forall(N* a: a->on)", "name a"),
+        ("forall(M* n: n->on)", "name M"),
+        ("forall(N* n: n->on) * n->on", "name n"),
+        ("forall(a->on)", "type forall(a->on)"),
+        ("!forall(N* n: n->on)", "type forall(N* n: n->on)"),
+        ("forall(N* n: n->on) ==> a->on", "type forall(N* n: n->on)"),
+        ("Obj(N* n: n->on)", "type N* n: n->on"),
+        ("Path[key](a, a, N* n: true)", "type key"),
+        ("Path[nxet](a, a, N* n: true)", "name nxet"),
+        ("Path[next](a, 1, N* n: true)", "type 1"),
+        ("Path[next](n, a, N* n: true)", "name n"),
+        ("Path[next](a, a)", "type Path[next](a, a)"),
+        ("Path(a, a, N* n: true)", "type Path(a, a, N* n: true)"),
+        ("Paht[next](a, a, N* n: true)", "name Paht"),
+        ("Path[next](a, a, N* n: a->on)", "type a->on"),
+        ("Path[next](a, a, N* n: n->next->on)", "type n->next->on"),
+        ("Path[next](a, a, N* n: n->_flow == 0)", "type n->_flow"),
+        ("Path[next](a, a, N* n: old(n->on))", "type old(n->on)"),
+        ("!Path[next](a, a, N* n: true)", "type Path[next](a, a, N* n: true)"),
+    ] {
+        assert_eq!(errors(&format!("void f(N* a) @ensures {assertion} {{}}")), [expected], "{assertion}");
+    }
+    program(
+        "void f(N* a) @ensures forall(N* n: old(n->on && n->_flow != 0) ==> n->key < a->next->key)
+           * (a->on ? Path[next](a, Head, N* n: n->next != a) : a->next == NULL || forall(N* n: a->_inflow in n->_flow)) {}",
+    );
+}
+
+#[test]
+fn updates_and_definitions_hold_only_what_they_may() {
+    for (statement, expected) in [
+        ("@update { while (a->on) { break; } }", "type while (a->on)"),
+        ("@update { @update { a->on = other(); } }", "type other()"),
+        ("loop { @update { if (a->on) break; } }", "type break;"),
+        ("@update { return; }", "type return;"),
+        ("@update { @assert a->_flow == 0; }", "type a->_flow"),
+        ("@update { assumeFlow(1, a); }", "type a"),
+        ("@update { @assert forall(N* n: n->on); }", "type forall(N* n: n->on)"),
+        ("@update { @assert Path[next](a, a, N* n: true); }", "type Path[next](a, a, N* n: true)"),
+        ("@update { @stub N::on; }", "type @stub N::on;"),
+        ("@update { @spread(true) a->on = true; }", "type @spread(true)"),
+        ("@spread(true) a = NULL;", "type @spread(true)"),
+        ("@spread(true) a->no = true;", "name no"),
+        ("@spread(true) if (CAS(a->on, true, false)) a->key = 1;", "type a->key = 1;"),
+        ("@spread(true) { @update { a->on = true; } a->key = 1; }", "type a->key = 1;"),
+        ("@spread(true) loop { a->on = true; }", "type loop"),
+        ("@spread(true) a->on = near();", "type near()"),
+        ("@spread(true) if (a->on) @spread(false) a->on = true;", "type @spread(false)"),
+        ("@spread(true) @spread(false) a->on = true;", "type @spread(false)"),
+        ("@spread[up](true) a->on = true;", "name up"),
+        ("@spread(a->key in m) a->on = true;", "type key"),
+        ("@spread(a == Head) a->on = true;", "type Head"),
+        ("@spread(old(m + m) in m) a->on = true;", "type old(m + m)"),
+        ("@spread(m) a->on = true;", "type m"),
+        ("@spread(true) a->on = m == 0;", "name m"),
+        ("@stub M::on;", "name M"),
+        ("@stub N::no;", "name no"),
+        ("assertFlow(a, a);", "type a"),
+        ("assertFlow(1);", "type assertFlow(1)"),
+        ("forall(N* n: n->on);", "type forall(N* n: n->on)"),
+    ] {
+        let callees = "bool other() { return true; } inline bool near() { return true; }";
+        assert_eq!(errors(&format!("{callees} void f(N* a) {{ {statement} }}")), [expected], "{statement}");
+    }
+    for (source, expected) in [
+        ("void f(N* a) @writes a {}", "name a"),
+        ("void f() @writes nothing, on {}", "type nothing"),
+        ("void f() @writes _flow {}", "type _flow"),
+        ("def @flow { count } void f(N* a) { assumeFlow(1, a); }", "type assumeFlow"),
+        ("def @invariant[pairwise](N* x) { true }", "type @invariant"),
+        ("def @invariant[pairwise](N* x, int y) { true }", "type int"),
+        ("def @invariant[pairwise](N* x, N* y) { x->next->on }", "type x->next->on"),
+        ("def @invariant[pairwise](N* x, N* y) { Head->on }", "type Head->on"),
+        ("def @invariant[pairwise](N* x, N* y) { SELF == UNLOCKED }", "type SELF"),
+        ("def @acyclicity { often }", "type @acyclicity"),
+    ] {
+        assert_eq!(errors(source), [expected], "{source}");
+    }
+}
+
+#[test]
+fn the_new_words_stay_usable_as_names() {
+    let program = program(
+        "struct Path { bool forall; } bool nothing;
+         bool forall(int i) { return true; } void assertFlow(int a, int b) { } void Path(Path* assumeFlow) { }
+         void f(Path* Path) @writes nothing { assertFlow(1, 2); Path->forall = forall(1); Path(Path); }",
+    );
+    assert_eq!(program.functions[3].callees(), [1, 0, 2]);
+    assert_eq!(program.functions[3].contract.as_ref().unwrap().writes.as_ref().unwrap().globals, [1]);
+}
+
+#[test]
+fn writes_clauses_add_up_and_leave_the_implicit_contract() {
+    let program = program(
+        "struct M { bool on; int key; } bool on; def @contains(N* n, data_t k) { true }
+         void f() @writes on, M::key @writes malloc, N::on { } void g() @writes nothing { } void h() { }",
+    );
+    let contracts: Vec<_> = program.functions.iter().map(|it| it.contract.as_ref().unwrap()).collect();
+    assert!(contracts.iter().all(|it| !it.written && it.requires.owns_rest()));
+    let writes = |id: usize| contracts[id].writes.clone().map(|it| (it.fields, it.globals, it.allocates));
+    assert_eq!(writes(0), Some((vec![(0, 2), (1, 0), (1, 1)], vec![1], true)));
+    assert_eq!([writes(1), writes(2)], [Some(Default::default()), None]);
+}
+
+#[test]
+fn stacked_spreads_make_one_statement_whose_m_hides_any_other() {
+    let program = program(
+        "def @flow[keys] { keyset } def @flow[far] { distance } inline void set(N* a) { a->on = true; }
+         void f(N* m, data_t k) {
+             @spread[far](old(m) == ZERO ==> m == ZERO) @spread[keys](k in m) @update { set(m); m->key = k; }
+             @spread[keys](true) if (CAS(m->on, true, false)) { k = 1; }
+         }",
+    );
+    let function = &program.functions[1];
+    let StatementKind::Spread(spreads, block) = &function.body.as_ref().unwrap().statements[0].kind else { panic!() };
+    let printer = Printer { declarations: &program.declarations, variables: &function.variables };
+    let shown = |it: &super::Spread| (it.flow, function.variables[it.variable].role, printer.expr(&it.relation));
+    assert_eq!(
+        spreads.iter().map(shown).collect::<Vec<_>>(),
+        [(1, Role::Bound, "old(m) == INF ==> m == INF".to_owned()), (0, Role::Bound, "k in m".to_owned())]
+    );
+    assert!(matches!(block.statements[0].kind, StatementKind::Update(_)));
+    assert_eq!((function.callees(), function.olds().len()), (vec![0], 0));
+}
+
+#[test]
+fn planktons_commands_and_hints_resolve() {
+    let program = program(
+        "def @acyclicity { effective }
+         void f(N* a) { @join; assertFlow(1, a); assumeFlow(2, a); @stub N::next; }
+         inline void g() { @stub N::next; @stub N::key; }",
+    );
+    let kinds: Vec<_> = program.functions[0].body.as_ref().unwrap().statements.iter().map(|it| &it.kind).collect();
+    let [StatementKind::Assert(_), StatementKind::Assume(fact), StatementKind::Stub(0, 3)] = kinds[..] else {
+        panic!("{kinds:?}")
+    };
+    assert!(matches!(fact.children()[1].kind, ExprKind::Flow(..)));
+    assert_eq!(program.declarations.stubbed, [(0, 0), (0, 3)]);
+}
+
+#[test]
+fn a_rely_fixes_no_lock_and_a_pairwise_invariant_fixes_all() {
+    let declarations = program(
+        "struct M { N* first; } thread_t Big; N* Last; N* Free;
+         def @rely(N* n) { old(Big) == SELF ==> n->key == old(Head->key) }
+         def @invariant[pairwise](M* x, N* y) { (x->first == y ==> y->_flow != 0) && x->first != Last }",
+    )
+    .declarations;
+    assert_eq!(
+        declarations.globals.iter().map(|it| it.fixed_by.is_some()).collect::<Vec<_>>(),
+        [true, false, true, false]
+    );
+    assert_eq!(declarations.pairwise.iter().map(|it| it.owners).collect::<Vec<_>>(), [[1, 0]; 2]);
+}
+
+#[test]
+fn a_conjunct_comes_after_those_that_it_reads() {
+    for (written, ordered) in [
+        (
+            "a |-> (_, k, _, _, _) * Obj(a->next->next) * Obj(a->next)",
+            "Obj(a) * k == a->key * Obj(a->next) * Obj(a->next->next)",
+        ),
+        ("Obj(a->next->next) * a |-> (_, _, _, _, b) * Obj(b)", "Obj(a) * b == a->next * Obj(b) * Obj(a->next->next)"),
+        (
+            "a->next |-> (_, _, _, _, c) * Obj(c->next) * Obj(c) * Obj(a)",
+            "Obj(a) * Obj(a->next) * c == a->next->next * Obj(c) * Obj(c->next)",
+        ),
+        ("(a->next->on ==> Obj(Head)) * Obj(a->next) * Obj(a)", "Obj(a) * Obj(a->next) * a->next->on ==> Obj(Head)"),
+        ("(a->on ==> Obj(Head)) * (Head->on ==> Obj(a))", "a->on ==> Obj(Head) * Head->on ==> Obj(a)"),
+        (
+            "forall(N* n: true) * Path[next](a, a, N* n: true) * a->on * Obj(..)",
+            "Obj(..) * a->on * Path[next](a, a, N* n: true) * forall(N* n: true)",
+        ),
+    ] {
+        let program = program(&format!("void f(N* a) @requires {written} {{}}"));
+        let function = &program.functions[0];
+        let printer = Printer { declarations: &program.declarations, variables: &function.variables };
+        let conjuncts = &function.contract.as_ref().unwrap().requires.conjuncts;
+        assert_eq!(conjuncts.iter().map(|it| printer.conjunct(it)).collect::<Vec<_>>().join(" * "), ordered);
+    }
 }

@@ -87,6 +87,8 @@ pub enum DefKind {
     Contains,
     Invariant,
     Rely,
+    /// A hint for plankton.
+    Acyclicity,
 }
 
 #[derive(Debug)]
@@ -98,7 +100,40 @@ pub struct Function {
     /// The `)` that ends the parameters.
     pub close: Span,
     pub clauses: Vec<Clause>,
+    pub writes: Vec<Writes>,
     pub body: Block,
+}
+
+impl Function {
+    /// The text of each clause, `@writes` too, in source order.
+    pub fn clause_spans(&self) -> Vec<Span> {
+        let mut spans: Vec<Span> =
+            self.clauses.iter().map(Clause::span).chain(self.writes.iter().map(|it| it.span)).collect();
+        spans.sort_unstable();
+        spans
+    }
+}
+
+/// `@writes targets`
+#[derive(Debug)]
+pub struct Writes {
+    pub span: Span,
+    pub targets: Vec<Target>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    /// Fields, a global, or `nothing`.
+    Name(Span),
+    Member(Member),
+    Malloc,
+}
+
+/// `owner::field`
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    pub owner: Span,
+    pub field: Span,
 }
 
 #[derive(Debug)]
@@ -106,6 +141,12 @@ pub struct Clause {
     pub kind: ClauseKind,
     pub keyword: Span,
     pub assertion: Expr,
+}
+
+impl Clause {
+    pub fn span(&self) -> Span {
+        self.keyword.to(self.assertion.span)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,6 +187,11 @@ pub enum StatementKind {
     Loop(Loop),
     Choose(Vec<Block>),
     Atomic(Block),
+    Update(Block),
+    Spread(Spread),
+    Stub(Member),
+    /// A hint for plankton.
+    Join,
     Break,
     Return(Option<Expr>),
     Skip,
@@ -162,6 +208,17 @@ pub enum AssertKind {
     Command,
     /// `@assert …`
     Annotation,
+}
+
+/// `@spread[flow](relation) body`
+#[derive(Debug)]
+pub struct Spread {
+    pub keyword: Span,
+    /// All but the body.
+    pub head: Span,
+    pub flow: Option<Span>,
+    pub relation: Expr,
+    pub body: Block,
 }
 
 #[derive(Debug)]
@@ -194,7 +251,8 @@ impl StatementKind {
     pub fn blocks(&self) -> Vec<&Block> {
         match self {
             Self::If { then, otherwise, .. } => [then].into_iter().chain(otherwise).collect(),
-            Self::Loop(Loop { body, .. }) | Self::Atomic(body) => vec![body],
+            Self::Loop(Loop { body, .. }) | Self::Spread(Spread { body, .. }) => vec![body],
+            Self::Atomic(body) | Self::Update(body) => vec![body],
             Self::Choose(branches) => branches.iter().collect(),
             _ => Vec::new(),
         }
@@ -209,7 +267,9 @@ impl StatementKind {
             Self::If { condition, .. } => vec![condition],
             Self::Return(value) => value.iter().collect(),
             Self::Loop(it) => it.condition.iter().chain(it.invariants.iter().map(|c| &c.assertion)).collect(),
-            Self::Choose(_) | Self::Atomic(_) | Self::Break | Self::Skip | Self::Error => Vec::new(),
+            Self::Spread(it) => vec![&it.relation],
+            Self::Choose(_) | Self::Atomic(_) | Self::Update(_) | Self::Stub(_) | Self::Join => Vec::new(),
+            Self::Break | Self::Skip | Self::Error => Vec::new(),
         }
     }
 }
@@ -309,6 +369,10 @@ pub enum ExprKind {
     /// An interval with at least one bracket.
     Interval(Box<Interval>),
     Call(Box<Call>),
+    /// `name[selector](arguments)`, the form of a `Path`.
+    Selection(Box<(Call, Span)>),
+    /// `Node* n: body`, which stands only as an argument.
+    Binder(Box<Binder>),
     /// `CAS(places, expected, new)`
     Cas(Box<[Expr; 3]>),
     Error,
@@ -326,6 +390,12 @@ pub struct Binary {
 pub struct Interval {
     pub bounds: [Expr; 2],
     pub closed: [bool; 2],
+}
+
+#[derive(Debug)]
+pub struct Binder {
+    pub variable: Parameter,
+    pub body: Expr,
 }
 
 #[derive(Debug)]
@@ -364,6 +434,8 @@ impl ExprKind {
             Self::Group(parts) | Self::Tuple(parts) => parts.iter().for_each(visit),
             Self::Interval(interval) => interval.bounds.iter().for_each(visit),
             Self::Call(call) => call.arguments.iter().for_each(visit),
+            Self::Selection(it) => it.0.arguments.iter().for_each(visit),
+            Self::Binder(binder) => visit(&binder.body),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What the grammar's actions call. It keeps trees shallow enough for every later pass to recurse on.
 
-use super::ast::{Binary, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Statement, StatementKind};
+use super::ast::{Binary, Binder, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Parameter};
+use super::ast::{Statement, StatementKind, Type};
 use super::errors::{self, ParseError};
 use super::precedence::{self, Chain};
 use super::{Dialect, Token, TokenKind, directives};
@@ -100,6 +101,19 @@ impl<'s> Builder<'s> {
             inner = chain.with_loose_implication(&mut |binary| self.join(binary));
         }
         self.expr(start, end, ExprKind::Paren(Box::new(inner)))
+    }
+
+    /// `head: body`, where the head must be `Node* n`.
+    pub fn binder(&mut self, head: Expr, body: Expr) -> Expr {
+        let Span { start, end } = head.span.to(body.span);
+        let is_name = |side: &Expr| matches!(side.kind, ExprKind::Name);
+        let Some(it) = head.binary(Operator::Star).filter(|it| is_name(&it.left) && is_name(&it.right)) else {
+            let error = Diagnostic::new(Code::Syntax, head.span, "expected a pointer type and a new name before `:`");
+            self.faults.push(error.help("a condition on nodes is written `Node* n: n->marked`"));
+            return self.expr(start, end, ExprKind::Error);
+        };
+        let variable = Parameter { ty: Type { name: it.left.span, pointer: true }, name: it.right.span };
+        self.expr(start, end, ExprKind::Binder(Box::new(Binder { variable, body })))
     }
 
     /// `#word "text"`. Gives the text if it is a title.

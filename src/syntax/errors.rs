@@ -24,6 +24,10 @@ const GROUPS: [(&str, &[&str]); 5] = [
             "assume",
             "assert",
             "@assert",
+            "@update",
+            "@spread",
+            "@stub",
+            "@join",
             "__lock__",
             "__unlock__",
             "CAS",
@@ -70,13 +74,16 @@ pub fn end_of_brackets(tokens: &[Token], offset: u32) -> u32 {
 
 /// Describes an error in the item made of `tokens`.
 pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnostic {
-    let expected: Vec<&str> = match error {
+    let mut expected: Vec<&str> = match error {
         ParseError::UnrecognizedToken { expected, .. } | ParseError::UnrecognizedEof { expected, .. } => {
             let bare = expected.iter().map(|terminal| terminal.trim_matches('"'));
             bare.map(|terminal| if terminal.starts_with('\\') { "\\" } else { terminal }).collect()
         }
         _ => Vec::new(),
     };
+    // The grammar lets any name start a `Path[…]`, and any argument a `Node* n:`. To offer those would mislead.
+    let (after_value, in_arguments) = (expected.contains(&"->"), expected.contains(&")"));
+    expected.retain(|&terminal| !(terminal == "[" && after_value || terminal == ":" && in_arguments));
     let index = tokens.partition_point(|token| token.span.start < offset(error));
     let previous = index.checked_sub(1).map(|index| tokens[index]);
     let Some(&found) = tokens.get(index) else {
@@ -147,10 +154,16 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
     let words: Vec<&str> = tokens.iter().rev().take(4).map(|token| token.span.text(source)).collect();
     Some(match words[..] {
         [_, _, "(", "for"] | [_, "(", "for", ..] => "there is no `for`: use `while`",
+        [_, _, "(", "forall"] | [_, "forall", ..] => "it is written `forall(Node* n: P)`",
+        [_, _, "@stub", ..] => "name the struct and its field, as in `@stub Node::next;`",
+        [_, "@writes", ..] => "list fields, globals and `malloc`, or write `@writes nothing`",
+        ["->" | ".", _, "@writes", ..] => "a field is listed for all nodes, as `next` or `Node::next`",
+        [_, "@update", ..] => "its statements stand in braces: `@update { … }`",
+        [_, "@spread", ..] => "it is written `@spread(old(m) in m) statement`",
         [";", "continue", ..] => "there is no `continue`: put the rest of the round under an `if`",
         ["(", "malloc", ..] | [_, "new", ..] => "a new node is just `malloc`, as in `Node* n = malloc;`",
         ["+" | "-", ..] if expected.contains(&"=") && !expected.contains(&"+") => "write it out, as in `i = i + 1;`",
-        ["requires" | "ensures" | "invariant", ..] if expected.iter().any(|it| it.starts_with('@')) => {
+        ["requires" | "ensures" | "invariant" | "writes", ..] if expected.iter().any(|it| it.starts_with('@')) => {
             "annotations start with `@`"
         }
         ["@invariant", ..] if expected.contains(&"while") => {

@@ -73,6 +73,8 @@ fn starts_function(source: &str, tokens: &[Token]) -> bool {
         && next(1) == Some(K::OpenParen)
         && (tokens[0].kind == K::Void
             || !matches!(tokens[after_type].span.text(source), "Obj" | "Fresh" | "Shared" | "old")
+                // In `ok * forall(Node* n: …)`, that is no parameter.
+                && next(5) != Some(K::Colon)
                 && matches!((next(2), next(3)), (Some(K::CloseParen), _) | (Some(K::Ident), Some(K::Ident | K::Star))))
 }
 
@@ -106,7 +108,9 @@ pub fn guess(tokens: &[Token]) -> ItemKind {
         K::AtCompose => Intent::Compose,
         K::Hash => Intent::Nothing,
         K::Def | K::Struct => Intent::Declaration,
-        _ if has(&[K::AtFlow, K::AtEdge, K::AtOutflow, K::AtContains, K::AtRely]) => Intent::Declaration,
+        _ if has(&[K::AtFlow, K::AtEdge, K::AtOutflow, K::AtContains, K::AtRely, K::AtAcyclicity]) => {
+            Intent::Declaration
+        }
         _ => match header.find(|pair| pair[0].kind == K::Ident && pair[1].kind == K::OpenParen) {
             Some(pair) => Intent::Function { name: pair[0].span },
             None if has(&[K::AtNode]) => Intent::Graph { name: None },

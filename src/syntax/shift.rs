@@ -9,7 +9,11 @@ shift_fields! {
     Type { name; pointer }
     Parameter { ty, name; }
     Def { keyword, selectors, parameters, body; kind }
-    Function { results, name, parameters, close, clauses, body; inline }
+    Function { results, name, parameters, close, clauses, writes, body; inline }
+    Writes { span, targets; }
+    Member { owner, field; }
+    Spread { keyword, head, flow, relation, body; }
+    Binder { variable, body; }
     Clause { keyword, assertion; kind }
     Block { span, statements; }
     Statement { span, kind; depth }
@@ -40,6 +44,16 @@ impl Shift for ItemKind {
     }
 }
 
+impl Shift for Target {
+    fn shift(&mut self, by: i32) {
+        match self {
+            Self::Name(name) => name.shift(by),
+            Self::Member(member) => member.shift(by),
+            Self::Malloc => {}
+        }
+    }
+}
+
 impl Shift for StatementKind {
     fn shift(&mut self, by: i32) {
         match self {
@@ -55,9 +69,11 @@ impl Shift for StatementKind {
             }
             Self::Loop(it) => it.shift(by),
             Self::Choose(blocks) => blocks.shift(by),
-            Self::Atomic(block) => block.shift(by),
+            Self::Atomic(block) | Self::Update(block) => block.shift(by),
+            Self::Spread(it) => it.shift(by),
+            Self::Stub(member) => member.shift(by),
             Self::Return(value) => value.shift(by),
-            Self::Break | Self::Skip | Self::Error => {}
+            Self::Break | Self::Skip | Self::Join | Self::Error => {}
         }
     }
 }
@@ -94,6 +110,8 @@ impl Shift for ExprKind {
             Self::Group(parts) | Self::Tuple(parts) => parts.shift(by),
             Self::Interval(it) => it.shift(by),
             Self::Call(it) => it.shift(by),
+            Self::Selection(it) => it.shift(by),
+            Self::Binder(it) => it.shift(by),
         }
     }
 }

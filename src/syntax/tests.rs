@@ -51,6 +51,12 @@ fn habits_from_other_languages_get_a_help() {
         ("struct N* n = malloc;", "without `struct`"),
         ("@assert p <==> q;", "`==`"),
         ("@assert k in {};", "no braces"),
+        ("@assert forall(N n: n->on);", "forall(Node* n: P)"),
+        ("@assert forall n: n->on;", "forall(Node* n: P)"),
+        ("@assert forall(n: n->on);", "Node* n:"),
+        ("@stub next;", "Node::next"),
+        ("@update a->on = true;", "braces"),
+        ("@spread a->on = true;", "@spread(old(m) in m)"),
     ];
     for (statement, help) in cases {
         let [message] = <[String; 1]>::try_from(messages(&format!("void f() {{ {statement} }}"))).unwrap();
@@ -64,7 +70,7 @@ fn errors_say_what_was_expected() {
     assert_eq!(messages("void f() { a = b\n c = d; }"), ["expected `;` after `b`"]);
     assert_eq!(
         messages("void f() @requirse a { }"),
-        ["expected `@requires`, `@ensures` or `{`, found `@requirse`\nhelp: did you mean `@requires`?"]
+        ["expected `@requires`, `@ensures`, `@writes` or `{`, found `@requirse`\nhelp: did you mean `@requires`?"]
     );
     assert_eq!(messages("void f() { a = b ⩽ c; }"), ["unexpected character `⩽` (U+2A7D)\nhelp: write `<=`"]);
 }
@@ -84,11 +90,20 @@ fn a_fault_stays_in_its_item() {
         "void f(int a { b = c; }",
         "void f() @requires a; { b = c; }",
         "int f() { b = ",
+        "void f() @writes a->b { b = c; }",
+        "void f() { @update { a = ; } }",
+        "void f() { @spread(m in) a = b; }",
+        "void f() { @assert Path[next](a, b, N* n: ); }",
     ] {
         let tree = parse(&format!("{broken}\nNode* g(Node* x) {{ return x; }}"));
         let flags: Vec<bool> = tree.items.iter().map(|item| item.broken).collect();
         assert_eq!((flags, tree.diagnostics.len()), (vec![true, false], 1), "{broken}");
     }
+}
+
+#[test]
+fn a_forall_after_a_name_starts_no_function() {
+    assert_eq!(messages("void f(bool ok) @requires\nok * forall(N* n: n->on) { }"), [""; 0]);
 }
 
 #[test]

@@ -11,7 +11,11 @@ fn contents(document: &Document) -> Vec<String> {
     let functions = program.functions.iter().map(|it| format!("{it:?}"));
     let graphs = program.graphs.iter().map(|it| format!("{it:?}"));
     let rest = format!("{:?}", (&tree.diagnostics, &program.diagnostics, &program.compositions));
-    items.chain(functions).chain(graphs).chain([rest, format!("{:?}", program.index)]).collect()
+    items
+        .chain(functions)
+        .chain(graphs)
+        .chain([rest, format!("{:?}", (&program.index, &program.declarations.stubbed))])
+        .collect()
 }
 
 fn edit(document: Document, source: String) -> Document {
@@ -66,6 +70,20 @@ fn an_item_is_resolved_again_when_what_it_names_changes() {
         ("void callee", "def @contains(Cell* c, data_t k) { true } void callee"),
     ];
     for (old, new) in changes {
+        edit(edit(Document::new(source.clone(), true), source.replacen(old, new, 1)), source.clone());
+    }
+}
+
+#[test]
+fn stubs_and_updates_follow_an_edit_of_another_function() {
+    let source = format!(
+        "{CELLS} inline void callee() {{ @stub Cell::dead; }}
+         void caller(Cell* c) @writes Cell::next, dead @ensures forall(Cell* n: n->dead) * Path[next](c, c, Cell* n: true) {{
+             @spread(old(m) in m) @update {{ callee(); c->next = NULL; }}
+             @stub Cell::key;
+         }}"
+    );
+    for (old, new) in [("inline ", ""), ("Cell::dead", "Cell::next"), ("@stub Cell::dead;", "")] {
         edit(edit(Document::new(source.clone(), true), source.replacen(old, new, 1)), source.clone());
     }
 }

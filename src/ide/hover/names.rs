@@ -56,7 +56,7 @@ fn field(page: Page, cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
 fn function(cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
     let (place, item) = cursor.document.tree.item_at(symbol.span.start)?;
     let ItemKind::Function(syntax) = &item.kind else { return None };
-    let clauses = syntax.clauses.iter().map(|clause| clause.keyword.to(clause.assertion.span));
+    let clauses = syntax.clause_spans();
     let lines: Vec<_> =
         [item.span.to(syntax.close)].into_iter().chain(clauses).map(|it| cursor.document.one_line(it)).collect();
     let page = Page::of(lines.join("\n    "));
@@ -79,6 +79,7 @@ fn variable(page: Page, cursor: &Cursor, symbol: &Symbol, role: Role) -> Page {
         Role::Result => "What the function returns.",
         Role::Local | Role::Temporary => "A local variable.",
         Role::Ghost => "Bound by a points-to predicate; only assertions see it.",
+        Role::Bound => return page.text("Stands for each node that its `forall` or `Path` speaks of."),
         Role::Node => "A node of the graph.",
         Role::Symbol => "A symbol: an answer holds for all of its values that meet the constraints.",
     };

@@ -2,7 +2,8 @@
 
 use crate::diagnostic::Span;
 use crate::syntax::ast::{
-    Block, Clause, Function, Graph, GraphPart, Item, ItemKind, LoopKind, Node, NodePart, Statement, StatementKind, Type,
+    Block, Clause, Expr, ExprKind, Function, Graph, GraphPart, Item, ItemKind, LoopKind, Node, NodePart, Statement,
+    StatementKind, Type,
 };
 use crate::syntax::{Token, TokenKind as K, Tree};
 
@@ -74,15 +75,16 @@ impl Layout<'_> {
         let parameters = function.parameters.iter().map(|parameter| parameter.ty);
         function.results.iter().copied().chain(parameters).for_each(|ty| self.ty(ty));
         let long = self.block(&function.body, 0);
-        self.clauses(&function.clauses, &function.body, 0, long);
+        self.clauses(&function.clause_spans(), &function.body, 0, long);
+        function.clauses.iter().for_each(|clause| self.expr(&clause.assertion));
     }
 
     /// Clauses stay on the line of their header, or else each gets its own, and so does the body's brace.
-    fn clauses(&mut self, clauses: &[Clause], body: &Block, level: usize, force: bool) {
+    fn clauses(&mut self, clauses: &[Span], body: &Block, level: usize, force: bool) {
         let Some(first) = clauses.first() else { return };
-        let header = self.tokens[self.index(first.keyword.start) - 1].span;
+        let header = self.tokens[self.index(first.start) - 1].span;
         if force || self.spans_lines(header.to(Span::empty(body.span.start))) {
-            clauses.iter().for_each(|clause| self.set(self.index(clause.keyword.start), Starts::Always, level + 1));
+            clauses.iter().for_each(|clause| self.set(self.index(clause.start), Starts::Always, level + 1));
             self.set(self.index(body.span.start), Starts::Always, level);
         }
     }
@@ -103,6 +105,7 @@ impl Layout<'_> {
 
     fn statement(&mut self, statement: &Statement, starts: Starts, level: usize) {
         self.set(self.index(statement.span.start), starts, level);
+        statement.kind.expressions().into_iter().for_each(|expr| self.expr(expr));
         match &*statement.kind {
             StatementKind::Declare(declaration) => self.ty(declaration.ty),
             StatementKind::If { then, otherwise, .. } => {
@@ -114,7 +117,8 @@ impl Layout<'_> {
             }
             StatementKind::Loop(repeat) => {
                 let long = self.block(&repeat.body, level);
-                self.clauses(&repeat.invariants, &repeat.body, level, false);
+                let clauses: Vec<Span> = repeat.invariants.iter().map(Clause::span).collect();
+                self.clauses(&clauses, &repeat.body, level, false);
                 if repeat.kind == LoopKind::DoWhile {
                     self.keyword_after(&repeat.body, long, level);
                 }
@@ -126,11 +130,46 @@ impl Layout<'_> {
                     }
                 }
             }
-            StatementKind::Atomic(body) => {
+            StatementKind::Atomic(body) | StatementKind::Update(body) => {
                 self.block(body, level);
+            }
+            StatementKind::Spread(spread) => {
+                self.attach(spread.keyword);
+                spread.flow.iter().for_each(|&flow| self.selector(flow));
+                match &spread.body.statements[..] {
+                    // It annotates the statement, which so keeps its level on a line of its own.
+                    [only] if only.span == spread.body.span => self.statement(only, Starts::AsWritten, level),
+                    _ => drop(self.block(&spread.body, level)),
+                }
             }
             _ => {}
         }
+    }
+
+    /// The spaces in `Path[next](a, b, Node* n: P)` and in `forall`.
+    fn expr(&mut self, expr: &Expr) {
+        expr.walk(&mut |part| match &part.kind {
+            ExprKind::Selection(it) => {
+                self.attach(it.0.name);
+                self.selector(it.1);
+            }
+            ExprKind::Binder(it) => {
+                self.ty(it.variable.ty);
+                self.attach(it.variable.name);
+            }
+            _ => {}
+        });
+    }
+
+    /// Puts no space after the `]` that follows `name`.
+    fn selector(&mut self, name: Span) {
+        self.attach(self.tokens[self.index(name.end)].span);
+    }
+
+    /// Puts no space after `token`.
+    fn attach(&mut self, token: Span) {
+        let next = self.index(token.end);
+        self.places[next].space = Some(false);
     }
 
     /// The `else` or `while` after a body joins its brace, if that has a line to itself.
@@ -194,8 +233,7 @@ impl Layout<'_> {
 
     fn ty(&mut self, ty: Type) {
         if ty.pointer {
-            let star = self.index(ty.name.end);
-            self.places[star].space = Some(false);
+            self.attach(ty.name);
         }
     }
 

@@ -132,7 +132,7 @@ impl Printer<'_> {
     fn space_before(&self, kind: K) -> bool {
         let Some(previous) = self.previous.filter(|_| !self.binds_next) else { return false };
         match kind {
-            K::Comma | K::Semicolon | K::Arrow | K::Dot => false,
+            K::Comma | K::Semicolon | K::Arrow | K::Dot | K::ColonColon => false,
             K::OpenParen => !matches!(previous, K::Ident | K::Cas | K::Assume | K::Assert | K::Lock | K::Unlock),
             K::OpenBracket => previous != K::AtNode,
             K::Colon => !matches!(previous, K::AtField | K::AtConstraint),
@@ -155,7 +155,7 @@ impl Printer<'_> {
             && (line.is_some() || after(&[K::Assign, K::AtLeast, K::Return, K::OpenParen, K::Comma, K::Inline]));
         let opens = tuple || matches!(kind, K::OpenParen | K::OpenBracket);
         self.binds_next = opens
-            || matches!(kind, K::Arrow | K::Dot | K::Not | K::Minus | K::Hash)
+            || matches!(kind, K::Arrow | K::Dot | K::ColonColon | K::Not | K::Minus | K::Hash)
             || kind == K::Star && after(&[K::Comma]);
         if opens {
             self.brackets.push(Group { margin, operands: None, tuple });
@@ -163,6 +163,7 @@ impl Printer<'_> {
             self.brackets.pop();
         } else if let K::AtRequires
         | K::AtEnsures
+        | K::AtWrites
         | K::AtInvariant
         | K::AtAssert
         | K::AtConstraint

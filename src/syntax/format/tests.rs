@@ -50,6 +50,25 @@ void walk(Cell* c, int n)
     );
 }
 
+def @acyclicity { none }
+
+void cut(Cell* c)
+    @requires Obj(..) * Path[link](c, Last, Cell* n: n->key < 3 ? true : false)
+    @writes link, Cell::key,
+            malloc
+    @ensures forall(Cell* n: old(n->key) == n->key)
+{
+    @spread(old(m) in m) c->link = NULL;
+    @spread[paths](m <= old(m))
+    @spread[keys](m in old(m))
+    @update {
+        c->link = c;
+        @join;
+    }
+    @spread(true) { c->key = 1; }
+    @stub Cell::link;
+}
+
 @graph one {
     #name "One"
     @node[a : Cell*] { @inflow.paths[b] (1, 2]; @field key : data_t = 1 / 2; }
@@ -70,7 +89,18 @@ fn tidy_text_is_left_alone() {
 #[test]
 fn indentation_and_spacing_are_restored() {
     let flat: String = TIDY.lines().map(|line| format!("\t{} \n", line.trim())).collect();
-    check(&flat.replace("->", " -> ").replace("| -> ", "|->").replace(", ", "\u{A0},").replace("l*", "l *"), TIDY);
+    check(
+        &flat
+            .replace("->", " -> ")
+            .replace("| -> ", "|->")
+            .replace(", ", "\u{A0},")
+            .replace("l*", "l *")
+            .replace("::", " :: ")
+            .replace("h[", "h [")
+            .replace("](", "] (")
+            .replace("n:", "n :"),
+        TIDY,
+    );
 }
 
 #[test]
