@@ -1,6 +1,7 @@
 //! What each word of a file is, for semantic highlighting.
 
 use super::Document;
+use super::cursor::in_relation;
 use super::vocabulary::{TYPES, built_in, is_result};
 use crate::diagnostic::Span;
 use crate::flow::MONOIDS;
@@ -72,7 +73,7 @@ fn declared(document: &Document, span: Span) -> Option<Word> {
     };
     Some(Word {
         defines: symbol.span == span,
-        constant: matches!(symbol.kind, SymbolKind::Variable(Role::Ghost | Role::Symbol)),
+        constant: matches!(symbol.kind, SymbolKind::Variable(Role::Ghost | Role::Bound | Role::Symbol)),
         global: symbol.kind == SymbolKind::Global,
         ..Word::new(span, class)
     })
@@ -85,6 +86,9 @@ fn predefined(document: &Document, place: usize) -> Option<Word> {
     let class = match (before, after) {
         (Some(K::Arrow), _) => matches!(name, "_flow" | "_inflow").then_some(Class::Field)?,
         (_, Some(K::OpenParen)) => built_in(name).map(|_| Class::Function)?,
+        (_, Some(K::OpenBracket)) if name == "Path" => Class::Function,
+        (Some(K::AtWrites), _) if name == "nothing" => Class::Keyword,
+        _ if name == "m" && in_relation(&tokens[..place]) => Class::Variable,
         _ if TYPES.contains(&name) || name == "flow_t" => Class::Type,
         (Some(K::OpenBrace), Some(K::CloseBrace)) if MONOIDS.iter().any(|it| it.name() == name) => Class::Type,
         _ => is_result(name).then_some(Class::Variable)?,

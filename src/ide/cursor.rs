@@ -87,29 +87,40 @@ impl<'a> Cursor<'a> {
         heads.filter_map(node).collect()
     }
 
-    /// The parameters, and the locals of the open blocks.
+    /// The parameters, the locals of the open blocks, and the variable of an open `forall` or `Path`.
     fn declared(&self) -> Vec<Variable<'a>> {
         let (mut variables, mut blocks) = (Vec::new(), Vec::new());
-        // The type of the declaration at hand, and how many brackets are open within it.
-        let (mut declaring, mut depth) = (None, 0_usize);
+        // The type of the declaration at hand.
+        let mut declaring = None;
+        // For each open bracket, how many variables there were before it.
+        let mut brackets = Vec::new();
         for (place, token) in self.before.iter().enumerate() {
             let previous = self.before[..place].iter().rfind(|it| it.kind != K::Star);
             match token.kind {
                 K::OpenBrace => blocks.push(variables.len()),
                 K::CloseBrace => variables.truncate(blocks.pop().unwrap_or(variables.len())),
-                K::OpenParen | K::OpenBracket => depth += 1,
-                K::CloseParen | K::CloseBracket => depth = depth.saturating_sub(1),
+                K::OpenParen | K::OpenBracket => brackets.push(variables.len()),
+                K::CloseParen | K::CloseBracket => {
+                    // Only the variable of a `forall` or a `Path` ends with its brackets, and is a ghost.
+                    let outer = brackets.pop().unwrap_or(variables.len());
+                    if variables.get(outer).is_some_and(|it: &Variable| it.ghost) {
+                        variables.truncate(outer);
+                    }
+                }
                 K::Ident if self.item.get(place + 1).is_none_or(|next| next.kind != K::OpenParen) => {
-                    let listed = declaring.filter(|_| depth == 0 && previous.is_some_and(|it| it.kind == K::Comma));
+                    let listed =
+                        declaring.filter(|_| brackets.is_empty() && previous.is_some_and(|it| it.kind == K::Comma));
                     if let Some(ty) = previous.and_then(|it| self.named_type(it)).or(listed) {
-                        variables.push(Variable { name: self.text(token), ty, ghost: false });
-                        declaring = (!blocks.is_empty()).then_some(ty);
+                        let ghost = self.item.get(place + 1).is_some_and(|next| next.kind == K::Colon);
+                        variables.push(Variable { name: self.text(token), ty, ghost });
+                        declaring = (!blocks.is_empty() && !ghost).then_some(ty);
                     }
                 }
                 _ => {}
             }
             if matches!(token.kind, K::Semicolon | K::OpenBrace | K::CloseBrace) {
-                (declaring, depth) = (None, 0);
+                declaring = None;
+                brackets.clear();
             }
         }
         variables.reverse();
@@ -193,6 +204,28 @@ pub fn opening(tokens: &[Token]) -> Option<usize> {
         K::OpenParen | K::OpenBracket => closed.checked_sub(1).map(|fewer| closed = fewer).is_none(),
         _ => false,
     })
+}
+
+/// Whether `tokens` end inside the relation of a `@spread`.
+pub fn in_relation(tokens: &[Token]) -> bool {
+    let statement = last_statement(tokens);
+    let outermost = std::iter::successors(opening(statement), |&open| opening(&statement[..open])).last();
+    outermost
+        .filter(|&open| statement[open].kind == K::OpenParen)
+        .is_some_and(|open| ends_in_spread(&statement[..open]))
+}
+
+/// Whether `tokens` end in `@spread` or `@spread[flow]`.
+pub fn ends_in_spread(tokens: &[Token]) -> bool {
+    without_selector(tokens).last().is_some_and(|token| token.kind == K::AtSpread)
+}
+
+/// `tokens` without a `[name]` at their end.
+pub fn without_selector(tokens: &[Token]) -> &[Token] {
+    match tokens {
+        [rest @ .., Token { kind: K::OpenBracket, .. }, _, Token { kind: K::CloseBracket, .. }] => rest,
+        _ => tokens,
+    }
 }
 
 /// The tokens after the last `;` or brace.

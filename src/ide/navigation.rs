@@ -61,9 +61,9 @@ pub(super) fn composed_with<'a>(document: &'a Document, symbol: &Symbol, name: O
     linked.into_iter().map(|id| &program.graphs[id]).collect()
 }
 
-/// The names that an assignment, a `CAS` or a lock operation writes.
+/// The names that an assignment, a `CAS`, a lock operation or a `@stub` writes.
 fn written(document: &Document) -> FxHashSet<Span> {
-    let mut names = FxHashSet::default();
+    let (mut names, mut stubbed) = (FxHashSet::default(), Vec::new());
     let mut add = |places: &Expr| {
         names.extend(places.elements().iter().map(|place| match &place.without_parens().kind {
             ExprKind::Field(access) => access.1,
@@ -77,6 +77,9 @@ fn written(document: &Document) -> FxHashSet<Span> {
             if let Assign { target, .. } | Lock(target) | Unlock(target) = &*statement.kind {
                 add(target);
             }
+            if let StatementKind::Stub(member) = &*statement.kind {
+                stubbed.push(member.field);
+            }
             for expression in statement.kind.expressions() {
                 expression.walk(&mut |part| {
                     if let ExprKind::Cas(parts) = &part.kind {
@@ -86,5 +89,6 @@ fn written(document: &Document) -> FxHashSet<Span> {
             }
         });
     }
+    names.extend(stubbed);
     names
 }

@@ -49,7 +49,12 @@ fn entries(document: &Document, item: &Item) -> Vec<Entry> {
                 entry.name += &format!("[{}]", names(&def.selectors, ", "));
             }
             let monoid = || def.body.without_parens().span.text(source).to_owned();
-            Entry { detail: def.parameters.first().map_or_else(monoid, |node| spell(source, node.ty)), ..entry }
+            let detail = match &def.parameters[..] {
+                [] => monoid(),
+                [x, y] if y.ty.pointer => format!("{}, {}", spell(source, x.ty), spell(source, y.ty)),
+                [node, ..] => spell(source, node.ty),
+            };
+            Entry { detail, ..entry }
         }
         ItemKind::Function(it) => Entry { detail: header(source, it), ..named(EntryKind::Function, it.name) },
         ItemKind::Graph(it) => graph(source, item.span, it),

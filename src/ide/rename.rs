@@ -2,7 +2,7 @@
 
 use super::Document;
 use super::navigation::{composed_with, occurrences};
-use super::vocabulary::{BUILT_INS, TYPES, is_result};
+use super::vocabulary::{TYPES, UNRESERVED, built_in, is_result};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::program::{Symbol, SymbolKind};
 use crate::syntax::{self, TokenKind};
@@ -21,6 +21,14 @@ pub fn rename(document: &Document, offset: u32, name: &str) -> Result<Vec<Span>,
         return Ok(spans);
     }
     admit(name, symbol.kind)?;
+    let uses = &document.program.index.uses;
+    let is_member = matches!(symbol.kind, SymbolKind::Field | SymbolKind::Global);
+    if let Some(pair) = uses.windows(2).find(|pair| pair[0].0 == pair[1].0 && spans.contains(&pair[0].0) && is_member) {
+        let line = document.lines.line(pair[0].0.start) + 1;
+        return Err(format!(
+            "The `@writes` in line {line} means more than one `{old}`. Write `Type::{old}` there first."
+        ));
+    }
     let graphs = composed_with(document, symbol, None);
     let taken = graphs.iter().flat_map(|graph| &graph.variables).any(|variable| variable.name == name);
     if taken || !keeps_meaning(document, &spans, name) {
@@ -61,7 +69,7 @@ fn admit(name: &str, kind: SymbolKind) -> Result<(), String> {
         return Err(format!("`{name}` is no name: use letters, digits and `_`, with no digit first, and no keyword."));
     }
     let reserved = match kind {
-        SymbolKind::Function => name == "__init__" || BUILT_INS.iter().any(|it| it.name == name),
+        SymbolKind::Function => name == "__init__" || built_in(name).is_some() && !UNRESERVED.contains(&name),
         SymbolKind::Global | SymbolKind::Variable(_) => name == "_" || is_result(name),
         _ => false,
     };

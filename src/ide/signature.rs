@@ -1,6 +1,6 @@
 //! Signature help: for calls, for the built-in forms, and for the values of a points-to predicate.
 
-use super::cursor::{Cursor, last_statement, open_braces, opening};
+use super::cursor::{Cursor, last_statement, open_braces, opening, without_selector};
 use super::vocabulary::built_in;
 use super::{Document, outline};
 use crate::syntax::ast::ItemKind;
@@ -47,6 +47,16 @@ fn of_callee(cursor: &Cursor<'_>, tokens: &[Token]) -> Option<Signature> {
             meaning,
         ));
     }
+    let head = without_selector(tokens).len().checked_sub(1)?;
+    let spelt: String = tokens[head..].iter().map(|token| cursor.text(token)).collect();
+    if tokens[head].kind == K::AtSpread {
+        let meaning = "How the flow `m` of any node outside the footprint relates to `old(m)`.";
+        return Some(Signature::new(spelt, ["relation".to_owned()].into_iter(), meaning));
+    }
+    if last.kind == K::CloseBracket {
+        let it = built_in("Path").filter(|it| it.name == cursor.text(&tokens[head]))?;
+        return Some(Signature::new(spelt, it.parameters.iter().map(|&it| it.to_owned()), it.meaning));
+    }
     let name = cursor.text(last);
     let Some(function) = program.functions.iter().find(|function| function.name == name) else {
         let it = built_in(name)?;
@@ -54,7 +64,7 @@ fn of_callee(cursor: &Cursor<'_>, tokens: &[Token]) -> Option<Signature> {
     };
     let ItemKind::Function(syntax) = &tree.items[function.item].kind else { return None };
     let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-    let clauses = syntax.clauses.iter().map(|clause| one_line(clause.keyword.to(clause.assertion.span).text(source)));
+    let clauses = syntax.clause_spans().into_iter().map(|clause| one_line(clause.text(source)));
     let parameters = syntax.parameters.iter().map(|parameter| outline::parameter(source, parameter));
     let head = format!("{} {name}", outline::results(source, syntax));
     Some(Signature::new(head, parameters, &clauses.collect::<Vec<_>>().join("\n")))

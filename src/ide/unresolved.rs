@@ -11,7 +11,13 @@ impl Document {
         let mut spans: Vec<Span> = graphs.map(|graph| graph.keyword).collect();
         for function in self.program.functions.iter().filter(|function| function.body.is_none()) {
             if let ItemKind::Function(syntax) = &self.tree.items[function.item].kind {
-                syntax.body.walk(&mut |statement| add_writes(statement, &mut spans));
+                // All that an `@update` writes is one update.
+                let mut block = None::<Span>;
+                syntax.body.walk(&mut |statement| match &*statement.kind {
+                    _ if block.is_some_and(|it| it.covers(statement.span)) => {}
+                    StatementKind::Update(_) => spans.push(*block.insert(statement.span)),
+                    _ => add_writes(statement, &mut spans),
+                });
             }
         }
         spans

@@ -9,10 +9,20 @@ pub struct BuiltIn {
 }
 
 /// What is written like a call.
-pub const BUILT_INS: [BuiltIn; 11] = [
+pub const BUILT_INS: [BuiltIn; 15] = [
     BuiltIn { name: "Obj", parameters: &["node"], meaning: "Owns a shared node. Obj(..) owns all the others." },
     BuiltIn { name: "Fresh", parameters: &["node"], meaning: "Owns a node to which no shared node points." },
     BuiltIn { name: "Shared", parameters: &["pointer"], meaning: "The pointer is NULL or leads to a shared node." },
+    BuiltIn {
+        name: "forall",
+        parameters: &["Node* n: condition"],
+        meaning: "Every shared node of the type meets the condition.",
+    },
+    BuiltIn {
+        name: "Path",
+        parameters: &["from", "to", "Node* n: condition"],
+        meaning: "Steps over the field lead from one pointer to the other, each from a shared node that meets the condition.",
+    },
     BuiltIn { name: "old", parameters: &["value"], meaning: "The value before the function, update or step." },
     BuiltIn { name: "min", parameters: &["first", "second"], meaning: "The smaller of two numbers." },
     BuiltIn { name: "max", parameters: &["first", "second"], meaning: "The larger of two numbers." },
@@ -23,9 +33,18 @@ pub const BUILT_INS: [BuiltIn; 11] = [
     },
     BuiltIn { name: "assume", parameters: &["condition"], meaning: "Goes on only where the condition holds." },
     BuiltIn { name: "assert", parameters: &["condition"], meaning: "Checks that the condition holds." },
+    BuiltIn { name: "assertFlow", parameters: &["key", "node"], meaning: "Checks that the key is in the node's flow." },
+    BuiltIn {
+        name: "assumeFlow",
+        parameters: &["key", "node"],
+        meaning: "Goes on only where the key is in the node's flow.",
+    },
     BuiltIn { name: "__lock__", parameters: &["lock"], meaning: "Waits until the lock is free, and takes it." },
     BuiltIn { name: "__unlock__", parameters: &["lock"], meaning: "Frees a lock that this thread holds." },
 ];
+
+/// The built-ins that a function of the file may be named after, and then hides.
+pub const UNRESERVED: [&str; 4] = ["forall", "Path", "assertFlow", "assumeFlow"];
 
 pub fn built_in(name: &str) -> Option<&'static BuiltIn> {
     BUILT_INS.iter().find(|it| it.name == name)

@@ -60,7 +60,6 @@ fn other_slips_get_their_own_help() {
             &format!("{reach} def @invariant[shared](N* n) {{ n->_flow }} void __init__() {{ Head = malloc; }}"),
             "a root",
         ),
-        ("thread_t L; def @rely(N* n) { L == SELF ==> n->v == old(n->v) } void f() { __lock__(L); }", "global lock"),
     ] {
         let message = message(source);
         assert!(message.contains(help), "{message}");

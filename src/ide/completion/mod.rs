@@ -18,7 +18,7 @@ use templates::Template;
 pub struct Completions {
     /// What an item replaces: the word at the cursor, up to the cursor.
     pub span: Span,
-    /// Whether the cursor follows a `->` or a `.` that selects something.
+    /// Whether the cursor follows a `->`, a `::` or a `.` that selects something.
     pub selects: bool,
     pub items: Vec<Completion>,
 }
@@ -54,7 +54,11 @@ pub fn complete(document: &Document, offset: u32) -> Completions {
     list.fill(place);
     // A word that starts with `@` can only become an annotation.
     list.items.retain(|item| item.label.starts_with('@') || !span.text(&document.source).starts_with('@'));
-    Completions { span, selects: matches!(place, Place::Member(..) | Place::Flow), items: list.items }
+    Completions {
+        span,
+        selects: matches!(place, Place::Member(..) | Place::FieldOf(_) | Place::Flow),
+        items: list.items,
+    }
 }
 
 /// The dialects, for a cursor between the quotes of a `#dialect`.
@@ -100,7 +104,18 @@ impl List<'_> {
                 }
             }
             Place::Monoid => MONOIDS.iter().for_each(|monoid| self.add(monoid.name(), Kind::Type, "")),
-            Place::Sharing => self.words(&["shared", "local"], Kind::Keyword),
+            Place::Sharing => self.words(&["shared", "local", "pairwise"], Kind::Keyword),
+            Place::Acyclicity => self.words(&["physical", "effective", "none"], Kind::Keyword),
+            Place::Struct => self.structs(),
+            Place::FieldOf(owner) => self.fields(owner, |_| true),
+            Place::Written => {
+                self.fields(None, |_| true);
+                for global in &self.declarations.globals {
+                    self.add(&global.name, Kind::Variable, &self.declarations.type_name(global.ty));
+                }
+                self.words(&["malloc", "nothing"], Kind::Keyword);
+                self.structs();
+            }
             Place::Graph => {
                 for graph in &self.cursor.document.program.graphs {
                     graph.name.iter().for_each(|(name, _)| self.add(name, Kind::Graph, ""));
@@ -113,6 +128,9 @@ impl List<'_> {
                 self.functions();
                 self.templates(templates::STATEMENTS);
                 self.built_ins(&["assume", "assert", "CAS", "__lock__", "__unlock__"]);
+                if self.cursor.document.tree.dialect == Dialect::Plankton {
+                    self.built_ins(&["assertFlow", "assumeFlow"]);
+                }
                 self.types();
             }
             Place::GraphPart => self.templates(templates::GRAPH_PARTS),
@@ -122,7 +140,11 @@ impl List<'_> {
     }
 
     fn values(&mut self, setting: Setting) {
-        use Setting::{Annotation, Code, Ensures, Generator, GraphAssertion, GraphValue, Rely, Requires};
+        use Setting::{Annotation, Code, Ensures, Generator, GraphAssertion, GraphValue, Rely, Requires, Spread};
+        if setting == Spread {
+            self.add("m", Kind::Variable, "The flow after the update.");
+            self.add("old(m)", Kind::Variable, "The flow before the update.");
+        }
         self.variables(setting);
         let results = if setting == Ensures { self.cursor.results(self.cursor.item) } else { Vec::new() };
         for (place, &ty) in results.iter().enumerate() {
@@ -132,6 +154,7 @@ impl List<'_> {
         if matches!(setting, Requires | Ensures | Annotation) {
             self.built_ins(&["Obj", "Fresh", "Shared"]);
             self.add("Obj(..)", Kind::Function, "Owns all other shared nodes.");
+            self.quantifiers();
         }
         if matches!(setting, Ensures | Annotation | Rely | GraphAssertion) {
             self.built_ins(&["old"]);
@@ -155,7 +178,8 @@ impl List<'_> {
         let is_global = |name: &str| self.declarations.globals.iter().any(|global| global.name == name);
         for variable in self.cursor.variables() {
             if !(variable.ghost && setting == Setting::Code
-                || setting == Setting::Generator && is_global(variable.name))
+                || matches!(setting, Setting::Generator | Setting::Spread) && is_global(variable.name)
+                || setting == Setting::Spread && variable.name == "m")
             {
                 self.add(variable.name, Kind::Variable, &self.declarations.type_name(variable.ty));
             }
@@ -163,6 +187,9 @@ impl List<'_> {
     }
 
     fn members(&mut self, owner: Option<StructId>, setting: Setting) {
+        if setting == Setting::Spread {
+            return;
+        }
         self.fields(owner, |_| true);
         let names: &[&str] = match setting {
             Setting::Code | Setting::Generator | Setting::GraphValue => &[],
@@ -205,6 +232,16 @@ impl List<'_> {
         names.iter().filter_map(|name| built_in(name)).for_each(|it| self.call(it.name, it.parameters, it.meaning));
     }
 
+    fn quantifiers(&mut self) {
+        let node = self.declarations.structs.first().map_or("Node", |it| &it.name);
+        for (name, snippet) in templates::QUANTIFIERS {
+            let snippet =
+                (!self.is_followed_by('(') && !self.is_followed_by('[')).then(|| snippet.replace("NODE", node));
+            let detail = built_in(name).map_or("", |it| it.meaning).to_owned();
+            self.items.push(Completion { label: name.to_owned(), kind: Kind::Function, detail, snippet });
+        }
+    }
+
     fn call(&mut self, name: &str, parameters: &[&str], detail: &str) {
         let stops: Vec<String> = parameters.iter().zip(1..).map(|(name, stop)| format!("${{{stop}:{name}}}")).collect();
         let snippet = (!self.is_followed_by('(')).then(|| format!("{name}({})", stops.join(", ")));
@@ -216,8 +253,12 @@ impl List<'_> {
         });
     }
 
-    fn types(&mut self) {
+    fn structs(&mut self) {
         self.declarations.structs.iter().for_each(|it| self.add(&it.name, Kind::Type, "struct"));
+    }
+
+    fn types(&mut self) {
+        self.structs();
         self.words(&TYPES, Kind::Type);
         if self.cursor.before.get(1).is_some_and(|token| self.cursor.text(token) == "@edge") {
             self.words(&["flow_t"], Kind::Type);

@@ -1,6 +1,6 @@
 //! What kind of word may come next at a cursor.
 
-use crate::ide::cursor::{Cursor, last_statement, open_braces, opening};
+use crate::ide::cursor::{Cursor, ends_in_spread, in_relation, last_statement, open_braces, opening, without_selector};
 use crate::program::{StructId, Type};
 use crate::syntax::{Token, TokenKind as K};
 
@@ -18,7 +18,7 @@ pub enum Place {
     Type,
     /// After `->`, with the struct if it is known.
     Member(Option<StructId>, Setting),
-    /// The field of a generator.
+    /// The field of a generator or a `Path`.
     Pointer,
     /// After `@field`.
     GivenField(Option<StructId>),
@@ -27,8 +27,16 @@ pub enum Place {
     /// In `@invariant[…]`.
     Sharing,
     Graph,
-    /// Where a `@requires` or `@ensures` may start.
+    /// Where a clause of a contract may start.
     Clause,
+    /// In the list of a `@writes`.
+    Written,
+    /// Where only a struct may stand.
+    Struct,
+    /// After `Node::`.
+    FieldOf(Option<StructId>),
+    /// In `def @acyclicity { … }`.
+    Acyclicity,
     /// Where an `@invariant` may start.
     LoopClause,
     Statement,
@@ -48,6 +56,8 @@ pub enum Setting {
     Generator,
     NodeInvariant,
     Rely,
+    /// The relation of a `@spread`.
+    Spread,
     GraphValue,
     GraphAssertion,
 }
@@ -81,7 +91,8 @@ fn in_definition(cursor: &Cursor<'_>, last: &Token) -> Place {
     if !open_braces(cursor.before).is_empty() {
         return match kind {
             K::AtFlow if last.kind == K::OpenBrace => Place::Monoid,
-            K::AtFlow => Place::Nothing,
+            K::AtAcyclicity if last.kind == K::OpenBrace => Place::Acyclicity,
+            K::AtFlow | K::AtAcyclicity => Place::Nothing,
             K::AtInvariant => Place::Value(Setting::NodeInvariant),
             K::AtRely => Place::Value(Setting::Rely),
             _ => Place::Value(Setting::Generator),
@@ -119,6 +130,9 @@ fn in_graph(cursor: &Cursor<'_>, last: &Token) -> Place {
 
 fn in_function(cursor: &Cursor<'_>, last: &Token) -> Place {
     let statement = last_statement(cursor.before);
+    if let Some(place) = in_special_form(cursor, statement) {
+        return place;
+    }
     let clause = statement.iter().rev().find_map(|token| match token.kind {
         K::AtRequires => Some(Setting::Requires),
         K::AtEnsures => Some(Setting::Ensures),
@@ -148,6 +162,41 @@ fn in_function(cursor: &Cursor<'_>, last: &Token) -> Place {
         }
         _ => Place::Value(clause.unwrap_or(Setting::Code)),
     }
+}
+
+/// The places in `@writes`, `@stub`, `@spread`, `forall` and `Path` that take no ordinary value.
+fn in_special_form(cursor: &Cursor<'_>, statement: &[Token]) -> Option<Place> {
+    let (last, rest) = statement.split_last()?;
+    let ends_in = |tokens: &[Token], word| tokens.last().is_some_and(|token| cursor.text(token) == word);
+    let clause = statement.iter().rfind(|it| matches!(it.kind, K::AtRequires | K::AtEnsures | K::AtWrites));
+    let is_quantifier = cursor.document.program.functions.iter().all(|it| it.name != "forall");
+    Some(match last.kind {
+        K::ColonColon => {
+            let owner = rest.last().and_then(|token| cursor.named_type(token));
+            Place::FieldOf(owner.and_then(|ty| if let Type::Pointer(id) = ty { Some(id) } else { None }))
+        }
+        K::AtWrites | K::Comma if clause.is_some_and(|it| it.kind == K::AtWrites) => Place::Written,
+        _ if clause.is_some_and(|it| it.kind == K::AtWrites) => Place::Clause,
+        K::AtStub => Place::Struct,
+        K::AtSpread | K::AtUpdate | K::AtJoin => Place::Nothing,
+        K::OpenBracket if ends_in(rest, "@spread") => Place::Flow,
+        K::OpenBracket if ends_in(rest, "Path") => Place::Pointer,
+        K::OpenParen if ends_in(rest, "forall") && is_quantifier => Place::Struct,
+        K::Comma if is_last_of_path(cursor, rest) => Place::Struct,
+        _ if in_relation(statement) => Place::Value(Setting::Spread),
+        K::CloseParen if opening(rest).is_some_and(|open| ends_in_spread(&rest[..open])) => Place::Statement,
+        _ => return None,
+    })
+}
+
+/// Whether `tokens` end with the second argument of a `Path`.
+fn is_last_of_path(cursor: &Cursor<'_>, tokens: &[Token]) -> bool {
+    let Some(open) = opening(tokens) else { return false };
+    let head = without_selector(&tokens[..open]);
+    let is_separator = |at: usize| tokens[at].kind == K::Comma && opening(&tokens[..at]) == Some(open);
+    head.len() < open
+        && head.last().is_some_and(|it| cursor.text(it) == "Path")
+        && (open..tokens.len()).any(is_separator)
 }
 
 fn has(tokens: &[Token], kind: K) -> bool {

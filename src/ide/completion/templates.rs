@@ -22,16 +22,30 @@ pub const DEFINITIONS: &[Template] = &[
     ("@edge", "what leaves over a field", "@edge[${1:next}](${2:NODE}* ${3:n}, flow_t ${4:m}) { ${0:m} }"),
     ("@outflow", "the keys that pass", "@outflow[${1:next}](${2:NODE}* ${3:n}, data_t ${4:k}) { $0 }"),
     ("@invariant", "what every node meets", "@invariant[${1|shared,local|}](${2:NODE}* ${3:x}) {\n\t$0\n}"),
+    (
+        "@invariant[pairwise]",
+        "what any two nodes meet",
+        "@invariant[pairwise](${1:NODE}* ${2:x}, ${3:NODE}* ${4:y}) {\n\t$0\n}",
+    ),
     ("@rely", "what other threads may do", "@rely(${1:NODE}* ${2:x}) {\n\t$0\n}"),
     ("@contains", "when a node holds a key", "@contains(${1:NODE}* ${2:n}, data_t ${3:k}) { $0 }"),
 ];
 
-pub const CLAUSES: &[Template] = &[("@requires", "", ""), ("@ensures", "", "")];
+pub const CLAUSES: &[Template] = &[("@requires", "", ""), ("@ensures", "", ""), ("@writes", "", "")];
+
+/// Each with its snippet.
+pub const QUANTIFIERS: [(&str, &str); 2] = [
+    ("forall", "forall(${1:NODE}* ${2:n}: ${3:condition})"),
+    ("Path", "Path[${1:next}](${2:from}, ${3:to}, ${4:NODE}* ${5:n}: ${6:condition})"),
+];
 
 pub const LOOP_CLAUSES: &[Template] = &[("@invariant", "", "")];
 
 pub const STATEMENTS: &[Template] = &[
     ("@assert", "", ""),
+    ("@update", "several writes as one update", "@update {\n\t$0\n}"),
+    ("@spread", "an update that changes the flow of any number of nodes", "@spread(${1:old(m) in m}) $0"),
+    ("@stub", "", ""),
     ("if", "a branch", "if (${1:condition}) {\n\t$0\n}"),
     ("else", "", ""),
     ("while", "a loop with its invariant", "while (${1:condition})\n\t@invariant ${2:Obj(..)}\n{\n\t$0\n}"),

@@ -1,6 +1,7 @@
 //! The words that the language gives a meaning.
 
 use super::{Cursor, Hover, Page};
+use crate::ide::cursor::in_relation;
 use crate::ide::vocabulary;
 use crate::syntax::TokenKind;
 
@@ -11,6 +12,10 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         "Obj" if cursor.is_beside(2, TokenKind::DotDot) => "Obj(..)",
         "↦" => "|->",
         "Obj" | "Fresh" | "Shared" | "old" if !called => return None,
+        "Path" if !cursor.is_beside(1, TokenKind::OpenBracket) => return None,
+        "forall" if !called => return None,
+        "nothing" if !cursor.is_beside(-1, TokenKind::AtWrites) => return None,
+        "m" if !in_relation(&cursor.document.tree.tokens[..cursor.index]) => return None,
         _ if cursor.document.program.index.at(cursor.offset()).is_some_and(|it| it.0 == cursor.token.span) => {
             return None;
         }
@@ -43,7 +48,33 @@ pub fn describe(word: &str) -> Option<(&'static str, &'static str)> {
             "x |-> (flow, fields…)",
             "`Obj(x)`, with its flow and then its fields in order. `_` is any value, and a new name is bound.",
         ),
-        "old" => ("old(e)", "The value of `e` on entry to the function, or before the update in a graph or a rely."),
+        "old" => (
+            "old(e)",
+            "The value of `e` on entry to the function, or before the update in a graph, a rely or a `@spread`.",
+        ),
+        "forall" => (
+            "forall(Node* n: P)",
+            "`P` holds of every shared node of the type. It needs `Obj(..)`. With `old(n->…)`, it speaks of the nodes that were shared on entry.",
+        ),
+        "Path" => (
+            "Path[next](a, b, Node* n: P)",
+            "Some steps over the field, possibly none, lead from `a` to `b`. Each starts from a shared node that meets `P`. It owns nothing.",
+        ),
+        "@writes" | "nothing" => (
+            "@writes field, Node::field, Global, malloc",
+            "The function and its callees assign only what is listed, and allocate or publish only if `malloc` is. Callers keep the rest. The empty list is `nothing`.",
+        ),
+        "@update" => (
+            "@update { … }",
+            "One step and one update: the block has one footprint, and the invariants are checked at its end.",
+        ),
+        "@spread" => (
+            "@spread[flow](R) statement",
+            "Lets the update change the flow of any number of nodes in `Obj(..)`, as long as `R` relates `old(m)` to `m` at each.",
+        ),
+        "m" => ("m", "The flow of a node outside the footprint after the update. `old(m)` is its flow before."),
+        "@stub" => ("@stub Node::field;", "Stands for any change of the field in any shared nodes."),
+        "@join" => ("@join;", "A hint for plankton. It has no effect here."),
         "result" => ("result", "What the function returns."),
         "_flow" => ("x->_flow", "The flow of `x`: its inflow plus what its predecessors send it, as a least solution."),
         "_inflow" => ("x->_inflow", "What `x` gets from the nodes that are not named here."),

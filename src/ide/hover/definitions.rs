@@ -37,6 +37,11 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         DefKind::Rely if in_head => {
             scope(Page::of("def @rely").text("What other threads may do to a shared node between two steps."), cursor)
         }
+        DefKind::Acyclicity => page.text("A hint for plankton. It has no effect here."),
+        DefKind::Invariant if in_head && def.parameters.len() == 2 => Page::of("def @invariant[pairwise]").text(
+            "What any two shared nodes meet, equal or not. Each update and each publication must establish it with \
+             every partner, owned or not.",
+        ),
         DefKind::Invariant if in_head => Page::of("def @invariant").text(
             "What each shared node meets, or with `[local]` each unpublished one. It is assumed of every node that a \
                  proof gets, and proved again on the footprint of each update.",

@@ -3,13 +3,18 @@
 use super::page::{code, set};
 use super::{Cursor, Hover, Page, builtins};
 use crate::diagnostic::{Span, listing};
+use crate::ide::cursor::in_relation;
 use crate::ide::{Subject, view};
+use crate::program::{Role, SymbolKind};
 use crate::proof::{FlowView, NodeView, Scene, Update};
 use crate::syntax::TokenKind;
 use crate::syntax::ast::{ExprKind, ItemKind, StatementKind};
 
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let (span, base) = path(cursor)?;
+    if !names_one_node(cursor, span) {
+        return None;
+    }
     let (scene, current) = scene(cursor, span)?;
     if let Some(node) = scene.node_at(&cursor.document.compact(span)) {
         let update = cursor.analysis.update_at(cursor.offset()).filter(|_| current && scene.after.is_some());
@@ -20,6 +25,14 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
     }
     let node = scene.node_at(&cursor.document.compact(base?))?;
     Some(Hover { span, page: with_outdated_names(member(cursor, &scene, node, span)?, &scene) })
+}
+
+/// Whether the path at `span` starts from a value of the proof, and not from a field's name or a bound variable.
+fn names_one_node(cursor: &Cursor, span: Span) -> bool {
+    let start = cursor.document.program.index.at(span.start).map(|(_, symbol)| symbol.kind);
+    let is_flow =
+        span.text(&cursor.document.source) == "m" && in_relation(&cursor.document.tree.tokens[..cursor.index]);
+    !is_flow && !matches!(start, Some(SymbolKind::Field | SymbolKind::Variable(Role::Bound)))
 }
 
 /// A node keeps its name when the variable moves on. A page that uses such a name says so.

@@ -456,3 +456,31 @@ fn a_flow_that_the_contract_fixes_is_shown_as_that_value() {
     let page = check("", text);
     assert!(page.lines().any(|line| line.split_whitespace().take(2).eq(["flow", "true"])), "{page}");
 }
+
+#[test]
+fn the_words_for_many_nodes_explain_themselves() {
+    let text = "def @acyclicity { none } def @invariant[pairwise](Cell* x, Cell* y) { true }
+        void f(Cell* c) @writes nothing @ensures forall(Cell* n: n->dead) * Path[next](c, c, Cell* o: true) {
+            @spread(old(m) in m) @update { c->dead = true; } @stub Cell::key; @join; assertFlow(1, c);
+        }";
+    for (place, expected) in [
+        ("$0@acyclicity", "hint for plankton"),
+        ("$0pairwise", "any two shared nodes"),
+        ("$0@writes", "assign only what is listed"),
+        ("$0nothing", "assign only what is listed"),
+        ("$0forall", "every shared node"),
+        ("$0n->dead", "each node that its `forall`"),
+        ("$0Path", "possibly none"),
+        ("[$0next]", "A field of"),
+        ("$0@spread", "any number of nodes"),
+        ("in $0m", "after the update"),
+        ("$0@update", "one footprint"),
+        ("$0@stub", "any change"),
+        ("$0@join", "hint for plankton"),
+        ("$0assertFlow", "in the node's flow"),
+    ] {
+        let (analysis, offset) = sample::unchecked(&format!("{CELLS}{}", at(text, place)));
+        let page = hover(&analysis, offset).map(|it| it.markdown()).unwrap_or_default();
+        assert!(page.contains(expected), "{place}: {page}");
+    }
+}

@@ -38,25 +38,39 @@ fn flows_are_offered_where_they_may_be_read() {
 #[test]
 fn variables_are_those_in_scope() {
     assert_snapshot!(labels("void f(int a) { { } if (true) { int gone; } int b; b = $0; int later; }"), @"b, a, First, find, f, CAS, malloc, min, max, NULL, true, false, MIN, MAX, UNLOCKED, SELF");
-    assert_snapshot!(labels("void f(Lock* l) @requires l |-> (F, who) { @assert w$0; }"), @"l, F, who, First, Obj, Fresh, Shared, Obj(..), old, min, max, NULL, true, false, MIN, MAX, UNLOCKED, INF, ZERO, SELF");
-    assert_snapshot!(labels("<int, bool> f(Item* a) @ensures Obj($0"), @"a, First, result1, result2, Obj, Fresh, Shared, Obj(..), old, min, max, NULL, true, false, MIN, MAX, UNLOCKED, INF, ZERO, SELF");
+    assert_snapshot!(labels("void f(Lock* l) @requires l |-> (F, who) { @assert w$0; }"), @"l, F, who, First, Obj, Fresh, Shared, Obj(..), forall, Path, old, min, max, NULL, true, false, MIN, MAX, UNLOCKED, INF, ZERO, SELF");
+    assert_snapshot!(labels("<int, bool> f(Item* a) @ensures Obj($0"), @"a, First, result1, result2, Obj, Fresh, Shared, Obj(..), forall, Path, old, min, max, NULL, true, false, MIN, MAX, UNLOCKED, INF, ZERO, SELF");
     assert_snapshot!(labels("@graph { @node[a : Item*] { @field key : data_t = d; } @constraint $0; }"), @"a, d, min, max, NULL, true, false, MIN, MAX, UNLOCKED, INF, ZERO");
 }
 
 #[test]
 fn keywords_suit_the_place() {
     assert_snapshot!(labels("$0"), @"struct, struct …, void, void …, inline, def, @graph, @graph …, @compose, @compose …, #dialect, #dialect …, Item, Lock, bool, int, nat, data_t, thread_t");
-    assert_snapshot!(labels("def $0"), @"@flow, @flow …, @edge, @edge …, @outflow, @outflow …, @invariant, @invariant …, @rely, @rely …, @contains, @contains …");
+    assert_snapshot!(labels("def $0"), @"@flow, @flow …, @edge, @edge …, @outflow, @outflow …, @invariant, @invariant …, @invariant[pairwise], @invariant[pairwise] …, @rely, @rely …, @contains, @contains …");
     assert_snapshot!(labels("def @flow { $0 }"), @"keyset, count, reach, distance, max");
     assert_snapshot!(labels("def @outflow[$0"), @"next, guard");
     assert_snapshot!(labels("void f(Item* a, $0"), @"Item, Lock, bool, int, nat, data_t, thread_t");
-    assert_snapshot!(labels("void f(Item* a) @requires Obj(a)\n@$0 { }"), @"@requires, @ensures");
-    assert_snapshot!(labels("void f(Item* a) { $0 }"), @"a, First, find, f, @assert, if, if …, else, while, while …, do, do …, loop, loop …, choose, choose …, atomic, atomic …, return, break, skip, assume, assert, CAS, __lock__, __unlock__, Item, Lock, bool, int, nat, data_t, thread_t");
-    assert_snapshot!(labels("void f() { @$0 }"), @"@assert");
+    assert_snapshot!(labels("void f(Item* a) @requires Obj(a)\n@$0 { }"), @"@requires, @ensures, @writes");
+    assert_snapshot!(labels("void f(Item* a) { $0 }"), @"a, First, find, f, @assert, @update, @update …, @spread, @spread …, @stub, if, if …, else, while, while …, do, do …, loop, loop …, choose, choose …, atomic, atomic …, return, break, skip, assume, assert, CAS, __lock__, __unlock__, Item, Lock, bool, int, nat, data_t, thread_t");
+    assert_snapshot!(labels("void f() { @$0 }"), @"@assert, @update, @update …, @spread, @spread …, @stub");
     assert_snapshot!(labels("void f() { while (true) @inv$0 { } }"), @"@invariant");
     assert_snapshot!(labels("@graph { $0 }"), @"@node, @node …, @constraint, @assert");
     assert_snapshot!(labels("@graph { @node[l : Lock*] { @pre-$0 } }"), @"@field, @field …, @inflow, @pre-emptyInflow, @pre-unreachable");
     assert_snapshot!(labels("@graph one { } @graph two { } @compose one * $0"), @"one, two");
+}
+
+#[test]
+fn the_forms_for_many_nodes_offer_their_parts() {
+    assert_snapshot!(labels("void f() @writes key, $0 { }"), @"key, next, guard, owner, First, malloc, nothing, Item, Lock");
+    assert_snapshot!(labels("void f() @writes malloc @$0 { }"), @"@requires, @ensures, @writes");
+    assert_snapshot!(labels("void f() { @stub Lock::$0 }"), @"owner");
+    assert_snapshot!(labels("void f() @requires forall($0"), @"Item, Lock");
+    assert_snapshot!(labels("void f() @requires forall(Item* n: true) * forall(Lock* n: n->$0"), @"owner, _flow, _inflow");
+    assert_snapshot!(labels("void f() @requires Path[$0"), @"next, guard");
+    assert_snapshot!(labels("void f() @requires Path[next](First, NULL, $0"), @"Item, Lock");
+    assert_snapshot!(labels("def @flow[keys] { keyset } void f() { @spread[$0"), @"keys");
+    assert_snapshot!(labels("void f(int k) { @assert forall(Item* n: true); @spread(k in $0"), @"m, old(m), k, min, max, NULL, true, false, MIN, MAX, UNLOCKED, INF, ZERO, SELF");
+    assert!(labels("void f() { @spread(true) $0").contains("@update"));
 }
 
 #[test]

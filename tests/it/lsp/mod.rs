@@ -6,6 +6,7 @@ mod completion;
 mod dialect;
 mod editing;
 mod features;
+mod many_nodes;
 mod proofs;
 mod protocol;
 mod samples;
