@@ -33,6 +33,8 @@ pub enum Repair {
     Own(Vec<String>),
     /// The `@ensures` of this callee lacks one of these conjuncts.
     Promise { function: String, claims: Vec<String> },
+    /// This callee has no `@writes` clause, or one that lists too much.
+    Writes(String),
 }
 
 impl Diagnostic {
@@ -61,6 +63,12 @@ impl Diagnostic {
 
     pub fn repair(mut self, repair: Repair) -> Self {
         self.repair = Some(repair);
+        self
+    }
+
+    /// Like [`Self::repair`], unless it has one.
+    pub fn or_repair(mut self, repair: Repair) -> Self {
+        self.repair.get_or_insert(repair);
         self
     }
 

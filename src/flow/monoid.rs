@@ -17,6 +17,7 @@ pub struct Monoid {
     sum: Binary,
     below: Binary,
     idempotent: bool,
+    selective: bool,
     /// The unknown that `pick` takes.
     choice: Carrier,
     pick: Binary,
@@ -56,6 +57,7 @@ const REACH: Monoid = Monoid {
     sum: Terms::or,
     below: Terms::implies,
     idempotent: true,
+    selective: true,
     choice: Carrier::Truth,
     pick: |terms, bound, dropped| terms.and(bound, !dropped),
     convergence: Convergence::SimplePaths,
@@ -67,6 +69,7 @@ const KEYSET: Monoid = Monoid {
     meaning: "the keys whose search passes the node",
     carrier: Carrier::Keys,
     zero_text: "0",
+    selective: false,
     ..REACH
 };
 
@@ -80,6 +83,7 @@ const COUNT: Monoid = Monoid {
     sum: Terms::add,
     below: Terms::at_most,
     idempotent: false,
+    selective: false,
     choice: Carrier::Amount,
     pick: |terms, bound, choice| {
         let fits = terms.at_most(choice, bound);
@@ -93,6 +97,7 @@ const MAX: Monoid = Monoid {
     meaning: "the highest value that reaches the node",
     sum: Terms::max,
     idempotent: true,
+    selective: true,
     convergence: Convergence::Growing { adds: false },
     ..COUNT
 };
@@ -108,6 +113,7 @@ const DISTANCE: Monoid = Monoid {
     sum: Terms::min,
     below: |terms, a, b| terms.at_most(b, a),
     idempotent: true,
+    selective: true,
     choice: Carrier::Amount,
     pick: |terms, bound, choice| {
         let fits = terms.at_most(bound, choice);
@@ -162,6 +168,11 @@ impl Monoid {
         self.idempotent
     }
 
+    /// Whether `a + b` is always `a` or `b`.
+    pub fn is_selective(&self) -> bool {
+        self.selective
+    }
+
     /// A new unknown for [`Self::pick_below`].
     pub fn choice(&self, terms: &mut Terms) -> Term {
         self.choice.fresh(terms)
@@ -211,11 +222,13 @@ mod tests {
             let hits: Vec<Term> = picks.into_iter().map(|it| terms.equal(it, b)).collect();
             let (is_below, is_hit) = (monoid.below(terms, b, a), terms.any(hits));
             laws.push(terms.implies(is_below, is_hit));
-            let idempotent = terms.equal(aa, a);
+            let (idempotent, either) = (terms.equal(aa, a), [a, b].map(|it| terms.identical(ab, it)));
+            let selective = terms.any(either);
             for (index, law) in laws.into_iter().enumerate() {
                 assert_eq!(solver.proves(Term::TRUE, law), Ok(true), "law {index} of {}", monoid.name());
             }
             assert_eq!(solver.proves(Term::TRUE, idempotent), Ok(monoid.is_idempotent()), "{}", monoid.name());
+            assert_eq!(solver.proves(Term::TRUE, selective), Ok(monoid.is_selective()), "{}", monoid.name());
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use super::{Analysis, Document, Item, Settings, Subject};
 use crate::diagnostic::Span;
-use crate::program::{FunctionId, Program};
+use crate::program::{Function, FunctionId, Program};
 use crate::proof::{Outcome, Theory};
 use crate::syntax::ast::{Intent, ItemKind};
 use rustc_hash::FxHashMap;
@@ -101,7 +101,9 @@ fn shared(document: &Document) -> Tokens {
         ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
         _ => item.kind.declares(),
     });
-    let prefix = format!("{} {} {:?} ", document.tree.dialect.name(), declarations.broken, declarations.stubbed);
+    // Whether there is an `__init__` decides where flow can come from.
+    let (dialect, rooted) = (document.tree.dialect.name(), document.program.functions.iter().any(Function::is_init));
+    let prefix = format!("{dialect} {} {rooted} {:?} ", declarations.broken, declarations.stubbed);
     tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), prefix)
 }
 

@@ -247,6 +247,11 @@ impl Conjunct {
 }
 
 impl Claim {
+    /// Its expression, unless that has a bound variable and so no one value.
+    pub fn value(&self) -> Option<&Expr> {
+        self.expression().filter(|_| !matches!(self, Self::Forall(..)))
+    }
+
     /// Its expression, if it has just one.
     pub fn expression(&self) -> Option<&Expr> {
         match self {

@@ -271,7 +271,7 @@ impl StatementKind {
             Self::If { then, otherwise, .. } => vec![then, otherwise],
             Self::Loop(it) => vec![&it.body],
             Self::Choose(blocks) => blocks.iter().collect(),
-            Self::Atomic(block) => vec![block],
+            Self::Atomic(block) | Self::Update(block) | Self::Spread(_, block) => vec![block],
             _ => Vec::new(),
         }
     }

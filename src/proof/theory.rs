@@ -13,7 +13,7 @@ use super::rules::context::Setting;
 use super::rules::events::{Event, Observer, View};
 use super::rules::expansion::obstacle;
 use super::rules::function::{Concluded, prove};
-use super::rules::rely::Moments;
+use super::rules::rely::{self, Moments};
 use super::{graphs, infer};
 use crate::diagnostic::Diagnostic;
 use crate::flow::{Law, Laws, Method};
@@ -35,6 +35,8 @@ pub struct Theory {
     inferred: Option<Vec<Rely>>,
     /// Whether the rely is proved to be reflexive and transitive.
     is_lawful: bool,
+    /// See [`Axioms::stands_alone`].
+    stands_alone: Vec<bool>,
     /// Why the chosen method does not apply to the file's flows.
     objection: Option<String>,
 }
@@ -62,15 +64,17 @@ impl Theory {
             outcome: Outcome::default(),
             inferred: None,
             is_lawful: true,
+            stands_alone: Vec::new(),
             objection: None,
         };
-        theory.objection = theory.axioms(declarations, Vec::new(), options).objection;
+        theory.objection = theory.axioms(program, Vec::new(), options).objection;
         if declarations.is_concurrent() && !declarations.broken {
             if declarations.rely.is_empty() {
                 theory.inferred =
-                    Some(infer::rely::propose(program, options, &|rely| theory.axioms(declarations, rely, options)));
+                    Some(infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options)));
             }
             (0..declarations.structs.len()).for_each(|owner| theory.check_rely(declarations, owner, options));
+            theory.stands_alone = rely::standing_alone(declarations, theory.rely(declarations), setup);
         }
         theory
     }
@@ -79,16 +83,16 @@ impl Theory {
         self.inferred.as_ref().unwrap_or(&declarations.rely)
     }
 
-    fn axioms(&self, declarations: &Declarations, rely: Vec<Rely>, options: &Options) -> Axioms {
+    fn axioms(&self, program: &Program, rely: Vec<Rely>, options: &Options) -> Axioms {
         let laws: Vec<Laws> = self.generators.iter().map(|it| it.laws).collect();
-        Axioms::new(declarations, &laws, options.method, rely)
+        Axioms::new(program, &laws, options.method, rely)
     }
 
     fn check_rely(&mut self, declarations: &Declarations, owner: StructId, options: &Options) {
-        let conjuncts: Vec<&Rely> = self.rely(declarations).iter().filter(|rely| rely.owner == owner).collect();
-        let Some(first) = conjuncts.first() else { return };
-        let mut moments = Moments::new(declarations, owner, &options.solver);
-        let diagnostic = match moments.demand_laws(&conjuncts) {
+        let rely = self.rely(declarations);
+        let Some(first) = rely.iter().find(|conjunct| conjunct.owner == owner) else { return };
+        let mut moments = Moments::new(declarations, owner, rely, &options.solver);
+        let diagnostic = match moments.demand_laws(rely) {
             Ok(breach) => breach.map(|breach| explain::laws::breach(declarations, &mut moments, &breach)),
             Err(reason) => {
                 Some(undecided(first.keyword, "the rely could not be shown to be reflexive and transitive", &reason))
@@ -148,7 +152,8 @@ impl Theory {
         contract: &Contract,
         options: &Options,
     ) -> Outcome {
-        let axioms = Arc::new(self.axioms(&program.declarations, self.rely(&program.declarations).to_vec(), options));
+        let axioms = self.axioms(program, self.rely(&program.declarations).to_vec(), options);
+        let axioms = Arc::new(Axioms { stands_alone: self.stands_alone.clone(), ..axioms });
         let setting = Setting { program, axioms: &axioms, options };
         let (mut tables, mut retries) = (infer::loops::Tables::default(), 0..MOST_RETRACTIONS);
         loop {

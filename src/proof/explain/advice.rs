@@ -11,6 +11,19 @@ use crate::proof::rules::events::View;
 /// The error for `access`, and where it happens.
 pub fn unowned(view: &mut View<'_>, losses: &[Loss], access: &Access) -> (Diagnostic, Term) {
     let state = view.state;
+    if access.whole {
+        let when = if access.old { " on entry" } else { "" };
+        let error = Diagnostic::new(
+            Code::MissingObj,
+            access.span,
+            format!("this speaks of all shared nodes, but the proof does not own `Obj(..)`{when}"),
+        );
+        let failing = view.solver.terms.and(view.given, !access.defined);
+        let help = |error: Diagnostic| {
+            error.help("add `Obj(..)` to the contract or the loop invariant").repair(Repair::Own(vec!["..".to_owned()]))
+        };
+        return (blame_rest(view, losses, failing, &error).unwrap_or_else(|| help(error)), !access.defined);
+    }
     let (text, (pointer, ty)) = (view.printer().expr(&access.base), access.pointer);
     let (given, null) = (view.given_unspoiled(), view.terms().equal(pointer, Term::NULL));
     let failing = view.terms().and(given, !access.defined);
@@ -135,7 +148,8 @@ pub fn shortfall(
             );
             because(node, "is still unpublished").help(help)
         }
-        Claim::Fact(fact) | Claim::Bind(_, fact) => {
+        Claim::Path(_) => error(conjunct.span, format!("`{text}` may not hold")),
+        Claim::Fact(fact) | Claim::Bind(_, fact) | Claim::Forall(_, fact) => {
             let error = error(conjunct.span, format!("`{text}` may not hold"));
             let is_idle = |part: &Expr| matches!(part.kind, ExprKind::Flow(_, flow) if view.declarations.generators.iter().all(|it| it.flow != flow));
             match fact.find(&is_idle) {

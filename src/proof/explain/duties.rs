@@ -5,8 +5,9 @@ use super::losses::Loss;
 use super::names::node_names_in;
 use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
 use crate::logic::Term;
-use crate::program::{Conjunct, Expr, ExprKind, Function, GlobalId, Invariant, Printer, Rely, Type};
-use crate::proof::prover::{Duty, Exposure, Lock, Obligation, Promise};
+use crate::program::{Conjunct, Expr, ExprKind, Function, GlobalId, Invariant, Pairwise, Printer, Rely, Type};
+use crate::proof::prover::{Duty, Excess, Exposure, Lock, Obligation, Promise};
+use crate::proof::rules::effects::of_function;
 use crate::proof::rules::events::View;
 
 /// The error, and the condition of which to show an example.
@@ -25,6 +26,8 @@ pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: O
             let subject = node.map_or("the globals".to_owned(), |node| format!("`{}`", name(view, node)));
             broken_invariant(view, at, &subject, conjunct, moment)
         }
+        Duty::Pairwise { conjunct, nodes } => broken_pair(view, conjunct, nodes),
+        Duty::Writes { function, excess } => unlisted(view, function, excess),
         Duty::Framed { conjunct, name } => {
             broken_invariant(view, at, &format!("`{name}`, in the frame of a loop,"), conjunct, "after this")
         }
@@ -34,7 +37,7 @@ pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: O
         }
         Duty::RestsOnce => search_rule(at, "a key may rest at two nodes after this".to_owned()),
         Duty::SharedPointer(exposure) => exposed(view, exposure),
-        Duty::Rely { conjunct, node } => interference(view, conjunct, &name(view, node)),
+        Duty::Rely { conjunct, node } => interference(view, conjunct, node),
         Duty::Lock(Lock::Field { node, field }) => foreign_lock(at, &path(view, node, field)),
         Duty::Lock(Lock::Global(global)) => foreign_lock(at, &view.declarations.globals[global].name),
         Duty::FixedGlobal(global) => fixed_global(view, global),
@@ -110,6 +113,48 @@ fn broken_invariant(view: &View<'_>, at: Span, subject: &str, invariant: &Invari
         .help(help)
 }
 
+fn broken_pair(view: &View<'_>, pairwise: &Pairwise, nodes: [Option<usize>; 2]) -> Diagnostic {
+    let conjunct = Printer { declarations: view.declarations, variables: &pairwise.variables }.expr(&pairwise.body);
+    let [first, second] =
+        nodes.map(|node| node.map_or("some other node".to_owned(), |it| format!("`{}`", name(view, it))));
+    let moment = if view.site.at == view.site.scope.function.span { "when the function ends" } else { "after this" };
+    let subject =
+        if nodes[0] == nodes[1] { format!("{first}, paired with itself,") } else { format!("{first} and {second}") };
+    let [x, y] = [0, 1].map(|id| &pairwise.variables[id].name);
+    Diagnostic::new(Code::NodeInvariant, view.site.at, format!("{subject} may break the pairwise invariant {moment}"))
+        .label(format!("`{conjunct}` may fail, where `{x}` is {first} and `{y}` is {second}"))
+        .related(pairwise.body.span, "this conjunct may fail")
+        .help("it must hold again after each update: make writes that belong together in one `@update { … }`")
+}
+
+fn unlisted(view: &View<'_>, function: &Function, excess: Excess<'_>) -> Diagnostic {
+    let declarations = view.declarations;
+    let (deed, help) = match excess {
+        Excess::Field(ty, field) => {
+            let name = &declarations.structs[ty].fields[field].name;
+            (format!("assigns the field `{name}`"), format!("add `{name}` to the clause"))
+        }
+        Excess::Global(id) => {
+            let name = &declarations.globals[id].name;
+            (format!("assigns `{name}`"), format!("add `{name}` to the clause"))
+        }
+        Excess::Allocation => ("allocates a node".to_owned(), "add `malloc` to the clause".to_owned()),
+        Excess::Publication => ("publishes a node".to_owned(), "add `malloc` to the clause".to_owned()),
+        Excess::Call(callee) if of_function(callee).is_some() => (
+            format!("calls `{}`, whose own `@writes` lists more", callee.name),
+            "add all that it lists to the clause".to_owned(),
+        ),
+        Excess::Call(callee) => (
+            format!("calls `{}`, which may write anything", callee.name),
+            format!("give `{}` a `@writes` clause", callee.name),
+        ),
+    };
+    let message = format!("this {deed}, and the `@writes` of `{}` does not allow that", function.name);
+    let mut error = Diagnostic::new(Code::Writes, view.site.at, message).help(help);
+    error.related.extend(of_function(function).map(|writes| (writes.span, "the clause".to_owned())));
+    error
+}
+
 fn dropped(view: &View<'_>, at: Span, conjunct: Option<&Invariant>, node: usize) -> Diagnostic {
     let subject = format!("`{}`, which a loop drops,", name(view, node));
     let mut error = match conjunct {
@@ -148,15 +193,15 @@ fn exposed(view: &View<'_>, exposure: Exposure<'_>) -> Diagnostic {
         .repair(Repair::Own(vec![text]))
 }
 
-fn interference(view: &View<'_>, rely: &Rely, name: &str) -> Diagnostic {
+fn interference(view: &View<'_>, rely: &Rely, node: Option<usize>) -> Diagnostic {
+    let message = match node {
+        Some(node) => format!("this write may change `{}` in a way that other threads rule out", name(view, node)),
+        None => "this write may change what other threads rely on for some other node".to_owned(),
+    };
     let conjunct = Printer { declarations: view.declarations, variables: &rely.variables }.expr(&rely.body);
-    let error = Diagnostic::new(
-        Code::Interference,
-        view.site.at,
-        format!("this write may change `{name}` in a way that other threads rule out"),
-    )
-    .label(format!("they rely on `{conjunct}`"))
-    .help("make the write under the lock or the test that the rely asks for, or weaken the rely");
+    let error = Diagnostic::new(Code::Interference, view.site.at, message)
+        .label(format!("they rely on `{conjunct}`"))
+        .help("make the write under the lock or the test that the rely asks for, or weaken the rely");
     if view.declarations.rely.is_empty() {
         error.note("note", "this rely is inferred: hover `def @contains` to see it")
     } else {
@@ -173,7 +218,7 @@ fn fixed_global(view: &View<'_>, global: GlobalId) -> Diagnostic {
     let declared = &view.declarations.globals[global];
     let message = format!("`{}` may only be assigned in `__init__`", declared.name);
     let help = match declared.ty {
-        Type::Thread => "a global lock cannot protect fields: give each node a lock of its own",
+        Type::Thread => "a rely may name a lock that changes, but an invariant may not",
         _ => "keep what changes in a field of a node that the global points to",
     };
     let mut error = Diagnostic::new(Code::NodeInvariant, view.site.at, message).help(help);

@@ -1,5 +1,6 @@
 //! What has happened on the way to a failure, as far as an explanation may have to tell it.
 
+use super::forgetting::Lapse;
 use super::losses::Loss;
 use super::names::node_names_in;
 use crate::diagnostic::Span;
@@ -14,6 +15,7 @@ pub struct History {
     pub decisions: Vec<Decision>,
     pub interruptions: Vec<Interruption>,
     pub losses: Vec<Loss>,
+    pub lapses: Vec<Lapse>,
 }
 
 pub struct Decision {

@@ -77,12 +77,22 @@ fn values(declarations: &Declarations, moments: &mut Moments, breach: &Breach<'_
     let mut concrete = Concrete::of(moments.prover.ask(), &[breach.failure])?;
     let mut reads = Vec::new();
     rely.body.walk(&mut |part| {
-        reads.extend(Some(part).filter(|part| matches!(part.kind, ExprKind::Field(..) | ExprKind::Flow(..))))
+        reads.extend(Some(part).filter(|part| {
+            part.base().is_some() || matches!(part.kind, ExprKind::Global(_)) && part.ty == Type::Thread
+        }))
     });
     let mut lines = Vec::new();
     for read in reads {
         let name = Printer { declarations, variables: &rely.variables }.expr(read);
-        let values = moments.nodes[..count].iter().map(|node| concrete.value(node.value(read), read.ty));
+        let anchor = moments
+            .anchors
+            .iter()
+            .find(|it| matches!(read.base().map(|it| &it.kind), Some(&ExprKind::Global(id)) if id == it.0));
+        let values = (0..count).map(|moment| match read.kind {
+            ExprKind::Global(id) => moments.globals[moment][id],
+            _ => anchor.map_or(&moments.nodes, |it| &it.1)[moment].value(read),
+        });
+        let values = values.map(|value| concrete.value(value, read.ty));
         let line = format!("`{name}` is {}", values.collect::<Result<Vec<_>, _>>()?.join(", then "));
         if !lines.contains(&line) {
             lines.push(line);

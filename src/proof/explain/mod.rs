@@ -5,6 +5,7 @@ mod concrete;
 pub mod describe;
 mod duties;
 mod findings;
+mod forgetting;
 mod frame_failure;
 pub mod graphs;
 mod history;

@@ -1,5 +1,6 @@
 //! The observer that turns a proof's events into a report.
 
+use super::forgetting::{self, Lapse};
 use super::history::{Decision, History, Interruption};
 use super::illustration::with_example;
 use super::losses::{blame_global, loss};
@@ -10,10 +11,10 @@ use super::unreachable::Visits;
 use super::{duties, updates};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::{Assumptions, Undecided};
-use crate::program::{Function, Program};
+use crate::program::{Function, Program, Statement, StatementKind};
 use crate::proof::prover::{Duty, Lock, Obligation, Promise, Standing, Verdict};
 use crate::proof::rules::events::{Event, Footprint, Observer, Question, View};
-use crate::proof::rules::expansion::walk_expanded;
+use crate::proof::rules::expansion::{walk_expanded, walk_statement};
 use crate::proof::state::scope::Place;
 
 #[derive(Default)]
@@ -52,6 +53,7 @@ impl Observer for Narrator {
             Event::HandsOver { taken, rest, frame } => {
                 self.labelled(view, |this, view| this.report.frames.push(updates::frame(view, taken, rest, frame)))
             }
+            Event::HandedOver => self.history.lapses.push(Lapse::of(view)),
             Event::Returned(contract) => self.history.losses.extend(loss(view, contract)),
             Event::Interfered(before) => {
                 self.labelled(view, |this, view| this.history.interruptions.push(Interruption::since(before, view)))
@@ -112,10 +114,14 @@ impl Narrator {
         self.note_unproved(view, obligation.duty);
         let (error, failure) = duties::error(view, &self.history.losses, obligation);
         if self.report.diagnostics.iter().all(|known| (known.span, known.code) != (error.span, error.code)) {
+            if matches!(obligation.duty, Duty::Writes { .. }) {
+                return self.add(view, error);
+            }
             // Neither the path nor a guessed invariant has a part in assigning a fixed global.
             let none = History::default();
             let history = if matches!(obligation.duty, Duty::FixedGlobal(_)) { &none } else { &self.history };
             let error = blame_global(view, &history.losses, failure, error);
+            let error = forgetting::blame(view, &history.lapses, failure, error);
             let error = with_example(view, history, failure, error);
             self.add(view, error);
         }
@@ -173,8 +179,20 @@ impl Narrator {
 pub fn add_unreached(program: &Program, function: &Function, report: &mut Report, is_complete: bool) {
     let mut reached: Vec<_> = report.updates.iter().map(|update| update.span).collect();
     reached.sort_unstable();
+    let is_write = |statement: &Statement| statement.kind.places().iter().any(|place| place.base().is_some());
+    // The writes in an `@update` are parts of that.
+    let mut batched = Vec::new();
     walk_expanded(program, function, &mut |statement| {
-        let writes = statement.kind.places().iter().any(|place| place.base().is_some());
+        let mut writes = is_write(statement);
+        if let StatementKind::Update(block) = &statement.kind {
+            block.walk(&mut |inner| {
+                walk_statement(program, inner, &mut |it| {
+                    writes |= is_write(it);
+                    batched.extend((it.span != statement.span).then_some(it.span));
+                })
+            });
+        }
+        writes &= !batched.contains(&statement.span);
         if writes && reached.binary_search(&statement.span).is_err() {
             report.updates.push(match is_complete {
                 true => Update {

@@ -35,6 +35,10 @@ pub fn obstacle(program: &Program, function: &Function, obstacle: Obstacle) -> D
             let message = format!("the `inline` function `{}` calls itself, so it cannot be expanded", name(id));
             Diagnostic::new(Code::Limit, call, message).help("drop `inline`, and give it a contract")
         }
+        Obstacle::CallInUpdate(id, call) => {
+            Diagnostic::new(Code::Type, call, format!("`{}` does more than an `@update` may", name(id)))
+                .help("an `inline` function that it calls has no contract, loop, `old`, `_flow`, `forall`, `Path`, `@spread` or `@stub`")
+        }
         Obstacle::TooDeep(call) => Diagnostic::new(
             Code::Limit,
             call,

@@ -6,8 +6,7 @@ use crate::program::{Assertion, Expr, VariableId};
 use crate::proof::rules::consume::{Unpublished, goals};
 use crate::proof::rules::context::Proof;
 use crate::proof::rules::produce::produce_where;
-use crate::proof::state::epoch::{Change, Handover};
-use crate::proof::state::heap::{Heap, Node};
+use crate::proof::state::heap::Node;
 use crate::proof::state::symbolic::State;
 use std::rc::Rc;
 
@@ -15,8 +14,7 @@ use std::rc::Rc;
 /// `unknown` variables; of the others, what `state` knows.
 pub fn essence(proof: &mut Proof<'_>, state: &State, mut assertion: Assertion, unknown: &[VariableId]) -> Assertion {
     let (start, hypothesis, entry) = (proof.checkpoint(), proof.hypothesis(), proof.site.scope.entry.clone());
-    let mut blank = State { heap: Heap::default(), ..state.clone() };
-    blank.advance(state.moment(), Change::Handover(Handover::of_everything()));
+    let mut blank = state.emptied();
     unknown.iter().for_each(|&variable| proof.havoc(&mut blank, variable));
     proof.havoc_assignable_globals(&mut blank);
     if unknown.len() == proof.site.scope.function.variables.len() {
@@ -55,10 +53,7 @@ pub fn essence(proof: &mut Proof<'_>, state: &State, mut assertion: Assertion, u
 /// An entry state with the same nodes and unknown values, so that a fact about `old` says something of its own.
 fn abstract_entry(proof: &mut Proof<'_>, entry: &State) -> State {
     let (declarations, mut blank) = (proof.declarations, entry.clone());
-    blank.advance(
-        State { heap: Heap::default(), ..entry.clone() }.moment(),
-        Change::Handover(Handover::of_everything()),
-    );
+    blank.epoch = entry.emptied().epoch;
     for node in &mut blank.heap.nodes {
         let unknown = Node::any(proof.terms(), declarations, (node.address, node.ty));
         (node.fields, node.flow) = (unknown.fields, unknown.flow);

@@ -1,7 +1,6 @@
 //! The candidates for the invariant of one loop.
 
 use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
-use super::sieve::is_fact;
 use crate::diagnostic::Span;
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Loop, Operator, Role, StatementKind, Type};
@@ -114,6 +113,7 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop) -
             guarded(Some(guard), &|fact| fact.find(&|part| same_name(part, flag)).is_none());
         }
     }
+    conjuncts.extend(stated_universals(proof, state, span).into_iter().filter(|_| has_rest));
     Assertion::ordered(conjuncts)
 }
 
@@ -141,6 +141,17 @@ fn writes_through(proof: &Proof<'_>, name: &Expr) -> bool {
 
 /// The facts that the function's own contract and assertions state, if their variables are in scope.
 pub fn stated_facts(proof: &Proof<'_>, state: &State, span: Span) -> Vec<Expr> {
+    let facts = stated(proof, state).into_iter().filter(|it| it.guard.is_none() && matches!(it.claim, Claim::Fact(_)));
+    facts.filter_map(|it| it.claim.expression()).map(|fact| Expr { span, ..fact.clone() }).collect()
+}
+
+/// Like [`stated_facts`], for each `forall`.
+fn stated_universals(proof: &Proof<'_>, state: &State, span: Span) -> Vec<Conjunct> {
+    let universals = stated(proof, state).into_iter().filter(|it| matches!(it.claim, Claim::Forall(..)));
+    universals.map(|it| Conjunct { span, ..it.clone() }).collect()
+}
+
+fn stated<'a>(proof: &Proof<'a>, state: &State) -> Vec<&'a Conjunct> {
     let function = proof.site.scope.function;
     let mut assertions: Vec<&Assertion> =
         function.contract.iter().filter(|it| it.written).flat_map(|it| [&it.requires, &it.ensures]).collect();
@@ -150,18 +161,15 @@ pub fn stated_facts(proof: &Proof<'_>, state: &State, span: Span) -> Vec<Expr> {
         });
     }
     let unusable = |part: &Expr| match part.kind {
-        ExprKind::Variable(id) => proof.variable(state, id).is_none() || function.variables[id].role == Role::Result,
+        ExprKind::Variable(id) => {
+            proof.variable(state, id).is_none() && function.variables[id].role != Role::Bound
+                || function.variables[id].role == Role::Result
+        }
         _ => matches!(part.kind, ExprKind::Inflow(..)),
     };
-    let conjuncts = assertions
-        .into_iter()
-        .flat_map(|assertion| &assertion.conjuncts)
-        .filter(|it| it.guard.is_none() && is_fact(it));
-    conjuncts
-        .filter_map(|it| it.claim.expression())
-        .filter(|fact| fact.find(&unusable).is_none())
-        .map(|fact| Expr { span, ..fact.clone() })
-        .collect()
+    let is_usable =
+        |it: &&Conjunct| it.guard.iter().chain(it.claim.expression()).all(|it| it.find(&unusable).is_none());
+    assertions.into_iter().flat_map(|assertion| &assertion.conjuncts).filter(is_usable).collect()
 }
 
 /// Whether this thread holds a lock of the node at `pointer`.

@@ -12,6 +12,7 @@ use crate::program::{
 use crate::proof::prover::Prover;
 use crate::proof::rules::consume::{self, Unpublished};
 use crate::proof::rules::context::{Checkpoint, Proof, Setting};
+use crate::proof::rules::effects;
 use crate::proof::rules::events::{Event, Observer, View};
 use crate::proof::rules::execute::{LoopRule, Run, body};
 use crate::proof::rules::expansion::walk_expanded;
@@ -172,7 +173,7 @@ fn try_round<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop,
     state.heap.forget_names();
     consume::goals(proof, state, &ownership, Unpublished::Fails);
     proof.site.at = repetition.head;
-    let frame = hand_over(proof, state, invariant, &named);
+    let frame = hand_over(proof, state, invariant, &named, effects::of_loop(proof.program, repetition).as_ref());
     forget_rounds(proof, state, repetition, invariant);
     let switches = switches(proof, invariant);
     let all = proof.terms().all(switches.iter().copied().chain([outer]));

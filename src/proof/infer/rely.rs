@@ -1,23 +1,27 @@
 //! Inference of the rely: the candidates that every update of every function keeps.
 
 use super::candidates::{compare, compare_with, fields, flows};
+use super::guesses::same_name;
 use super::loops::{Tables, trial};
 use crate::logic::{Term, repeatably};
-use crate::program::{Declarations, Expr, ExprKind, Operator, Program, Rely, Role, StructId, Type, Variable};
+use crate::program::{
+    Declarations, Expr, ExprKind, Operator, Printer, Program, Rely, Role, StatementKind, StructId, Type, Variable,
+};
 use crate::proof::prover::Options;
 use crate::proof::rules::axioms::Axioms;
 use crate::proof::rules::context::Setting;
 use crate::proof::rules::events::{Event, View};
 use crate::proof::rules::expansion::obstacle;
-use crate::proof::rules::keep::guarantee;
 use crate::proof::rules::rely::Moments;
+use crate::proof::state::evaluate::other_thread;
 use rayon::prelude::*;
 
 /// `axioms` gives the axioms for a rely.
 pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) -> Axioms) -> Vec<Rely> {
     let declarations = &program.declarations;
-    let mut rely: Vec<Rely> =
-        (0..declarations.structs.len()).flat_map(|owner| candidates(declarations, owner)).collect();
+    let mut rely: Vec<Rely> = (0..declarations.structs.len())
+        .flat_map(|owner| candidates(declarations, owner, &wide_locks(program)))
+        .collect();
     let functions =
         program.functions.iter().filter(|it| !it.is_init() && it.body.is_some() && obstacle(program, it).is_none());
     let functions = functions.filter_map(|function| {
@@ -28,7 +32,8 @@ pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) 
     // protects this" then, the errors would show up in the functions that do take the lock.
     for round in 0.. {
         // An update that breaks a candidate drops it, and is no error.
-        let axioms = Axioms { guarantee: Vec::new(), ..axioms(rely.clone()) };
+        // Each candidate is transitive by itself.
+        let axioms = Axioms { guarantee: Vec::new(), stands_alone: vec![true; rely.len()], ..axioms(rely.clone()) };
         let setting = Setting { program, axioms: &axioms, options };
         let at_stake: Vec<(usize, &Rely)> =
             rely.iter().enumerate().filter(|(_, it)| round > 0 || !is_guarded(it)).collect();
@@ -63,7 +68,7 @@ fn is_guarded(rely: &Rely) -> bool {
 fn without(declarations: &Declarations, rely: Vec<Rely>, broken: &[usize], options: &Options) -> Vec<Rely> {
     let mut kept = Vec::new();
     for owner in 0..declarations.structs.len() {
-        let mut moments = Moments::new(declarations, owner, &options.solver);
+        let mut moments = Moments::new(declarations, owner, &rely, &options.solver);
         let own = rely.iter().enumerate().filter(|(_, it)| it.owner == owner);
         let (lost, others): (Vec<_>, Vec<_>) =
             own.map(|(id, it)| (id, moments.step(it, [0, 1]))).partition(|it| broken.contains(&it.0));
@@ -75,12 +80,12 @@ fn without(declarations: &Declarations, rely: Vec<Rely>, broken: &[usize], optio
 
 /// At an update, adds to `broken` those of the candidates `at_stake` that it may break.
 fn note_broken(event: &Event<'_>, view: &mut View<'_>, at_stake: &[(usize, &Rely)], broken: &mut Vec<usize>) {
-    let Event::Guaranteeing { before, footprint } = *event else { return };
-    let (mut ids, mut failures, after) = (Vec::new(), Vec::new(), view.state);
-    for &node in footprint {
-        for &(id, rely) in at_stake.iter().filter(|(id, _)| !broken.contains(id)) {
+    let Event::Guaranteeing(guarantee) = *event else { return };
+    let (mut ids, mut failures, other) = (Vec::new(), Vec::new(), other_thread(view.terms()));
+    for &(id, rely) in at_stake.iter().filter(|(id, _)| !broken.contains(id)) {
+        for (_, claim) in guarantee.claims(view.terms(), rely, other) {
             ids.push(id);
-            failures.push(!guarantee::kept(view.terms(), rely, [before, after], node));
+            failures.push(!claim);
         }
     }
     let given = view.given_unspoiled();
@@ -88,9 +93,42 @@ fn note_broken(event: &Event<'_>, view: &mut View<'_>, at_stake: &[(usize, &Rely
     broken.extend(ids.into_iter().zip(possible).filter(|it| it.1).map(|it| it.0));
 }
 
+/// The locks that may guard other nodes: those that some function takes, and that are a global or in the node at a
+/// fixed one. A variable that is only ever set to such a global counts as it.
+fn wide_locks(program: &Program) -> Vec<Expr> {
+    let (declarations, mut locks) = (&program.declarations, Vec::<Expr>::new());
+    let printer = Printer { declarations, variables: &[] };
+    for body in program.functions.iter().filter(|it| !it.is_init()).flat_map(|it| &it.body) {
+        let (mut taken, mut assignments) = (Vec::new(), Vec::new());
+        body.walk(&mut |statement| {
+            taken.extend(statement.kind.places().iter().filter(|place| place.ty == Type::Thread));
+            if let StatementKind::Assign { places, values } = &statement.kind {
+                assignments.extend(places.iter().zip(values));
+            }
+        });
+        let fixed = |base: &'_ Expr| {
+            let values: Vec<&Expr> = assignments.iter().filter(|it| same_name(it.0, base)).map(|it| it.1).collect();
+            let global = if let (ExprKind::Variable(_), [only]) = (&base.kind, &values[..]) { only } else { base };
+            matches!(global.kind, ExprKind::Global(id) if declarations.globals[id].fixed_by.is_some())
+                .then(|| global.clone())
+        };
+        let wide = taken.into_iter().filter_map(|lock| match &lock.kind {
+            ExprKind::Global(_) => Some(lock.clone()),
+            ExprKind::Field(base, field) => Some(lock.like(ExprKind::Field(Box::new(fixed(base)?), *field))),
+            _ => None,
+        });
+        for lock in wide {
+            if locks.iter().all(|known| printer.expr(known) != printer.expr(&lock)) {
+                locks.push(lock);
+            }
+        }
+    }
+    locks
+}
+
 /// A field stays or moves one way, or the flow stays or grows: always, or while a lock is held or a flag stays as it is.
 /// Each candidate is transitive by itself, since a guard is kept along with what it guards.
-fn candidates(declarations: &Declarations, owner: StructId) -> Vec<Rely> {
+fn candidates(declarations: &Declarations, owner: StructId, wide_locks: &[Expr]) -> Vec<Rely> {
     let span = declarations.structs[owner].span;
     let node = Expr::new(span, Type::Pointer(owner), ExprKind::Variable(0));
     let (locks, fields): (Vec<Expr>, Vec<Expr>) =
@@ -122,7 +160,7 @@ fn candidates(declarations: &Declarations, owner: StructId) -> Vec<Rely> {
         }
     }
     let mut bodies = effects.clone();
-    for lock in locks {
+    for lock in locks.iter().chain(wide_locks) {
         let held = lock.clone().old().test(Operator::Equal, lock.like(ExprKind::ThisThread));
         bodies.extend(effects.iter().map(|effect| compare(&held, Operator::Implies, effect)));
     }
@@ -140,7 +178,7 @@ fn candidates(declarations: &Declarations, owner: StructId) -> Vec<Rely> {
 fn essence(declarations: &Declarations, rely: Vec<Rely>, options: &Options) -> Vec<Rely> {
     let mut kept = Vec::new();
     for conjuncts in rely.chunk_by(|a, b| a.owner == b.owner) {
-        let mut moments = Moments::new(declarations, conjuncts[0].owner, &options.solver);
+        let mut moments = Moments::new(declarations, conjuncts[0].owner, &rely, &options.solver);
         let mut claims: Vec<Term> = conjuncts.iter().map(|rely| moments.step(rely, [0, 1])).collect();
         let mut needed = Vec::new();
         for (index, conjunct) in conjuncts.iter().enumerate().rev() {

@@ -6,6 +6,7 @@ use crate::proof::prover::Prover;
 use crate::proof::rules::consume::{self, Unpublished};
 use crate::proof::rules::context::Proof;
 use crate::proof::rules::equation::settle;
+use crate::proof::rules::lemmas::recall_entries;
 use crate::proof::state::symbolic::State;
 
 /// Drops the candidates that may not hold in `state`.
@@ -30,6 +31,7 @@ pub fn goals(proof: &mut Proof<'_>, state: &mut State, invariant: &Assertion) ->
     if !proof.others_act() {
         settle(proof, state);
     }
+    recall_entries(proof, state);
     let terms = proof.terms();
     goals.into_iter().map(|goal| terms.all(goal.accesses.iter().map(|it| it.defined).chain([goal.claim]))).collect()
 }
@@ -79,5 +81,5 @@ pub fn drop_failing(
 }
 
 pub fn is_fact(conjunct: &Conjunct) -> bool {
-    matches!(conjunct.claim, Claim::Fact(_))
+    matches!(conjunct.claim, Claim::Fact(_) | Claim::Forall(..) | Claim::Path(_))
 }

@@ -95,7 +95,8 @@ impl Recorder {
     }
 
     fn snapshot(&mut self, view: &View<'_>, labels: &Labels) -> Option<usize> {
-        if view.state.is_dead() {
+        // Inside an `@update` the state is not what the code sees.
+        if view.state.is_dead() || view.site.batch.is_some() {
             return None;
         }
         let scope = &view.site.scope;

@@ -2,7 +2,9 @@
 
 use crate::diagnostic::Span;
 use crate::logic::Term;
-use crate::program::{Conjunct, Expr, FieldId, GlobalId, Invariant, Printer, Rely};
+use crate::program::{
+    Conjunct, Expr, ExprKind, FieldId, Function, GlobalId, Invariant, Pairwise, Printer, Rely, StructId, Type,
+};
 use crate::proof::state::heap::Pointer;
 
 #[derive(Clone, Copy)]
@@ -20,6 +22,10 @@ pub enum Duty<'o> {
     Conjunct { promise: Promise<'o>, conjunct: &'o Conjunct, node: Option<Located> },
     /// Without a `node`, the conjunct is demanded of the globals.
     Invariant { conjunct: &'o Invariant, node: Option<usize> },
+    /// A pairwise invariant holds of two nodes. One without a position is any node that the heap does not hold.
+    Pairwise { conjunct: &'o Pairwise, nodes: [Option<usize>; 2] },
+    /// The statement does only what the `@writes` clause of `function` allows.
+    Writes { function: &'o Function, excess: Excess<'o> },
     /// A node that a loop of `__init__` drops will meet the invariants. Without a `conjunct`, the built-in ones.
     Dropped { conjunct: Option<&'o Invariant>, node: usize },
     /// A node in the frame of a loop of `__init__` keeps its local invariant when a global is assigned.
@@ -30,8 +36,8 @@ pub enum Duty<'o> {
     RestsOnce,
     /// A pointer that shared memory comes to hold is `Shared`.
     SharedPointer(Exposure<'o>),
-    /// An update keeps a conjunct of the other threads' rely.
-    Rely { conjunct: &'o Rely, node: usize },
+    /// An update keeps a conjunct of the other threads' rely, on a `node` or on any that it does not change.
+    Rely { conjunct: &'o Rely, node: Option<usize> },
     /// An update changes no lock that another thread holds.
     Lock(Lock),
     /// No path assigns a global that an invariant or a rely names.
@@ -40,6 +46,17 @@ pub enum Duty<'o> {
     Graph,
     /// A law of the rely holds.
     RelyLaw,
+}
+
+/// Something that a `@writes` clause does not list.
+#[derive(Clone, Copy)]
+pub enum Excess<'o> {
+    Field(StructId, FieldId),
+    Global(GlobalId),
+    Allocation,
+    Publication,
+    /// A call of a function whose own clause lists more, or that has none.
+    Call(&'o Function),
 }
 
 /// What an assertion is proved as.
@@ -87,6 +104,8 @@ pub struct Access {
     pub base: Expr,
     pub pointer: Pointer,
     pub old: bool,
+    /// Whether it is of all shared nodes, as that of a `forall` is. `base` and `pointer` then mean nothing.
+    pub whole: bool,
     pub guard: Term,
     /// Whether the node is owned wherever the access happens.
     pub defined: Term,
@@ -95,5 +114,13 @@ pub struct Access {
 impl<'o> Duty<'o> {
     pub fn of(self, claim: Term) -> Obligation<'o> {
         Obligation { claim, duty: self }
+    }
+}
+
+impl Access {
+    /// The access to all shared nodes by the text at `span`.
+    pub fn whole(span: Span, old: bool, guard: Term, defined: Term) -> Self {
+        let base = Expr::new(span, Type::Null, ExprKind::Null);
+        Self { span, base, pointer: (Term::NULL, 0), old, whole: true, guard, defined }
     }
 }

@@ -12,6 +12,7 @@ use crate::proof::state::evaluate::{self, World, unknown};
 use crate::proof::state::flows::inflow_with;
 use crate::proof::state::heap::{Heap, Label, Node, Pointer, Provenance};
 use crate::proof::state::sharing::is_shared;
+use crate::proof::state::store::{self, Location};
 use crate::proof::state::symbolic::State;
 use std::rc::Rc;
 
@@ -124,7 +125,7 @@ fn make_up(proof: &mut Proof<'_>, state: &mut State, access: &Access) {
     let (pointer, ty) = access.pointer;
     let (owned, null) = (state.heap.owns(proof.terms(), pointer, ty), proof.terms().equal(pointer, Term::NULL));
     let missing = proof.terms().and(access.guard, !owned);
-    if access.old || proof.knows(state, !missing) {
+    if access.old || access.whole || proof.knows(state, !missing) {
         return;
     }
     let given = proof.given(state);
@@ -170,6 +171,12 @@ struct InState<'x, 'a> {
 }
 
 impl InState<'_, '_> {
+    /// What `location` holds after the stores of an open `@update`, if the state has `value` there.
+    fn pending(&mut self, location: Location, value: Term) -> Term {
+        let Proof { reasoner, site, .. } = &mut *self.proof;
+        store::after(reasoner.terms(), site.batch.as_deref().unwrap_or_default(), location, value)
+    }
+
     /// The state that is read, unless it is the present one.
     fn entry(&self) -> Option<Rc<State>> {
         self.proof.site.scope.entry.clone().filter(|_| self.old)
@@ -189,7 +196,10 @@ impl World for InState<'_, '_> {
     }
 
     fn global(&mut self, id: GlobalId) -> Term {
-        self.entry().as_deref().unwrap_or(self.state).globals[id]
+        match self.entry() {
+            Some(entry) => entry.globals[id],
+            None => self.pending(Location::Global(id), self.state.globals[id]),
+        }
     }
 
     fn read(&mut self, access: &Expr, pointer: Term, guard: Term) -> Term {
@@ -215,10 +225,21 @@ impl World for InState<'_, '_> {
             let in_rest = terms.and(heap.rest, ghost.held);
             (owned, value) = (terms.or(owned, in_rest), terms.ite(owned, value, ghost.value(access)));
         }
+        if let (ExprKind::Field(_, field), None) = (&access.kind, &entry) {
+            value = self.pending(Location::Field((pointer, ty), *field), value);
+        }
         let defined = self.proof.terms().implies(guard, owned);
         if defined != Term::TRUE {
             let (span, base, old) = (access.span, base.clone(), entry.is_some());
-            self.reading.accesses.push(Access { span, base, pointer: (pointer, ty), old, guard, defined });
+            self.reading.accesses.push(Access {
+                span,
+                base,
+                pointer: (pointer, ty),
+                old,
+                whole: false,
+                guard,
+                defined,
+            });
         }
         value
     }

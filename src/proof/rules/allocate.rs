@@ -5,12 +5,15 @@ use super::demand::demand;
 use super::equation::relate;
 use super::keep::invariants;
 use super::unfold::unpublished_node;
+use super::writes::demand_allowed;
 use crate::logic::{self, Term};
 use crate::program::{StructId, Type};
+use crate::proof::prover::Excess;
 use crate::proof::state::heap::Label;
 use crate::proof::state::symbolic::State;
 
 pub fn allocate(proof: &mut Proof<'_>, state: &mut State, ty: StructId, name: &str) -> Term {
+    demand_allowed(proof, state, Excess::Allocation, Term::TRUE);
     if !proof.has_room(state) {
         return Term::NULL;
     }

@@ -8,32 +8,21 @@ use super::events::Event;
 use super::keep::{Updated, keep_all};
 use super::publish::{demand_shared, publish};
 use super::update::{Effect, update};
+use super::writes::demand_allowed;
 use crate::logic::{Term, Terms};
 use crate::program::{Expr, ExprKind, GlobalId, Type};
-use crate::proof::prover::{Duty, Exposure, Located, Lock};
+use crate::proof::prover::{Duty, Excess, Exposure, Located, Lock};
 use crate::proof::state::epoch::Change;
 use crate::proof::state::evaluate::{other_thread, unknown};
 use crate::proof::state::heap::{Pointer, Write};
-use crate::proof::state::local::lock_is_kept;
+use crate::proof::state::rely::lock_is_kept;
+use crate::proof::state::store::{Location, Store};
 use crate::proof::state::symbolic::State;
 
 /// A place, with its pointer evaluated.
 pub struct Target<'a> {
     pub place: &'a Expr,
     pub pointer: Option<Pointer>,
-}
-
-impl Target<'_> {
-    /// Whether both are the same global, or the same field of one node.
-    fn is(&self, terms: &mut Terms, other: &Self) -> Term {
-        match (&self.place.kind, &other.place.kind, self.pointer.zip(other.pointer)) {
-            (ExprKind::Global(a), ExprKind::Global(b), _) => Term::truth(a == b),
-            (ExprKind::Field(_, a), ExprKind::Field(_, b), Some((x, y))) if (a, x.1) == (b, y.1) => {
-                terms.equal(x.0, y.0)
-            }
-            _ => Term::FALSE,
-        }
-    }
 }
 
 /// Evaluates `places`, whose nodes must be owned.
@@ -52,10 +41,29 @@ pub fn targets<'t>(proof: &mut Proof<'_>, state: &mut State, places: &'t [Expr])
 }
 
 /// Assigns all targets in one step, later ones last. `sources` are the expressions for the values, if there are any.
-pub fn assign(proof: &mut Proof<'_>, state: &mut State, targets: &[Target<'_>], values: &[Term], sources: &[Expr]) {
-    let touches_memory = targets.iter().any(|target| !matches!(target.place.kind, ExprKind::Variable(_)));
-    if touches_memory && !state.is_dead() {
-        store(proof, state, targets, values, sources);
+pub fn assign<'a>(
+    proof: &mut Proof<'a>,
+    state: &mut State,
+    targets: &[Target<'_>],
+    values: &[Term],
+    sources: &'a [Expr],
+) {
+    let mut stores = Vec::new();
+    for (index, (target, &value)) in targets.iter().zip(values).enumerate().filter(|_| !state.is_dead()) {
+        let (location, effect) = match (&target.place.kind, target.pointer) {
+            (&ExprKind::Field(_, field), Some(pointer)) => {
+                (Location::Field(pointer, field), Excess::Field(pointer.1, field))
+            }
+            (&ExprKind::Global(id), _) => (Location::Global(id), Excess::Global(id)),
+            _ => continue,
+        };
+        demand_allowed(proof, state, effect, Term::TRUE);
+        stores.push(Store { location, ty: target.place.ty, value, when: Term::TRUE, source: sources.get(index) });
+    }
+    match &mut proof.site.batch {
+        Some(batch) => batch.extend(stores.into_iter().map(|store| Store { when: state.path, ..store })),
+        None if stores.is_empty() => {}
+        None => commit(proof, state, &stores),
     }
     for (target, &value) in targets.iter().zip(values) {
         if let ExprKind::Variable(variable) = target.place.kind {
@@ -64,32 +72,29 @@ pub fn assign(proof: &mut Proof<'_>, state: &mut State, targets: &[Target<'_>], 
     }
 }
 
-fn store(proof: &mut Proof<'_>, state: &mut State, targets: &[Target<'_>], values: &[Term], sources: &[Expr]) {
-    let writes = targets.iter().zip(values).filter_map(|(target, &value)| match target.place.kind {
-        ExprKind::Field(_, field) => Some(Write { pointer: target.pointer?, field, value }),
-        _ => None,
-    });
-    let writes: Vec<Write> = writes.collect();
+/// Makes `stores` as one update.
+pub fn commit(proof: &mut Proof<'_>, state: &mut State, stores: &[Store<'_>]) {
+    let writes: Vec<Write> = stores.iter().filter_map(Store::write).collect();
     let Effect { before, footprint, moves_flow } = match writes.is_empty() {
         true => Effect { before: state.clone(), footprint: Some(Vec::new()), moves_flow: false },
         false => update(proof, state, &writes),
     };
     let (mut sound, mut sets_global) = (true, false);
-    for (target, &value) in targets.iter().zip(values) {
-        if let ExprKind::Global(global) = target.place.kind {
-            sound &= set_global(proof, state, &before, global, value);
+    for store in stores {
+        if let Location::Global(global) = store.location {
+            sound &= set_global(proof, state, &before, global, store);
             sets_global = true;
         }
     }
 
-    let stored = if proof.in_init { Vec::new() } else { stored_pointers(proof.terms(), state, targets, values) };
+    let stored = if proof.in_init { Vec::new() } else { stored_pointers(proof.terms(), state, stores) };
     let mut changed = publish(proof, state, &before, stored.iter().map(|it| it.1).collect());
     if proof.in_init && sets_global {
         // The local invariant may name the global.
         changed = (0..state.heap.nodes.len()).collect();
     }
     for (index, Located { pointer, guard }) in stored {
-        demand_shared(proof, state, &before, pointer, guard, Exposure::Stored(sources.get(index)));
+        demand_shared(proof, state, &before, pointer, guard, Exposure::Stored(stores[index].source));
     }
     if !writes.is_empty() {
         proof.tell(state, Event::Written);
@@ -107,36 +112,35 @@ fn store(proof: &mut Proof<'_>, state: &mut State, targets: &[Target<'_>], value
     state.advance(before.moment(), Change::Step(state.heap.nodes.clone()));
 }
 
-/// The pointers that the targets put into shared memory, each with its position.
-fn stored_pointers(terms: &mut Terms, state: &State, targets: &[Target<'_>], values: &[Term]) -> Vec<(usize, Located)> {
-    let stored = targets.iter().zip(values).enumerate().filter_map(|(index, (target, &value))| {
-        let Type::Pointer(ty) = target.place.ty else { return None };
-        let when = match (&target.place.kind, target.pointer) {
-            (ExprKind::Global(_), _) => Term::TRUE,
-            (_, Some((holder, owner))) => state.heap.has(terms, holder, owner, |node| !node.fresh),
-            _ => return None,
+/// The pointers that `stores` put into shared memory, each with its position.
+fn stored_pointers(terms: &mut Terms, state: &State, stores: &[Store<'_>]) -> Vec<(usize, Located)> {
+    let stored = stores.iter().enumerate().filter_map(|(index, store)| {
+        let Type::Pointer(ty) = store.ty else { return None };
+        let shared = match store.location {
+            Location::Global(_) => Term::TRUE,
+            Location::Field((holder, owner), _) => state.heap.has(terms, holder, owner, |node| !node.fresh),
         };
         // Of two values for one place, only the later one is ever there.
-        let when = targets[index + 1..].iter().fold(when, |when, later| {
-            let same = target.is(terms, later);
-            terms.and(when, !same)
+        let guard = stores[index + 1..].iter().fold(terms.and(store.when, shared), |guard, later| {
+            let overwrites = later.hits(terms, store.location);
+            terms.and(guard, !overwrites)
         });
-        Some((index, Located { pointer: (value, ty), guard: when }))
+        Some((index, Located { pointer: (store.value, ty), guard }))
     });
     stored.collect()
 }
 
-fn set_global(proof: &mut Proof<'_>, state: &mut State, before: &State, global: GlobalId, value: Term) -> bool {
-    let declared = &proof.declarations.globals[global];
+fn set_global(proof: &mut Proof<'_>, state: &mut State, before: &State, global: GlobalId, store: &Store<'_>) -> bool {
+    let (declared, old) = (&proof.declarations.globals[global], state.globals[global]);
     if declared.fixed_by.is_some() && !proof.in_init {
-        return demand_after(proof, state, Some(before), vec![Duty::FixedGlobal(global).of(Term::FALSE)]);
+        return demand_after(proof, state, Some(before), vec![Duty::FixedGlobal(global).of(!store.when)]);
     }
-    let old = std::mem::replace(&mut state.globals[global], value);
+    state.globals[global] = proof.terms().ite(store.when, store.value, old);
     if declared.ty != Type::Thread || !proof.declarations.is_concurrent() || proof.in_init {
         return true;
     }
     let other = other_thread(proof.terms());
-    let kept = lock_is_kept(proof.terms(), [old, value], other);
+    let kept = lock_is_kept(proof.terms(), [old, state.globals[global]], other);
     demand_after(proof, state, Some(before), vec![Duty::Lock(Lock::Global(global)).of(kept)])
 }
 

@@ -2,9 +2,10 @@
 
 use crate::flow::{Law, Laws, Method, Monoid};
 use crate::logic::{Assumptions, Setup};
-use crate::program::{Declarations, ExprKind, Generator, Operator, Rely};
+use crate::program::{Declarations, ExprKind, Function, Generator, GlobalId, Operator, Program, Rely};
 use crate::proof::state::heap::Node;
 use crate::proof::state::local::edge_function;
+use crate::proof::state::rely::anchors;
 
 pub struct Axioms {
     /// For each flow, whether it is *strict*: all its generators take zero to zero.
@@ -19,11 +20,18 @@ pub struct Axioms {
     pub inferred: bool,
     /// For each field of each struct, whether the rely says in so many words that it never changes.
     pub constant: Vec<Vec<bool>>,
+    /// The globals through which the rely reads.
+    pub anchors: Vec<GlobalId>,
+    /// For each conjunct of the rely, whether it is known to be transitive without the others that name `SELF`.
+    pub stands_alone: Vec<bool>,
+    /// Whether the file has an `__init__`, so that only its roots get flow from no node.
+    pub rooted: bool,
 }
 
 impl Axioms {
     /// `laws` has an entry for each generator.
-    pub fn new(declarations: &Declarations, laws: &[Laws], method: Method, rely: Vec<Rely>) -> Self {
+    pub fn new(program: &Program, laws: &[Laws], method: Method, rely: Vec<Rely>) -> Self {
+        let declarations = &program.declarations;
         let mut strict = vec![true; declarations.flows.len()];
         for (generator, laws) in declarations.generators.iter().zip(laws) {
             strict[generator.flow] &= laws.has(Law::ZeroToZero);
@@ -36,7 +44,9 @@ impl Axioms {
         let fields =
             declarations.generators.iter().map(|it| declarations.structs[it.owner].fields[it.field].name.as_str());
         let objection = method.objection(&monoids, fields.zip(laws.iter().copied()));
-        Self { strict, objection, guarantee: rely.clone(), rely, inferred: declarations.rely.is_empty(), constant }
+        let (anchors, stands_alone) = (anchors(&rely), vec![false; rely.len()]);
+        let (inferred, rooted) = (declarations.rely.is_empty(), program.functions.iter().any(Function::is_init));
+        Self { strict, objection, guarantee: rely.clone(), rely, inferred, constant, anchors, stands_alone, rooted }
     }
 }
 
@@ -52,6 +62,9 @@ pub fn laws(declarations: &Declarations, generator: &Generator, wanted: &[Law], 
 /// The field `f`, if the conjunct is `x->f == old(x->f)`.
 fn unchanging_field(rely: &Rely) -> Option<usize> {
     let ExprKind::Binary(Operator::Equal, parts) = &rely.body.kind else { return None };
+    if rely.body.find(&|part| matches!(part.kind, ExprKind::Global(_))).is_some() {
+        return None;
+    }
     match (&parts[0].kind, &parts[1].kind) {
         (ExprKind::Field(_, field), ExprKind::Old(old)) | (ExprKind::Old(old), ExprKind::Field(_, field)) => {
             matches!(old.kind, ExprKind::Field(_, same) if same == *field).then_some(*field)

@@ -2,10 +2,12 @@
 
 use super::access::{Reading, demand_accesses, evaluate, guard, reach};
 use super::context::Proof;
-use super::demand::{demand_after, discharge, go_on_as_if};
+use super::demand::{discharge, go_on_as_if};
 use super::equation::relate;
-use super::keep::invariants;
+use super::keep::{Updated, keep_all};
 use super::publish::publish;
+use super::quantify::universal;
+use super::universal::instance;
 use crate::logic::{Term, Terms};
 use crate::program::{Assertion, Claim, Conjunct, ExprKind, Type};
 use crate::proof::prover::{Access, Duty, Located, Promise};
@@ -70,9 +72,10 @@ fn demand_goals(
         let Some(failed) = open.first() else { break };
         open.skip();
         match failed.duty {
-            Duty::Conjunct { conjunct: Conjunct { claim: Claim::Fact(_), .. }, .. } => {
-                go_on_as_if(proof, state, failed.claim)
-            }
+            Duty::Conjunct {
+                conjunct: Conjunct { claim: Claim::Fact(_) | Claim::Forall(..) | Claim::Path(_), .. },
+                ..
+            } => go_on_as_if(proof, state, failed.claim),
             // What follows is about a node that is not there.
             _ => proof.spoil(state, Term::TRUE),
         }
@@ -84,8 +87,7 @@ pub fn goals(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion, un
     let (mut reading, mut goals, mut owned) = (Reading::default(), Vec::new(), Vec::new());
     for conjunct in &assertion.conjuncts {
         let guard = guard(proof, state, &mut reading, conjunct);
-        let value =
-            conjunct.claim.expression().map_or(Term::TRUE, |it| evaluate(proof, state, &mut reading, it, guard));
+        let value = conjunct.claim.value().map_or(Term::TRUE, |it| evaluate(proof, state, &mut reading, it, guard));
         let mut node = None;
         let claim = match &conjunct.claim {
             Claim::Rest => state.heap.rest,
@@ -94,6 +96,13 @@ pub fn goals(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion, un
                 node = said.filter(|it| it.1 == value).map(|(pointer, _)| Located { pointer, guard });
                 value
             }
+            Claim::Forall(bound, body) => {
+                let universal = universal(proof, state, &mut reading, conjunct.span, (*bound, body), guard);
+                let any = proof.terms().fresh_reference();
+                let holds = instance(proof, &universal, any);
+                proof.terms().and(state.heap.rest, holds)
+            }
+            Claim::Path(_) => Term::FALSE,
             Claim::Bind(variable, _) => {
                 proof.set(state, *variable, value);
                 Term::TRUE
@@ -144,8 +153,7 @@ fn turn_shared(proof: &mut Proof<'_>, state: &mut State, conjunct: &Conjunct, no
     let published = publish(proof, state, &before, vec![node]);
     if !published.is_empty() {
         state.advance(before.moment(), Change::Step(state.heap.nodes.clone()));
-        let obligations = invariants::of_nodes(proof, state, &published);
-        demand_after(proof, state, Some(&before), obligations);
+        keep_all(proof, state, &Updated { before: &before, footprint: &[], changed: &published, moves_flow: false });
     }
     proof.site.at = outer;
 }

@@ -8,15 +8,17 @@ use super::axioms::Axioms;
 use super::events::{Event, Observer, Question, View};
 use crate::limits;
 use crate::logic::{Term, Undecided};
-use crate::program::{Declarations, Function, GlobalId, Printer, Program, Type, VariableId};
+use crate::program::{Declarations, Function, GlobalId, Printer, Program, StructId, Type, VariableId};
 use crate::proof::prover::{Options, Prover};
-use crate::proof::state::epoch::Epoch;
+use crate::proof::state::epoch::{Epoch, Moment};
 use crate::proof::state::evaluate::{FIRST_ADDRESS, unknown};
 use crate::proof::state::heap::{Node, Pointer};
+use crate::proof::state::schema::Schema;
 use crate::proof::state::scope::{Place, Site};
 use crate::proof::state::sharing::is_shared;
 use crate::proof::state::symbolic::State;
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
 /// What stays the same for all proofs of a file.
 #[derive(Clone, Copy)]
@@ -36,9 +38,23 @@ pub struct Reasoner<'a> {
     pub born_shared: Vec<Pointer>,
     /// The ghosts of `recall.rs`, each with its epoch.
     pub(super) recalled: Vec<(Epoch, Node)>,
+    /// The `forall`s that are known, and the addresses at which each has been instantiated.
+    pub universals: Vec<Rc<Universal>>,
+    pub(super) instantiated: Vec<(usize, Term)>,
     pub(super) next_address: u32,
     /// Whether the heap has refused a node, and the observer is still to hear of it.
     overflowed: bool,
+}
+
+/// A `forall` over the nodes of one type.
+pub struct Universal {
+    /// The paths on which it is known.
+    pub holds: Term,
+    pub ty: StructId,
+    pub schema: Schema,
+    pub moment: Moment,
+    /// What its `old` reads, if it reads the node there.
+    pub entry: Option<Moment>,
 }
 
 pub struct Proof<'a> {
@@ -57,6 +73,8 @@ pub struct Checkpoint {
     facts: usize,
     born_shared: usize,
     recalled: usize,
+    universals: usize,
+    instantiated: usize,
 }
 
 impl<'a> Proof<'a> {
@@ -69,6 +87,8 @@ impl<'a> Proof<'a> {
             in_init: function.is_init(),
             born_shared: Vec::new(),
             recalled: Vec::new(),
+            universals: Vec::new(),
+            instantiated: Vec::new(),
             next_address: FIRST_ADDRESS,
             overflowed: false,
         };
@@ -80,11 +100,21 @@ impl<'a> Proof<'a> {
             self.tell(state, Event::Unanswered(Question::Room, &no_room()));
         }
         let given = self.given(state);
-        let Reasoner { prover, declarations, in_init, born_shared, .. } = &mut self.reasoner;
+        let Reasoner { prover, declarations, in_init, born_shared, recalled, .. } = &mut self.reasoner;
         let (solver, site, in_init) = (prover.ask(), &self.site, *in_init);
         self.observer.see(
             &event,
-            &mut View { declarations, options: self.options, solver, site, state, given, born_shared, in_init },
+            &mut View {
+                declarations,
+                options: self.options,
+                solver,
+                site,
+                state,
+                given,
+                born_shared,
+                recalled,
+                in_init,
+            },
         );
     }
 
@@ -163,7 +193,13 @@ impl Reasoner<'_> {
     }
 
     pub fn checkpoint(&mut self) -> Checkpoint {
-        Checkpoint { facts: self.ask().mark(), born_shared: self.born_shared.len(), recalled: self.recalled.len() }
+        Checkpoint {
+            facts: self.ask().mark(),
+            born_shared: self.born_shared.len(),
+            recalled: self.recalled.len(),
+            universals: self.universals.len(),
+            instantiated: self.instantiated.len(),
+        }
     }
 
     /// Forgets the facts since `checkpoint`. No state that was changed since may be used again.
@@ -171,6 +207,8 @@ impl Reasoner<'_> {
         self.rewind(checkpoint.facts);
         self.born_shared.truncate(checkpoint.born_shared);
         self.recalled.truncate(checkpoint.recalled);
+        self.universals.truncate(checkpoint.universals);
+        self.instantiated.truncate(checkpoint.instantiated);
     }
 }
 

@@ -5,8 +5,9 @@ use crate::flow::{Change, Difference, Search};
 use crate::logic::{Solver, Term, Terms, Undecided};
 use crate::program::{Assertion, Contract, Declarations, Expr, Loop, Printer, Statement, StructId};
 use crate::proof::prover::{Duty, Obligation, Options};
-use crate::proof::state::epoch::Moment;
-use crate::proof::state::heap::{Heap, Pointer};
+use crate::proof::state::epoch::{Epoch, Moment};
+use crate::proof::state::heap::{Heap, Node, Pointer};
+use crate::proof::state::rely::Guarantee;
 use crate::proof::state::scope::Site;
 use crate::proof::state::sharing::is_shared;
 use crate::proof::state::symbolic::State;
@@ -33,6 +34,8 @@ pub struct View<'v> {
     /// What each question about the state may take for granted.
     pub given: Term,
     pub born_shared: &'v [Pointer],
+    /// The nodes that have been traced back in time, each with its epoch.
+    pub recalled: &'v [(Epoch, Node)],
     pub in_init: bool,
 }
 
@@ -66,6 +69,8 @@ pub enum Event<'e> {
         rest: bool,
         frame: &'e Heap,
     },
+    /// The state is in the epoch that the call or the loop starts.
+    HandedOver,
     /// The callee in scope has returned, with this contract.
     Returned(&'e Contract),
     /// Other threads may have acted since this moment, which has the same entries.
@@ -79,10 +84,7 @@ pub enum Event<'e> {
     /// The state is the one after it.
     Written,
     /// The update has kept the invariants, and the rely is about to be demanded of its footprint.
-    Guaranteeing {
-        before: &'e State,
-        footprint: &'e [usize],
-    },
+    Guaranteeing(&'e Guarantee),
 }
 
 #[derive(Clone, Copy)]

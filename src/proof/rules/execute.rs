@@ -2,12 +2,13 @@
 
 use super::access::{value, values};
 use super::allocate::allocate;
-use super::assign::{assign, targets};
+use super::assign::{assign, commit, targets};
 use super::consume::check;
 use super::context::Proof;
 use super::events::{Event, Question};
 use super::init::Aside;
 use super::interfere::{begin_step, catch_up, others_are_due, unfold_successors};
+use super::stub::stub;
 use super::{call, init, inline};
 use crate::logic::{Term, Undecided};
 use crate::program::{Assertion, Block, Expr, ExprKind, Function, Loop, Statement, StatementKind, VariableId};
@@ -105,6 +106,9 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
         }
         StatementKind::Choose(blocks) => choose(run, state, blocks),
         StatementKind::Atomic(body) => atomic(run, state, body),
+        StatementKind::Update(body) => batch(run, state, body),
+        StatementKind::Spread(_, body) => block(run, state, body),
+        StatementKind::Stub(ty, field) => stub(proof, state, *ty, *field),
         StatementKind::Break => run.breaks.push(state.leave()),
         StatementKind::Return(results) => {
             for (variable, value) in proof.site.scope.function.result_variables().zip(values(proof, state, results)) {
@@ -129,7 +133,7 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
             assign(proof, state, &targets, &[Term::NULL], &[]);
         }
     }
-    if kind.assigned_globals().next().is_some() {
+    if matches!(kind, StatementKind::Update(_)) || kind.assigned_globals().next().is_some() {
         init::keep_asides(&mut run.proof, state, &run.asides);
     }
 }
@@ -166,8 +170,32 @@ fn atomic<'a>(run: &mut Run<'_, 'a>, state: &mut State, body: &'a Block) {
     run.breaks[breaks..].iter_mut().chain(&mut run.returns[returns..]).chain([state]).for_each(|it| it.stale = true);
 }
 
+/// An `@update`. Its stores are collected, and made at its end. Until then the heap, of which the invariants are known,
+/// stays as it was, and reads look through the stores.
+fn batch<'a>(run: &mut Run<'_, 'a>, state: &mut State, body: &'a Block) {
+    if run.proof.site.batch.is_some() {
+        return block(run, state, body);
+    }
+    catch_up(&mut run.proof, state);
+    let (span, path) = (run.proof.site.at, state.path);
+    run.proof.site.batch = Some(Vec::new());
+    atomic(run, state, body);
+    let mut stores = run.proof.site.batch.take().unwrap_or_default();
+    if !state.is_dead() && !stores.is_empty() {
+        // Nothing jumps out of it, so its paths are those that it started with.
+        (state.path, run.proof.site.at) = (path, span);
+        stores.iter_mut().filter(|store| store.when == path).for_each(|store| store.when = Term::TRUE);
+        commit(&mut run.proof, state, &stores);
+    }
+}
+
 /// A `CAS` may fail even if it finds what it expects.
-fn cas(proof: &mut Proof<'_>, state: &mut State, result: VariableId, [places, expected, sources]: [&Vec<Expr>; 3]) {
+fn cas<'a>(
+    proof: &mut Proof<'a>,
+    state: &mut State,
+    result: VariableId,
+    [places, expected, sources]: [&'a Vec<Expr>; 3],
+) {
     let targets = targets(proof, state, places);
     let [found, expected, values] = [places, expected, sources].map(|expressions| values(proof, state, expressions));
     let succeeds = proof.terms().fresh_bool();

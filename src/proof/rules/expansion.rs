@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::limits;
-use crate::program::{Function, FunctionId, Program, Statement, StatementKind};
+use crate::program::{Claim, Expr, ExprKind, Function, FunctionId, Program, Statement, StatementKind};
 use rustc_hash::FxHashMap;
 
 /// With the callee and the call.
@@ -12,6 +12,8 @@ pub enum Obstacle {
     /// `__init__` calls by contract, but the callee's proof takes the invariants for granted.
     CallInInit(FunctionId, Span),
     Recursion(FunctionId, Span),
+    /// An `@update` calls an `inline` function that does more than such a block may.
+    CallInUpdate(FunctionId, Span),
     TooDeep(Span),
     TooLarge,
 }
@@ -31,6 +33,35 @@ struct Expansion<'a> {
 }
 
 impl Expansion<'_> {
+    fn misfit_in_update(&self, function: &Function) -> Option<Obstacle> {
+        let reads_flow = |part: &Expr| matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..));
+        let is_misfit = |statement: &Statement| match &statement.kind {
+            StatementKind::Call { function, .. } => {
+                let callee = &self.program.functions[*function];
+                !callee.inline || !callee.olds().is_empty() || callee.contract.as_ref().is_some_and(|it| it.written)
+            }
+            StatementKind::Loop(_) | StatementKind::Spread(..) | StatementKind::Stub(..) => true,
+            StatementKind::Assert(it)
+                if it.conjuncts.iter().any(|it| matches!(it.claim, Claim::Forall(..) | Claim::Path(_))) =>
+            {
+                true
+            }
+            kind => kind.expressions().iter().any(|expr| expr.find(&reads_flow).is_some()),
+        };
+        let mut found = None;
+        function.body.as_ref()?.walk(&mut |outer| {
+            let StatementKind::Update(block) = &outer.kind else { return };
+            block.walk(&mut |inner| {
+                if let StatementKind::Call { function, .. } = inner.kind {
+                    walk_statement(self.program, inner, &mut |it| {
+                        found = found.or(is_misfit(it).then_some(Obstacle::CallInUpdate(function, inner.span)));
+                    });
+                }
+            });
+        });
+        found
+    }
+
     /// The number of statements that `function` expands to.
     fn size(&mut self, function: &Function) -> Result<usize, Obstacle> {
         let (mut size, mut calls) = (0, Vec::new());
@@ -69,6 +100,7 @@ impl Expansion<'_> {
             }
             size += self.sizes[&id];
         }
+        self.misfit_in_update(function).map_or(Ok(()), Err)?;
         if size > limits::EXPANDED_STATEMENTS { Err(Obstacle::TooLarge) } else { Ok(size) }
     }
 }

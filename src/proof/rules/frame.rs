@@ -6,10 +6,12 @@ use super::events::Event;
 use super::interfere::interfere;
 use super::unfold::separate;
 use crate::logic::Term;
-use crate::program::{Assertion, Type};
+use crate::program::{Assertion, Type, Writes};
 use crate::proof::state::epoch::{Change, Handover};
+use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::flows::restrict;
 use crate::proof::state::heap::{Heap, NamedNodes};
+use crate::proof::state::rely::lock_is_kept;
 use crate::proof::state::symbolic::State;
 use crate::proof::state::wiring::carriers;
 
@@ -23,8 +25,14 @@ pub struct Frame {
 }
 
 /// Takes what `assertion`, which has been consumed, owns out of the heap, and leaves that empty. The frame's nodes
-/// count as named if they were `named` before.
-pub fn hand_over(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion, named: &NamedNodes) -> Frame {
+/// count as named if they were `named` before. The globals get any values that `writes` and other threads allow.
+pub fn hand_over(
+    proof: &mut Proof<'_>,
+    state: &mut State,
+    assertion: &Assertion,
+    named: &NamedNodes,
+    writes: Option<&Writes>,
+) -> Frame {
     if !proof.others_act() {
         settle(proof, state);
     }
@@ -47,9 +55,29 @@ pub fn hand_over(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion
         node.named = named.include(proof.terms(), node);
     }
     proof.tell(state, Event::HandsOver { taken: &taken, rest: gives_rest, frame: &heap });
-    let handover = Handover { taken: taken.clone(), rest: gives_rest, interleaved: proof.others_act() };
-    state.advance(state.moment(), Change::Handover(handover));
-    Frame { heap, whole: std::mem::take(&mut state.heap), taken, gives_rest }
+    let (before, whole) = (state.moment(), std::mem::take(&mut state.heap));
+    forget_globals(proof, state, writes);
+    let (interleaved, writes, globals) = (proof.others_act(), writes.cloned(), state.globals.clone());
+    state.advance(
+        before,
+        Change::Handover(Handover { taken: taken.clone(), rest: gives_rest, interleaved, writes, globals }),
+    );
+    proof.tell(state, Event::HandedOver);
+    Frame { heap, whole, taken, gives_rest }
+}
+
+fn forget_globals(proof: &mut Proof<'_>, state: &mut State, writes: Option<&Writes>) {
+    for (id, global) in proof.declarations.globals.iter().enumerate() {
+        let (before, is_assigned) = (state.globals[id], writes.is_none_or(|writes| writes.globals.contains(&id)));
+        if (proof.in_init || global.fixed_by.is_none()) && (is_assigned || proof.others_act()) {
+            proof.havoc_global(state, id);
+            if global.ty == Type::Thread && !is_assigned {
+                let this = this_thread(proof.terms());
+                let kept = lock_is_kept(proof.terms(), [before, state.globals[id]], this);
+                proof.assume(state, kept);
+            }
+        }
+    }
 }
 
 /// Puts `frame` back beside the heap of `state`, with its fields, flows and inflow unchanged.

@@ -11,8 +11,7 @@ use super::{init, vacuity};
 use crate::logic::{Assumptions, Term};
 use crate::program::{Contract, Expr, Function, Type};
 use crate::proof::prover::{Prover, Verdict};
-use crate::proof::state::epoch::{Change, Handover};
-use crate::proof::state::heap::{Heap, Pointer};
+use crate::proof::state::heap::Pointer;
 use crate::proof::state::local::invariant_of_globals;
 use crate::proof::state::symbolic::State;
 
@@ -69,8 +68,7 @@ pub fn begin(proof: &mut Proof<'_>, contract: &Contract) -> State {
 /// The postcondition must own what it reads, so that callers may produce it unchecked.
 fn demand_self_framing(proof: &mut Proof<'_>, state: &State, contract: &Contract) {
     if contract.ensures.expressions().any(Expr::reads_heap) {
-        let (start, mut after) = (proof.checkpoint(), State { heap: Heap::default(), ..state.clone() });
-        after.advance(state.moment(), Change::Handover(Handover::of_everything()));
+        let (start, mut after) = (proof.checkpoint(), state.emptied());
         proof.havoc_assignable_globals(&mut after);
         proof.havoc_results(&mut after);
         let accesses = produce(proof, &mut after, &contract.ensures);

@@ -2,20 +2,22 @@
 
 use super::access::peek;
 use super::context::Proof;
-use super::demand::demand;
+use super::demand::{demand, demand_after};
 use super::expansion::walk_statement;
-use super::keep::{invariants, search_structure};
+use super::keep::{invariants, pairwise, search_structure};
 use super::publish::{demand_shared, publish};
+use super::roots::{Root, root_inflow};
 use super::unfold::assume_invariant;
 use crate::diagnostic::Span;
 use crate::logic::Term;
-use crate::program::{Expr, ExprKind, FlowId, GlobalId, Invariant, Operator, Subject, Type};
+use crate::program::{GlobalId, Type};
 use crate::proof::prover::survey::prune;
 use crate::proof::prover::{Duty, Exposure, Located};
-use crate::proof::state::epoch::Epoch;
+use crate::proof::state::epoch::{Epoch, Origin};
 use crate::proof::state::evaluate::unknown;
 use crate::proof::state::heap::{Heap, Node};
 use crate::proof::state::local::{demanded, edge_function, invariant_of_globals};
+use crate::proof::state::pairwise::demanded_of_pair;
 use crate::proof::state::search_structure::searched_flows;
 use crate::proof::state::symbolic::State;
 use crate::proof::state::wiring::Wiring;
@@ -29,8 +31,8 @@ pub struct Aside {
 
 /// The end of `__init__`: the roots get their inflow, all nodes turn shared, and all invariants start to hold.
 pub fn publish_all(proof: &mut Proof<'_>, state: &mut State) {
-    feed_roots(proof, state);
     let (declarations, before) = (proof.declarations, state.clone());
+    feed_roots(proof, state);
     let roots = before.heap.nodes.iter().map(|node| Located { pointer: (node.address, node.ty), guard: node.held });
     let all = publish(proof, state, &before, roots.collect());
     for (id, global) in declarations.globals.iter().enumerate() {
@@ -44,37 +46,27 @@ pub fn publish_all(proof: &mut Proof<'_>, state: &mut State) {
     let kinds = [
         of_globals.collect(),
         invariants::of_nodes(proof, state, &all),
+        pairwise::of_nodes(proof, state, &all, &[]),
         search_structure::of_nodes(proof, state, None, &all),
     ];
-    let _ = kinds.into_iter().all(|obligations| demand(proof, state, obligations));
-    (state.heap.rest, state.epoch) = (Term::TRUE, Epoch::default());
+    let _ = kinds.into_iter().all(|obligations| demand_after(proof, state, Some(&before), obligations));
+    (state.heap.rest, state.epoch) = (Term::TRUE, Epoch::new(Origin::Unknown));
 }
 
 /// Adds each root's inflow to what the nodes that loops have dropped send it, and works out all flows anew.
 fn feed_roots(proof: &mut Proof<'_>, state: &mut State) {
     let declarations = proof.declarations;
-    let zero: Vec<Term> = declarations.flows.iter().map(|flow| flow.monoid.zero()).collect();
-    let mut fed = vec![zero; state.heap.nodes.len()];
-    for root in declarations.invariants.iter().filter_map(Root::of) {
-        let Type::Pointer(ty) = declarations.globals[root.global].ty else { continue };
-        let (monoid, mut value) = (declarations.flows[root.flow].monoid, peek(proof, state, &root.value));
-        let terms = proof.terms();
-        if root.is_key {
-            value = terms.interval([value, value], [true, true]);
-        }
-        for (node, fed) in state.heap.nodes.iter().zip(fed.iter_mut().map(|it| &mut it[root.flow])) {
-            let (at, more) = (node.is_at(terms, state.globals[root.global], ty), monoid.sum(terms, *fed, value));
-            // Two conjuncts that say the same do not feed a root twice.
-            let enough = if monoid.is_idempotent() { Term::FALSE } else { monoid.below(terms, value, *fed) };
-            let feeds = terms.and(at, !enough);
-            *fed = terms.ite(feeds, more, *fed);
-        }
-    }
+    let values = Root::all(declarations).map(|root| {
+        let value = peek(proof, state, &root.value);
+        (root, value)
+    });
+    let roots: Vec<(Root, Term)> = values.collect();
     let (mut wiring, given) = ([Wiring::inner(proof.terms(), declarations, &state.heap)], proof.given(state));
     prune(proof.ask(), given, &mut wiring).unwrap_or_else(|reason| proof.doubt(reason));
     for (flow, declared) in declarations.flows.iter().enumerate() {
-        for (node, fed) in state.heap.nodes.iter_mut().zip(&fed) {
-            node.inflow[flow] = declared.monoid.sum(proof.terms(), node.inflow[flow], fed[flow]);
+        for node in &mut state.heap.nodes {
+            let fed = root_inflow(proof.terms(), declarations, &roots, &state.globals, node, flow);
+            node.inflow[flow] = declared.monoid.sum(proof.terms(), node.inflow[flow], fed);
         }
         let graph = wiring[0].graph(proof.terms(), declarations, &state.heap.nodes, flow);
         let flows = graph.flow(proof.ask(), given).unwrap_or_else(|reason| {
@@ -84,34 +76,6 @@ fn feed_roots(proof: &mut Proof<'_>, state: &mut State) {
         state.heap.nodes.iter_mut().zip(flows).for_each(|(node, value)| node.flow[flow] = value);
     }
     state.heap.align(proof.terms(), 0);
-}
-
-/// A conjunct `V in G->_flow` or `G->_flow == V`, by which the node at the global `G` gets the inflow `V`.
-struct Root {
-    global: GlobalId,
-    flow: FlowId,
-    value: Expr,
-    /// Whether `V` is one key rather than a set.
-    is_key: bool,
-}
-
-impl Root {
-    fn of(invariant: &Invariant) -> Option<Self> {
-        let (Subject::Global(global), body) = (invariant.subject, &invariant.body) else { return None };
-        let (operator, [left, right]) = match &body.kind {
-            &ExprKind::Flow(_, flow) => {
-                return Some(Self { global, flow, value: body.like(ExprKind::Truth(true)), is_key: false });
-            }
-            ExprKind::Binary(it @ (Operator::Subset | Operator::Member | Operator::Equal), parts) => (*it, &**parts),
-            _ => return None,
-        };
-        let is_flow = |part: &Expr| matches!(part.kind, ExprKind::Flow(..));
-        let mut sides =
-            [(right, left), (left, right)].into_iter().take(if operator == Operator::Equal { 2 } else { 1 });
-        let (root, value) = sides.find(|(root, value)| is_flow(root) && value.find(&is_flow).is_none())?;
-        let ExprKind::Flow(_, flow) = root.kind else { return None };
-        Some(Self { global, flow, value: value.clone(), is_key: operator == Operator::Member })
-    }
 }
 
 /// Assumes, at the head of a loop, what [`keep_asides`] has demanded of the frames in all earlier rounds.
@@ -154,6 +118,29 @@ pub fn demand_of_dropped(proof: &mut Proof<'_>, state: &mut State, asides: &[Asi
             let node = Node { held, fresh: Term::truth(!conjunct.shared), ..node.clone() };
             let claim = demanded(terms, declarations, conjunct, &node, &globals);
             obligations.push(Duty::Dropped { conjunct: Some(conjunct), node: index }.of(claim));
+        }
+        // Its partner may be any node that `__init__` makes, of which only the invariant will be known.
+        let shared = Node { held: finally, fresh: Term::FALSE, ..node.clone() };
+        for conjunct in &declarations.pairwise {
+            for (side, ty) in conjunct.owners.into_iter().enumerate() {
+                let address = terms.fresh_reference();
+                let mut partner = Node::any(terms, declarations, (address, ty));
+                let same = shared.is_at(terms, address, ty);
+                if same != Term::FALSE {
+                    partner.adopt(terms, same, &shared);
+                }
+                let mut known = vec![!terms.equal(address, Term::NULL)];
+                known.extend(
+                    declarations.invariants.iter().map(|it| demanded(terms, declarations, it, &partner, &globals)),
+                );
+                partner.held = terms.all(known);
+                let (mut nodes, mut positions) = ([&shared; 2], [Some(index); 2]);
+                (nodes[side], positions[side]) = (&partner, None);
+                obligations.push(
+                    Duty::Pairwise { conjunct, nodes: positions }
+                        .of(demanded_of_pair(terms, conjunct, nodes, &globals)),
+                );
+            }
         }
         for (field, pointer, ty) in node.pointers(declarations) {
             let heaps = asides.iter().map(|aside| &aside.frame).chain([&state.heap]);

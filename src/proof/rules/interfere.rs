@@ -8,13 +8,14 @@ use super::consume::{Unpublished, goals};
 use super::context::{Proof, Reasoner};
 use super::equation::relate;
 use super::events::Event;
+use super::kept;
 use super::unfold::assume_invariant;
 use crate::logic::{self, Term, Terms};
 use crate::program::{Assertion, Claim, Expr, ExprKind, Type};
 use crate::proof::state::epoch::{Change, Moment};
 use crate::proof::state::evaluate::{this_thread, unknown};
-use crate::proof::state::heap::Provenance;
-use crate::proof::state::local::{lock_is_kept, locks_are_kept, rely_at};
+use crate::proof::state::heap::{Node, Provenance};
+use crate::proof::state::rely::{Surroundings, lock_is_kept};
 use crate::proof::state::symbolic::State;
 
 /// Starts a step that evaluates `expressions` and assigns `places`.
@@ -83,14 +84,18 @@ pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment) {
         disturb(proof, state, index);
     }
     state.heap.align(proof.terms(), 0);
-    let this = this_thread(proof.terms());
+    let (this, globals) = (this_thread(proof.terms()), [before.globals.clone(), state.globals.clone()]);
+    let anchors = axioms.anchors.iter().filter_map(|&id| match declarations.globals[id].ty {
+        Type::Pointer(ty) => {
+            Some((id, [(); 2].map(|()| Node::any(proof.terms(), declarations, (state.globals[id], ty)))))
+        }
+        _ => None,
+    });
+    let mut surroundings = Surroundings { anchors: anchors.collect(), globals };
+    surroundings.read_from(proof.terms(), [&before.heap, &state.heap]);
     for (old, new) in before.heap.nodes.iter().zip(&state.heap.nodes).filter(|(old, _)| old.fresh != Term::TRUE) {
-        let terms = proof.terms();
-        let mut facts: Vec<Term> =
-            locks_are_kept(terms, declarations, [old, new], this).into_iter().map(|it| it.1).collect();
-        let rely = axioms.rely.iter().filter(|rely| rely.owner == old.ty);
-        facts.extend(rely.map(|rely| rely_at(terms, rely, [old, new], &state.globals, this)));
-        let shared = old.is_shared(terms);
+        let facts = kept::by_others(proof, [old, new], &surroundings);
+        let shared = old.is_shared(proof.terms());
         facts.into_iter().for_each(|fact| proof.assume_if(state, shared, fact));
         assume_invariant(proof, state, new);
     }
@@ -100,7 +105,7 @@ pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment) {
     }
     (state.heap.related, state.stale) = (0, false);
     relate(proof, state);
-    state.advance(last, Change::Interference);
+    state.advance(last, Change::Interference(state.globals.clone()));
     proof.tell(state, Event::Interfered(&before));
 }
 

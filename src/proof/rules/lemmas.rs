@@ -6,7 +6,9 @@
 use super::context::{Proof, Reasoner};
 use super::equation::relate;
 use super::recall::recall;
+use super::roots::assume_senders;
 use super::unfold::unfold;
+use super::universal::instantiate;
 use crate::logic::Term;
 use crate::program::Type;
 use crate::proof::state::heap::{Heap, Label, Pointer};
@@ -33,22 +35,35 @@ pub fn assume_keys_rest_once(cx: &mut Reasoner<'_>, path: Term, heap: &Heap) {
 pub fn remember(cx: &mut Reasoner<'_>, state: &State) -> bool {
     let (mark, past) = (cx.ask().mark(), state.epoch.past());
     assume_keys_rest_once(cx, state.path, &state.heap);
-    if !cx.in_init && past.len() * state.heap.nodes.len() <= MOST_GHOSTS {
+    assume_senders(cx, state);
+    if past.len() * state.heap.nodes.len() <= MOST_GHOSTS {
         past.iter().for_each(|moment| assume_keys_rest_once(cx, moment.path, &moment.heap));
-        // Without `Obj(..)`, each node has been named all along or has come from a contract that says all there is.
-        if state.heap.rest != Term::FALSE && (!past.is_empty() || !cx.recalled.is_empty()) {
-            let now = state.moment();
-            state.heap.nodes.iter().for_each(|node| drop(recall(cx, &now, (node.address, node.ty))));
-        }
+        recall_entries(cx, state);
     }
     cx.ask().mark() > mark
+}
+
+/// Traces the entries back in time, and applies each known `forall` to them.
+pub fn recall_entries(cx: &mut Reasoner<'_>, state: &State) {
+    if state.epoch.origin().is_some() || !cx.recalled.is_empty() || !cx.universals.is_empty() {
+        let now = state.moment();
+        let earlier = cx.recalled.iter().map(|(_, node)| (node.address, node.ty)).filter(|_| !cx.universals.is_empty());
+        let mut pointers: Vec<Pointer> =
+            state.heap.nodes.iter().map(|node| (node.address, node.ty)).chain(earlier).collect();
+        pointers.sort_unstable();
+        pointers.dedup();
+        pointers.into_iter().for_each(|pointer| drop(recall(cx, &now, pointer)));
+        instantiate(cx);
+    }
 }
 
 /// Adds what is known of the nodes that variables and globals point to, and says whether there were any to unfold.
 /// With a `goal`, their successors count too. The facts are many, so the caller may want to take them back.
 pub fn widen(proof: &mut Proof<'_>, state: &State, goal: Option<Term>) -> bool {
     let declarations = proof.declarations;
-    if state.heap.rest == Term::FALSE || declarations.invariants.is_empty() && declarations.generators.is_empty() {
+    let is_silent =
+        declarations.invariants.is_empty() && declarations.pairwise.is_empty() && declarations.generators.is_empty();
+    if state.heap.rest == Term::FALSE || is_silent && proof.universals.is_empty() {
         return false;
     }
     let globals = declarations.globals.iter().zip(&state.globals).filter_map(|(global, &value)| match global.ty {

@@ -3,18 +3,16 @@
 use super::access::demand_accesses;
 use super::consume::consume;
 use super::context::Proof;
+use super::effects;
 use super::events::Event;
 use super::execute::{LoopRule, Run, block, branch};
-use super::expansion::walk_statement;
 use super::frame::{Frame, compose, hand_over};
 use super::init::{self, Aside};
 use super::interfere::{begin_step, catch_up, stabilise};
 use super::produce::produce;
-use crate::program::{Assertion, Claim, Declarations, Expr, ExprKind, Loop, LoopKind, StatementKind, Type, VariableId};
+use crate::program::{Assertion, Claim, Declarations, Expr, ExprKind, Loop, LoopKind, StatementKind, VariableId};
 use crate::proof::prover::Promise;
-use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::heap::NamedNodes;
-use crate::proof::state::local::lock_is_kept;
 use crate::proof::state::scope::Place;
 use crate::proof::state::symbolic::State;
 use rustc_hash::FxHashMap;
@@ -45,7 +43,7 @@ pub fn repeat<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop
     let named = NamedNodes::of(proof.terms(), &state.heap);
     stabilise(proof, state, invariant);
     consume(proof, state, invariant, Promise::LoopEntry(repetition.head));
-    let frame = hand_over(proof, state, invariant, &named);
+    let frame = hand_over(proof, state, invariant, &named, effects::of_loop(proof.program, repetition).as_ref());
     forget_rounds(proof, state, repetition, invariant);
     let accesses = produce(proof, state, invariant);
     proof.site.scope.loops += 1;
@@ -59,32 +57,14 @@ pub fn repeat<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop
     });
 }
 
-/// Gives any value to what a round may assign.
+/// Gives any value to the variables that a round may assign.
 pub fn forget_rounds(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, invariant: &Assertion) {
     for variable in assigned(repetition) {
         if proof.variable(state, variable).is_some() {
             proof.havoc(state, variable);
         }
     }
-    let (program, mut calls, mut globals) = (proof.program, false, Vec::new());
-    repetition.walk(&mut |statement| {
-        walk_statement(program, statement, &mut |it| {
-            calls |= matches!(it.kind, StatementKind::Call { function, .. } if !program.functions[function].inline);
-            globals.extend(it.kind.assigned_globals());
-        });
-    });
-    for (id, global) in program.declarations.globals.iter().enumerate() {
-        let (before, is_assigned) = (state.globals[id], calls || globals.contains(&id));
-        if (proof.in_init || global.fixed_by.is_none()) && (is_assigned || proof.others_act()) {
-            proof.havoc_global(state, id);
-            if global.ty == Type::Thread && !is_assigned {
-                let this = this_thread(proof.terms());
-                let kept = lock_is_kept(proof.terms(), [before, state.globals[id]], this);
-                proof.assume(state, kept);
-            }
-        }
-    }
-    state.stale = !lasts(&program.declarations, invariant);
+    state.stale = !lasts(proof.declarations, invariant);
 }
 
 /// Whether `invariant`, which is proved after other threads have acted, holds right up to the next step. A name that it
@@ -97,7 +77,7 @@ fn lasts(declarations: &Declarations, invariant: &Assertion) -> bool {
     invariant.conjuncts.iter().all(|conjunct| match &conjunct.claim {
         Claim::Bind(..) => false,
         Claim::Obj(node) => conjunct.guard.iter().chain([node]).all(|it| it.find(&may_change).is_none()),
-        Claim::Rest | Claim::Fresh(_) | Claim::Fact(_) => true,
+        Claim::Rest | Claim::Fresh(_) | Claim::Fact(_) | Claim::Forall(..) | Claim::Path(_) => true,
     })
 }
 
@@ -163,7 +143,7 @@ fn keeps_names(repetition: &Loop, invariant: &Assertion) -> bool {
     invariant.conjuncts.iter().all(|conjunct| match &conjunct.claim {
         Claim::Rest => false,
         Claim::Obj(node) | Claim::Fresh(node) => conjunct.guard.is_none() && is_fixed(node),
-        Claim::Bind(..) | Claim::Fact(_) => true,
+        Claim::Bind(..) | Claim::Fact(_) | Claim::Forall(..) | Claim::Path(_) => true,
     })
 }
 

@@ -3,12 +3,14 @@
 use super::access::{Reading, evaluate, guard};
 use super::context::Proof;
 use super::equation::relate;
+use super::quantify::universal;
 use super::unfold::{insert, separate, shared_node, unpublished_node};
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, Type};
 use crate::proof::prover::Access;
 use crate::proof::state::heap::{Label, Node};
 use crate::proof::state::symbolic::State;
+use std::rc::Rc;
 
 /// Produces `assertion` in an empty heap, and gives the accesses that it makes.
 pub fn produce(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion) -> Vec<Access> {
@@ -27,14 +29,18 @@ pub fn produce_where(
     let mut accesses = Vec::new();
     for (index, conjunct) in assertion.conjuncts.iter().enumerate() {
         let guard = guard(proof, state, &mut reading, conjunct);
-        let value =
-            conjunct.claim.expression().map_or(Term::TRUE, |expr| evaluate(proof, state, &mut reading, expr, guard));
+        let value = conjunct.claim.value().map_or(Term::TRUE, |expr| evaluate(proof, state, &mut reading, expr, guard));
         let guard = proof.terms().and(guard, switches.get(index).copied().unwrap_or(Term::TRUE));
         match &conjunct.claim {
             Claim::Rest => state.heap.rest = Term::TRUE,
             Claim::Obj(node) | Claim::Fresh(node) => receive(proof, state, conjunct, node, value, guard),
             Claim::Bind(variable, _) => proof.set(state, *variable, value),
             Claim::Fact(_) => proof.assume_if(state, guard, value),
+            Claim::Forall(bound, body) => {
+                let universal = universal(proof, state, &mut reading, conjunct.span, (*bound, body), guard);
+                proof.universals.push(Rc::new(universal));
+            }
+            Claim::Path(_) => {}
         }
         for ((pointer, ty), said) in std::mem::take(&mut reading.said_shared) {
             let when = if said == value { guard } else { said };
@@ -46,7 +52,7 @@ pub fn produce_where(
     }
     relate(proof, state);
     // A node that is owned further on in the assertion serves too, though an earlier read has not seen its values.
-    for access in accesses.iter_mut().flatten().filter(|access| !access.old) {
+    for access in accesses.iter_mut().flatten().filter(|access| !access.old && !access.whole) {
         let owned = state.heap.owns(proof.terms(), access.pointer.0, access.pointer.1);
         access.defined = proof.terms().implies(access.guard, owned);
     }

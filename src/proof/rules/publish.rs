@@ -2,8 +2,9 @@
 
 use super::context::Proof;
 use super::demand::demand_after;
+use super::writes::demand_allowed;
 use crate::logic::Term;
-use crate::proof::prover::{Duty, Exposure, Located};
+use crate::proof::prover::{Duty, Excess, Exposure, Located};
 use crate::proof::state::heap::Pointer;
 use crate::proof::state::symbolic::State;
 
@@ -35,6 +36,7 @@ pub fn publish(proof: &mut Proof<'_>, state: &mut State, before: &State, mut roo
     for (index, reached) in unpublished.into_iter().zip(reached) {
         let reached = proof.simplify(state, reached);
         if reached != Term::FALSE {
+            demand_allowed(proof, before, Excess::Publication, reached);
             state.heap.nodes[index].fresh = proof.terms().and(state.heap.nodes[index].fresh, !reached);
             published.push(index);
         }

@@ -5,17 +5,20 @@
 //! change of epoch says how the new ghost follows from the old. So it does not matter when a node was first mentioned.
 
 use super::context::Reasoner;
+use super::kept;
 use crate::logic::{Term, Terms, deeper};
 use crate::program::Type;
-use crate::proof::state::epoch::{Change, Epoch, Handover, Moment, Origin};
-use crate::proof::state::evaluate::this_thread;
+use crate::proof::state::epoch::{Change, Epoch, Moment, Origin};
 use crate::proof::state::heap::{Node, Pointer};
-use crate::proof::state::local::{demanded, locks_are_kept, rely_at};
+use crate::proof::state::local::demanded;
+use crate::proof::state::pairwise::meets_all;
+use crate::proof::state::rely::Surroundings;
 
 /// The ghost of the node at `pointer` at `moment`.
 pub fn recall(cx: &mut Reasoner<'_>, moment: &Moment, pointer: Pointer) -> Node {
     let ghost = ghost(cx, &moment.epoch, &moment.globals, pointer);
-    let (declarations, terms, mut facts) = (cx.declarations, cx.terms(), Vec::new());
+    let (declarations, in_init, terms) = (cx.declarations, cx.in_init, cx.terms());
+    let mut facts = vec![meets_all(terms, declarations, &ghost, &moment.heap.nodes, &moment.globals)];
     for entry in &moment.heap.nodes {
         let (at, same) = (entry.is_at(terms, pointer.0, pointer.1), agreement(terms, entry, &ghost, !entry.fresh));
         facts.push(terms.implies(at, same));
@@ -26,7 +29,7 @@ pub fn recall(cx: &mut Reasoner<'_>, moment: &Moment, pointer: Pointer) -> Node 
             facts.push(!terms.all([ghost.held, entry.fresh, at]));
         }
     }
-    for (global, &to) in declarations.globals.iter().zip(&moment.globals) {
+    for (global, &to) in declarations.globals.iter().zip(&moment.globals).filter(|_| !in_init) {
         if let Type::Pointer(ty) = global.ty {
             facts.push(shares(terms, Term::TRUE, (to, ty), &ghost));
         }
@@ -42,7 +45,7 @@ fn ghost(cx: &mut Reasoner<'_>, epoch: &Epoch, globals: &[Term], pointer: Pointe
         return known.clone();
     }
     let node = deeper(|| match epoch.origin() {
-        None => unknown_ghost(cx, epoch, Term::TRUE, globals, pointer),
+        None | Some(Origin::Unknown) => unknown_ghost(cx, epoch, Term::TRUE, globals, pointer),
         Some(Origin::Join(condition, both)) => {
             let [mut first, second] = both.each_ref().map(|epoch| ghost(cx, epoch, globals, pointer));
             first.adopt(cx.terms(), !*condition, &second);
@@ -59,42 +62,37 @@ fn ghost(cx: &mut Reasoner<'_>, epoch: &Epoch, globals: &[Term], pointer: Pointe
             }
             Node { fresh: Term::FALSE, ..node }
         }
-        Some(Origin::After(before, change)) => {
-            let (old, new) = (recall(cx, before, pointer), unknown_ghost(cx, epoch, before.path, globals, pointer));
-            let kept = match change {
-                Change::Handover(handover) => kept_by_handover(cx.terms(), before, handover, [&old, &new]),
-                _ => kept_by_others(cx, globals, [&old, &new]),
-            };
-            // A shared node stays shared.
-            let kept = cx.terms().and(kept, new.held);
-            let kept = cx.terms().implies(old.held, kept);
-            cx.assume_on(before.path, kept);
-            new
-        }
+        Some(Origin::After(before, _)) => unknown_ghost(cx, epoch, before.path, globals, pointer),
     });
     cx.recalled.push((epoch.clone(), node.clone()));
+    if let Some(Origin::After(before, change)) = epoch.origin() {
+        deeper(|| link(cx, (before, change, epoch), &node));
+    }
     node
 }
 
-fn kept_by_others(cx: &mut Reasoner<'_>, globals: &[Term], nodes: [&Node; 2]) -> Term {
-    let (declarations, axioms, terms) = (cx.declarations, cx.axioms, cx.terms());
-    let this = this_thread(terms);
-    let mut kept: Vec<Term> = locks_are_kept(terms, declarations, nodes, this).into_iter().map(|it| it.1).collect();
-    let rely = axioms.rely.iter().filter(|rely| rely.owner == nodes[0].ty);
-    kept.extend(rely.map(|rely| rely_at(terms, rely, nodes, globals, this)));
-    terms.all(kept)
-}
-
-/// Unless a node was handed over or other threads act, it keeps its fields and flows.
-fn kept_by_handover(terms: &mut Terms, before: &Moment, handover: &Handover, [old, new]: [&Node; 2]) -> Term {
-    let mut touched = Term::truth(handover.rest || handover.interleaved);
-    for (entry, &taken) in before.heap.nodes.iter().zip(&handover.taken) {
-        let at = entry.is_at(terms, old.address, old.ty);
-        let here = terms.and(at, taken);
-        touched = terms.or(touched, here);
-    }
-    let same = agreement(terms, old, new, Term::TRUE);
-    terms.or(touched, same)
+/// Ties the `new` ghost to the one from `before` a change that this thread's entries do not describe.
+fn link(cx: &mut Reasoner<'_>, (before, change, epoch): (&Moment, &Change, &Epoch), new: &Node) {
+    let globals = match change {
+        Change::Step(_) => return,
+        Change::Interference(globals) => globals,
+        Change::Handover(handover) => &handover.globals,
+    };
+    let old = recall(cx, before, (new.address, new.ty));
+    let anchors = cx.axioms.anchors.iter().filter_map(|&id| {
+        let Type::Pointer(ty) = cx.declarations.globals[id].ty else { return None };
+        Some((id, [recall(cx, before, (globals[id], ty)), ghost(cx, epoch, globals, (globals[id], ty))]))
+    });
+    let surroundings = Surroundings { anchors: anchors.collect(), globals: [before.globals.clone(), globals.clone()] };
+    let kept = match change {
+        Change::Handover(handover) => kept::by_handover(cx, before, handover, [&old, new], &surroundings),
+        _ => {
+            let kept = kept::by_others(cx, [&old, new], &surroundings);
+            let kept = cx.terms().all(kept.into_iter().chain([new.held]));
+            cx.terms().implies(old.held, kept)
+        }
+    };
+    cx.assume_on(before.path, kept);
 }
 
 /// A ghost of which nothing is known but that it is like the others of its epoch, and meets the invariant if shared.
@@ -104,7 +102,9 @@ fn unknown_ghost(cx: &mut Reasoner<'_>, epoch: &Epoch, path: Term, globals: &[Te
     let null = terms.equal(pointer.0, Term::NULL);
     let mut facts = vec![!terms.and(null, node.held)];
     facts.extend(declarations.invariants.iter().map(|it| demanded(terms, declarations, it, &node, globals)));
-    for (_, other) in cx.recalled.iter().filter(|it| it.0.is(epoch)) {
+    let others = || cx.recalled.iter().filter(|it| it.0.is(epoch)).map(|it| &it.1);
+    facts.push(meets_all(terms, declarations, &node, others(), globals));
+    for other in others() {
         let (same, alike) = (terms.equal(other.address, node.address), agreement(terms, other, &node, other.held));
         facts.push(terms.implies(same, alike));
         for (holder, target) in [(other, &node), (&node, other)] {

@@ -5,6 +5,7 @@ use super::equation::relate;
 use crate::logic::Term;
 use crate::proof::state::heap::{Label, Node, Pointer};
 use crate::proof::state::local::demanded;
+use crate::proof::state::pairwise::meets_all;
 use crate::proof::state::symbolic::State;
 
 /// Unfolds the node at `pointer` from `Obj(..)`, wherever that is owned and the pointer is `Shared` and not null.
@@ -60,12 +61,15 @@ pub fn insert(cx: &mut Reasoner<'_>, state: &mut State, node: Node) {
     }
 }
 
+/// Assumes the invariants of `node`, and the pairwise ones between it and the entries.
 pub fn assume_invariant(cx: &mut Reasoner<'_>, state: &State, node: &Node) {
     let declarations = cx.declarations;
     for invariant in &declarations.invariants {
         let fact = demanded(cx.terms(), declarations, invariant, node, &state.globals);
         cx.assume(state, fact);
     }
+    let fact = meets_all(cx.terms(), declarations, node, &state.heap.nodes, &state.globals);
+    cx.assume(state, fact);
 }
 
 /// Assumes that two entries are different nodes, and that neither points to the other if it is shared and the

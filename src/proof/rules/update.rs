@@ -68,10 +68,15 @@ fn bring_forward(prover: &mut Prover, state: &mut State, writes: &[Write]) -> us
     let mut written = Vec::new();
     for write in writes {
         let (pointer, ty) = write.pointer;
-        let entries = must_be(prover, state, (pointer, ty)).map(|index| vec![index]).unwrap_or_else(|| {
+        let entries = must_be(prover, state, (pointer, ty), write.when).map(|index| vec![index]).unwrap_or_else(|| {
             let cases: Vec<Term> =
                 state.heap.nodes.iter().map(|node| node.is_at(prover.terms(), pointer, ty)).collect();
-            (0..cases.len()).filter(|&index| !prover.knows(state, !cases[index])).collect()
+            (0..cases.len())
+                .filter(|&index| {
+                    let hit = prover.terms().and(write.when, cases[index]);
+                    !prover.knows(state, !hit)
+                })
+                .collect()
         });
         written.extend(entries.into_iter().filter(|index| !written.contains(index)).collect::<Vec<_>>());
     }
@@ -79,10 +84,11 @@ fn bring_forward(prover: &mut Prover, state: &mut State, writes: &[Write]) -> us
     written.len()
 }
 
-/// An entry that `pointer` plainly leads to on all paths.
-fn must_be(prover: &mut Prover, state: &State, (pointer, ty): Pointer) -> Option<usize> {
+/// An entry that `pointer` plainly leads to on all paths where `when` holds.
+fn must_be(prover: &mut Prover, state: &State, (pointer, ty): Pointer, when: Term) -> Option<usize> {
     state.heap.direct(pointer).or_else(|| {
         let given = prover.given(state);
+        let given = prover.terms().and(given, when);
         let terms = prover.terms();
         let elsewhere: Vec<Term> = state.heap.nodes.iter().map(|node| !node.is_at(terms, pointer, ty)).collect();
         prover.ask().roughly_possible(given, &elsewhere).ok()?.iter().position(|&possible| !possible)

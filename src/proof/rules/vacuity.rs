@@ -3,7 +3,7 @@
 use super::context::Proof;
 use super::equation::settle;
 use super::events::Event;
-use super::lemmas::{assume_keys_rest_once, widen};
+use super::lemmas::{assume_keys_rest_once, remember, widen};
 use super::unfold::assume_invariant;
 use crate::logic::Term;
 use crate::program::{StructId, Type};
@@ -18,11 +18,16 @@ pub fn look_for(proof: &mut Proof<'_>, state: &mut State) {
     }
     let mut empty = None;
     let mut vacuous = !is_possible(proof, state);
-    if !vacuous && !proof.in_init && !proof.declarations.invariants.is_empty() {
+    if !vacuous
+        && !proof.in_init
+        && !(proof.declarations.invariants.is_empty()
+            && proof.declarations.pairwise.is_empty()
+            && proof.universals.is_empty())
+    {
         // The nodes behind `Shared` pointers meet their invariants, whoever owns them.
         let (start, mut whole) = (proof.checkpoint(), state.clone());
         whole.heap.rest = Term::TRUE;
-        vacuous = widen(proof, &whole, Some(Term::TRUE)) && !is_possible(proof, state);
+        vacuous = (widen(proof, &whole, Some(Term::TRUE)) || remember(proof, &whole)) && !is_possible(proof, state);
         proof.restore(start);
         if !vacuous && state.heap.rest != Term::FALSE {
             empty = reachable_structs(proof, state).into_iter().find(|&ty| !is_inhabited(proof, state, ty));

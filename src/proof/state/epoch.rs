@@ -4,7 +4,7 @@
 
 use super::heap::{Heap, Node};
 use crate::logic::{Term, deeper};
-use crate::program::StructId;
+use crate::program::{StructId, Writes};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,6 +14,8 @@ use std::sync::Arc;
 pub struct Epoch(Option<Arc<Origin>>);
 
 pub enum Origin {
+    /// Nothing is known of what came before.
+    Unknown,
     /// The first where the condition holds, and else the second.
     Join(Term, [Epoch; 2]),
     After(Box<Moment>, Change),
@@ -32,8 +34,8 @@ pub struct Moment {
 pub enum Change {
     /// A step of this thread, which has left these entries and changed no other node.
     Step(Vec<Node>),
-    /// Steps of other threads.
-    Interference,
+    /// Steps of other threads, which have left these globals.
+    Interference(Vec<Term>),
     /// A call, or any number of rounds of a loop.
     Handover(Handover),
 }
@@ -45,13 +47,10 @@ pub struct Handover {
     pub rest: bool,
     /// Whether other threads have acted meanwhile.
     pub interleaved: bool,
-}
-
-impl Handover {
-    /// One after which nothing is known but that shared nodes stay shared.
-    pub fn of_everything() -> Self {
-        Self { taken: Vec::new(), rest: true, interleaved: true }
-    }
+    /// What this thread may have assigned meanwhile. `None` is anything.
+    pub writes: Option<Writes>,
+    /// The globals afterwards.
+    pub globals: Vec<Term>,
 }
 
 impl Epoch {
@@ -76,7 +75,7 @@ impl Epoch {
         let (mut pending, mut seen, mut moments) = (vec![self], FxHashSet::default(), Vec::new());
         while let Some(epoch) = pending.pop() {
             match epoch.origin().filter(|_| seen.insert(epoch.identity())) {
-                None => {}
+                None | Some(Origin::Unknown) => {}
                 Some(Origin::Join(_, both)) => pending.extend(both),
                 Some(Origin::After(before, _)) => {
                     moments.push(&**before);

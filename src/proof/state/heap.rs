@@ -79,12 +79,13 @@ impl Label {
     }
 }
 
-/// A new value for one field.
+/// A new value for one field, where `when` holds.
 #[derive(Clone, Copy)]
 pub struct Write {
     pub pointer: Pointer,
     pub field: FieldId,
     pub value: Term,
+    pub when: Term,
 }
 
 /// The nodes that counted as named at one moment: each one's address and type, and where it did.
@@ -297,13 +298,14 @@ impl Heap {
     /// The heap with the new fields and the old flows.
     pub fn written(&self, terms: &mut Terms, writes: &[Write]) -> Heap {
         let mut after = self.clone();
-        for &Write { pointer: (pointer, ty), field, value } in writes {
+        for &Write { pointer: (pointer, ty), field, value, when } in writes {
             let known = self.direct(pointer).map(|index| &self.nodes[index]);
             for node in after.nodes.iter_mut().filter(|node| node.ty == ty) {
                 let hit = match known {
                     Some(known) => known.is(terms, node),
                     None => node.is_at(terms, pointer, ty),
                 };
+                let hit = terms.and(when, hit);
                 node.fields[field] = terms.ite(hit, value, node.fields[field]);
             }
         }

@@ -1,11 +1,11 @@
-//! What is said of one node alone: its generators, its invariants and the rely.
+//! What is said of one node alone: its generators and its invariants.
 
-use super::evaluate::{World, evaluate, this_thread, unknown};
+use super::evaluate::{World, evaluate, unknown};
 use super::heap::Node;
 use crate::flow::{EdgeFunction, Operation};
 use crate::logic::{Term, Terms};
 use crate::program::{
-    Declarations, Expr, ExprKind, Generator, GlobalId, Invariant, Operator, Rely, Subject, Type, VariableId,
+    Declarations, Expr, ExprKind, Generator, GlobalId, Invariant, Operator, Subject, Type, VariableId,
 };
 
 /// The variable of a generator that is its flow or key.
@@ -13,18 +13,16 @@ const ARGUMENT: VariableId = 1;
 
 struct OneNode<'a> {
     terms: &'a mut Terms,
-    /// The old and the present node. Without one, reading is an error.
-    nodes: Option<[&'a Node; 2]>,
+    /// Without one, reading is an error.
+    node: Option<&'a Node>,
     globals: &'a [Term],
-    thread: Option<Term>,
-    old: bool,
     /// Where a read has been an error.
     undefined: Term,
 }
 
 impl<'a> OneNode<'a> {
-    fn new(terms: &'a mut Terms, nodes: Option<[&'a Node; 2]>, globals: &'a [Term]) -> Self {
-        Self { terms, nodes, globals, thread: None, old: false, undefined: Term::FALSE }
+    fn new(terms: &'a mut Terms, node: Option<&'a Node>, globals: &'a [Term]) -> Self {
+        Self { terms, node, globals, undefined: Term::FALSE }
     }
 
     fn function(&mut self, body: &Expr) -> EdgeFunction {
@@ -56,7 +54,7 @@ impl World for OneNode<'_> {
     }
 
     fn variable(&mut self, id: VariableId) -> Term {
-        if id == ARGUMENT { Term::KEY } else { self.nodes.map_or(Term::NULL, |nodes| nodes[1].address) }
+        if id == ARGUMENT { Term::KEY } else { self.node.map_or(Term::NULL, |node| node.address) }
     }
 
     fn global(&mut self, id: GlobalId) -> Term {
@@ -64,8 +62,8 @@ impl World for OneNode<'_> {
     }
 
     fn read(&mut self, access: &Expr, _: Term, guard: Term) -> Term {
-        match self.nodes {
-            Some(nodes) => nodes[usize::from(!self.old)].value(access),
+        match self.node {
+            Some(node) => node.value(access),
             None => {
                 self.undefined = self.terms.or(self.undefined, guard);
                 unknown(self.terms, access.ty)
@@ -73,18 +71,14 @@ impl World for OneNode<'_> {
         }
     }
 
-    fn set_old(&mut self, old: bool) -> bool {
-        std::mem::replace(&mut self.old, old)
-    }
-
-    fn this_thread(&mut self) -> Term {
-        self.thread.unwrap_or_else(|| this_thread(self.terms))
+    fn set_old(&mut self, _: bool) -> bool {
+        unreachable!("generators and invariants speak of one moment")
     }
 }
 
 /// The edge function that `generator` gives at `node`.
 pub fn edge_function(terms: &mut Terms, generator: &Generator, node: &Node) -> EdgeFunction {
-    let mut world = OneNode::new(terms, Some([node, node]), &[]);
+    let mut world = OneNode::new(terms, Some(node), &[]);
     if !generator.filter {
         return world.function(&generator.body);
     }
@@ -105,7 +99,7 @@ fn invariant_at(
         Subject::Global(id) if types(id) == Type::Pointer(node.ty) => terms.equal(node.address, globals[id]),
         _ => return None,
     };
-    let holds = evaluate(&mut OneNode::new(terms, Some([node, node]), globals), &invariant.body, Term::TRUE);
+    let holds = evaluate(&mut OneNode::new(terms, Some(node), globals), &invariant.body, Term::TRUE);
     Some(terms.implies(applies, holds))
 }
 
@@ -122,30 +116,6 @@ pub fn invariant_of_globals(terms: &mut Terms, invariant: &Invariant, globals: &
     terms.implies(applies, holds)
 }
 
-/// A conjunct of the rely of `thread`, for a step between the two `nodes`.
-pub fn rely_at(terms: &mut Terms, rely: &Rely, nodes: [&Node; 2], globals: &[Term], thread: Term) -> Term {
-    let mut world = OneNode { thread: Some(thread), ..OneNode::new(terms, Some(nodes), globals) };
-    evaluate(&mut world, &rely.body, Term::TRUE)
-}
-
-/// The rule on locks: nobody else changes a lock that `thread` holds.
-pub fn lock_is_kept(terms: &mut Terms, [before, after]: [Term; 2], thread: Term) -> Term {
-    let (held, kept) = (terms.equal(before, thread), terms.equal(after, thread));
-    terms.implies(held, kept)
-}
-
-/// The rule on locks for each lock of a node, with the field's position.
-pub fn locks_are_kept(
-    terms: &mut Terms,
-    declarations: &Declarations,
-    nodes: [&Node; 2],
-    thread: Term,
-) -> Vec<(usize, Term)> {
-    let locks =
-        declarations.structs[nodes[0].ty].fields.iter().enumerate().filter(|(_, field)| field.ty == Type::Thread);
-    locks.map(|(id, _)| (id, lock_is_kept(terms, nodes.map(|node| node.fields[id]), thread))).collect()
-}
-
 /// What `invariant` demands of `node`, given whether it is held and whether it is shared.
 pub fn demanded(
     terms: &mut Terms,
@@ -160,4 +130,9 @@ pub fn demanded(
     }
     let holds = invariant_at(terms, invariant, node, globals, |id| declarations.globals[id].ty);
     terms.implies(applies, holds.unwrap_or(Term::TRUE))
+}
+
+/// The value of `expr`, which names only globals. What it reads of a node is unknown.
+pub fn of_globals(terms: &mut Terms, expr: &Expr, globals: &[Term]) -> Term {
+    evaluate(&mut OneNode::new(terms, None, globals), expr, Term::TRUE)
 }

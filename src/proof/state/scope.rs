@@ -1,6 +1,7 @@
 //! Where in the program's text a proof stands.
 
 use super::heap::Pointer;
+use super::store::Store;
 use super::symbolic::State;
 use crate::diagnostic::Span;
 use crate::program::{Function, Type};
@@ -16,6 +17,8 @@ pub struct Site<'a> {
     /// The statement at hand.
     pub at: Span,
     pub atomic: bool,
+    /// In an `@update`, the stores so far. The heap is still the one from before it.
+    pub batch: Option<Vec<Store<'a>>>,
 }
 
 /// The function whose text is being run.
@@ -39,7 +42,7 @@ impl<'a> Site<'a> {
     pub fn new(function: &'a Function) -> Self {
         let followed = function.followed_variables(true).into();
         let scope = Scope { function, base: 0, entry: None, loops: 0, followed };
-        Self { scope, outer: Vec::new(), calls: Vec::new(), at: function.span, atomic: false }
+        Self { scope, outer: Vec::new(), calls: Vec::new(), at: function.span, atomic: false, batch: None }
     }
 
     /// The scope of the function that is being proved.

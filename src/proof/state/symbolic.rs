@@ -52,6 +52,11 @@ impl State {
         self.epoch = Epoch::new(Origin::After(Box::new(before), change));
     }
 
+    /// The same variables and paths with an empty heap, which has no past.
+    pub fn emptied(&self) -> State {
+        State { heap: Heap::default(), epoch: Epoch::new(Origin::Unknown), ..self.clone() }
+    }
+
     pub fn is_dead(&self) -> bool {
         self.path == Term::FALSE
     }

@@ -2,6 +2,7 @@
 
 pub mod guarantee;
 pub mod invariants;
+pub mod pairwise;
 pub mod search_structure;
 mod updated;
 
@@ -13,7 +14,7 @@ use crate::proof::state::symbolic::State;
 
 /// Demands one kind of obligation after the other, up to the first that fails.
 pub fn keep_all(proof: &mut Proof<'_>, state: &mut State, update: &Updated<'_>) -> bool {
-    let kinds = [invariants::obligations, search_structure::obligations, guarantee::obligations];
+    let kinds = [invariants::obligations, pairwise::obligations, search_structure::obligations, guarantee::obligations];
     kinds.into_iter().all(|kind| {
         let obligations = kind(proof, state, update);
         demand_after(proof, state, Some(update.before), obligations)
