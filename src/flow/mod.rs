@@ -14,6 +14,7 @@ mod paths;
 mod transfer;
 
 pub use compose::{Composition, Part, compose};
+pub use fixpoint::least;
 pub use footprint::{Search, Step, search};
 pub use function::{EdgeFunction, Operation};
 pub use graph::{Edge, Graph, Target};

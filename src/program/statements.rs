@@ -71,8 +71,24 @@ impl Resolver<'_> {
         }
         let contract = self.contract(function);
         let body = self.block(&function.body);
+        self.add_spare_variables(function.name, &body);
         // The grammar recovers only inside bodies, so the contract of a function that has a tree is whole.
         Some((contract.ok(), (!self.failed).then_some(body)))
+    }
+
+    /// A bound variable for each type of pointer, for the paths that inference proposes. Its name hides no other.
+    fn add_spare_variables(&mut self, span: Span, body: &Block) {
+        let mut is_needed = false;
+        body.walk(&mut |it| is_needed |= matches!(&it.kind, StatementKind::Loop(it) if it.invariant.is_none()));
+        let is_free = |name: &String| {
+            !self.globals.contains_key(name.as_str()) && self.variables.iter().all(|it| it.name != *name)
+        };
+        let name = (0..).map(|number| if number == 0 { "n".to_owned() } else { format!("n{number}") }).find(is_free);
+        for ty in (0..self.declarations.structs.len()).map(Type::Pointer).filter(|_| is_needed) {
+            if let Some(name) = name.clone().filter(|_| self.variables.iter().any(|it| it.ty == ty)) {
+                self.add_variable(name, span, ty, Role::Bound);
+            }
+        }
     }
 
     fn contract(&mut self, function: &ast::Function) -> Resolved<Contract> {

@@ -11,7 +11,7 @@ mod rules;
 mod state;
 mod theory;
 
-pub use explain::report::{Finding, Frame, Guess, SearchStep, Update};
+pub use explain::report::{Finding, Frame, Guess, SearchStep, Unbounded, Update};
 pub use inspect::record::common_state;
 pub use inspect::views::{EdgeView, FlowView, NodeView, Scene};
 pub use outcome::Outcome;

@@ -33,6 +33,7 @@ pub struct Theory {
     /// The errors of the rely.
     pub outcome: Outcome,
     inferred: Option<Vec<Rely>>,
+    walkers: Vec<String>,
     /// Whether the rely is proved to be reflexive and transitive.
     is_lawful: bool,
     /// See [`Axioms::stands_alone`].
@@ -63,6 +64,7 @@ impl Theory {
             generators: generators.collect(),
             outcome: Outcome::default(),
             inferred: None,
+            walkers: Vec::new(),
             is_lawful: true,
             stands_alone: Vec::new(),
             objection: None,
@@ -70,8 +72,8 @@ impl Theory {
         theory.objection = theory.axioms(program, Vec::new(), options).objection;
         if declarations.is_concurrent() && !declarations.broken {
             if declarations.rely.is_empty() {
-                theory.inferred =
-                    Some(infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options)));
+                let proposal = infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options));
+                (theory.inferred, theory.walkers) = (Some(proposal.rely), proposal.walkers);
             }
             (0..declarations.structs.len()).for_each(|owner| theory.check_rely(declarations, owner, options));
             theory.stands_alone = rely::standing_alone(declarations, theory.rely(declarations), setup);
@@ -156,6 +158,7 @@ impl Theory {
         let axioms = Arc::new(Axioms { stands_alone: self.stands_alone.clone(), ..axioms });
         let setting = Setting { program, axioms: &axioms, options };
         let (mut tables, mut retries) = (infer::loops::Tables::default(), 0..MOST_RETRACTIONS);
+        tables.walks = self.walkers.contains(&function.name);
         loop {
             let proposals = infer::loops::propose(setting, function, contract, &mut tables);
             let mut audience =

@@ -3,6 +3,7 @@
 use super::advice::{shortfall, unowned};
 use super::losses::Loss;
 use super::names::node_names_in;
+use super::unbounded;
 use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
 use crate::logic::Term;
 use crate::program::{Conjunct, Expr, ExprKind, Function, GlobalId, Invariant, Pairwise, Printer, Rely, Type};
@@ -26,6 +27,12 @@ pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: O
             let subject = node.map_or("the globals".to_owned(), |node| format!("`{}`", name(view, node)));
             broken_invariant(view, at, &subject, conjunct, moment)
         }
+        Duty::Beyond(conjunct) => {
+            let subject =
+                if view.site.spreads.is_empty() { "a node of the run" } else { "a node that the change spreads to" };
+            broken_invariant(view, at, subject, conjunct, "after this")
+        }
+        Duty::Spread { flow, condition, .. } => unbounded::broken_spread(view, at, flow, condition),
         Duty::Pairwise { conjunct, nodes } => broken_pair(view, conjunct, nodes),
         Duty::Writes { function, excess } => unlisted(view, function, excess),
         Duty::Framed { conjunct, name } => {
@@ -43,13 +50,15 @@ pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: O
         Duty::FixedGlobal(global) => fixed_global(view, global),
         Duty::Graph | Duty::RelyLaw => unreachable!("no function raises this"),
     };
-    (error, !claim)
+    let is_beyond = matches!(duty, Duty::Beyond(_) | Duty::Rely { node: None, .. }) && !view.site.spreads.is_empty();
+    (if is_beyond { Diagnostic { code: Code::Spread, ..error } } else { error }, !claim)
 }
 
 /// Where a diagnostic about `duty` stands.
 pub fn span(view: &View<'_>, duty: Duty<'_>) -> Span {
     match duty {
         Duty::Access(access) => access.span,
+        Duty::Spread { span, .. } => span,
         Duty::Conjunct { promise: Promise::Precondition(..), .. } => view.site.at,
         Duty::Conjunct { conjunct, .. } => conjunct.span,
         Duty::Dropped { conjunct: None | Some(Invariant { shared: true, .. }), .. } => view.site.root().function.span,

@@ -39,8 +39,9 @@ impl Named {
 pub fn summarise(span: Span, search: &Search, change: &Change, named: &Named) -> Update {
     let mut update = Update::new(span, if search.footprint.is_some() { Finding::Found } else { Finding::None });
     let (first, last) = (&search.steps[0], &search.steps[search.steps.len() - 1]);
-    update.written = named.those(|node| first.inside[node]);
-    update.forward = search.forward.then(|| named.those(|node| last.inside[node]));
+    let is_in = |set: &[bool], node: usize| set.get(node) == Some(&true);
+    update.written = named.those(|node| is_in(&first.inside, node));
+    update.forward = search.forward.then(|| named.those(|node| is_in(&last.inside, node)));
     let steps = search.steps.iter().map(|step| {
         let note = match (named.targets(&step.failure, true), named.targets(&step.failure, false)) {
             (outside, _) if !outside.is_empty() => {
@@ -49,7 +50,7 @@ pub fn summarise(span: Span, search: &Search, change: &Change, named: &Named) ->
             (_, inside) if !inside.is_empty() => format!("changes what it sends to {}", listing(&inside, "and")),
             _ => "sends every other node what it sent before".to_owned(),
         };
-        SearchStep { nodes: named.those(|node| step.inside[node]), note }
+        SearchStep { nodes: named.those(|node| is_in(&step.inside, node)), note }
     });
     update.steps = steps.collect();
     let Some(footprint) = &search.footprint else { return update };
@@ -63,12 +64,12 @@ pub fn summarise(span: Span, search: &Search, change: &Change, named: &Named) ->
         }
     }
     let feeds = |from: usize| {
-        let edges = change.layers.iter().flat_map(|layer| &layer.before.edges[from]);
+        let edges = change.layers.iter().filter_map(|layer| layer.before.edges.get(from)).flatten();
         edges.into_iter().any(|edge| matches!(edge.to, Target::Node(to) if to != from && footprint[to]))
     };
     for node in (0..footprint.len()).filter(|&node| footprint[node]) {
         let reason = match senders[node] {
-            _ if first.inside[node] => "is written".to_owned(),
+            _ if is_in(&first.inside, node) => "is written".to_owned(),
             Some(from) => format!("may get a different flow from `{}`", named.nodes[from]),
             None if feeds(node) => "feeds the footprint, and inside it that flow is no longer free to vary".to_owned(),
             None => "is where the change in flow ends".to_owned(),
@@ -76,7 +77,7 @@ pub fn summarise(span: Span, search: &Search, change: &Change, named: &Named) ->
         update.reasons.push((named.nodes[node].clone(), reason));
     }
     if !search.forward {
-        let needed = named.those(|node| footprint[node] && !last.inside[node] && feeds(node));
+        let needed = named.those(|node| footprint[node] && !is_in(&last.inside, node) && feeds(node));
         let plural = if needed.len() == 1 { "" } else { "s" };
         let with = format!(" with the predecessor{plural} {}", listing(&needed, "and"));
         let with = if needed.is_empty() { "" } else { &with };

@@ -16,5 +16,6 @@ pub mod names;
 pub mod narrator;
 pub mod refusals;
 pub mod report;
+mod unbounded;
 mod unreachable;
 mod updates;

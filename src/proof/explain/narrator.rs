@@ -8,7 +8,7 @@ use super::names::Labels;
 use super::refusals::{undecided, vacuous};
 use super::report::{Finding, Guess, Report, Update};
 use super::unreachable::Visits;
-use super::{duties, updates};
+use super::{duties, unbounded, updates};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::{Assumptions, Undecided};
 use crate::program::{Function, Program, Statement, StatementKind};
@@ -58,14 +58,15 @@ impl Observer for Narrator {
             Event::Interfered(before) => {
                 self.labelled(view, |this, view| this.history.interruptions.push(Interruption::since(before, view)))
             }
-            Event::Searched { footprint, grown } => {
+            Event::Searched { footprint, grown, beyond } => {
                 self.labels.name_grown(view, grown);
                 if let Footprint::Found(attempt) = footprint {
                     let inside = attempt.search.footprint.as_deref().unwrap_or_default();
                     self.labelled(view, |this, view| this.labels.unprime(view, inside));
                 }
                 self.labelled(view, |this, view| {
-                    let (update, diagnostic) = updates::update(view, &this.history, footprint);
+                    let (mut update, diagnostic) = updates::update(view, &this.history, footprint);
+                    update.unbounded = beyond.map(|beyond| unbounded::describe(view, beyond));
                     this.report.updates.push(update);
                     diagnostic.into_iter().for_each(|diagnostic| this.add(view, diagnostic));
                 });

@@ -1,6 +1,6 @@
 //! What a check tells beside its verdict: plain data, in the user's names.
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, listing};
 
 #[derive(Clone, Default)]
 pub struct Report {
@@ -33,6 +33,33 @@ pub struct Update {
     /// A sentence on how the search ended, if that needs one.
     pub remark: Option<String>,
     pub fault: Option<Fault>,
+    /// Set if it may change the flows of any number of nodes beyond the footprint's named ones.
+    pub unbounded: Option<Unbounded>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Unbounded {
+    /// The footprint holds all nodes from `first` up to `end`, each of which meets the `condition` about `n`.
+    Run { first: String, end: String, field: String, condition: String },
+    /// Each node outside the footprint keeps these relations between `old(m)` and `m`.
+    Spread { relations: Vec<String> },
+}
+
+impl Unbounded {
+    /// What is known beyond the named nodes, as a sentence.
+    pub fn sentence(&self) -> String {
+        match self {
+            Self::Run { first, end, field, condition } => format!(
+                "The footprint is unbounded: it holds the whole run over `{field}` from `{first}` up to `{end}`, in which each node `n` has `{condition}`. No flow changes beyond it."
+            ),
+            Self::Spread { relations } => {
+                format!(
+                    "The footprint is unbounded: the flow `m` of any other shared node may change, but keeps {}.",
+                    listing(relations, "and")
+                )
+            }
+        }
+    }
 }
 
 /// Ordered from best to worst.
@@ -105,6 +132,7 @@ impl Update {
             reasons: Vec::new(),
             remark: None,
             fault: None,
+            unbounded: None,
         }
     }
 
@@ -122,6 +150,7 @@ impl Update {
         if other.status > self.status {
             std::mem::swap(self, &mut other);
         }
+        self.unbounded = self.unbounded.take().or(other.unbounded);
         let union = |a: &mut Vec<String>, b: Vec<String>| {
             a.extend(b);
             a.sort();

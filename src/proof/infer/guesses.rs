@@ -1,9 +1,10 @@
 //! The candidates for the invariant of one loop.
 
 use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
+use super::walks;
 use crate::diagnostic::Span;
 use crate::logic::Term;
-use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Loop, Operator, Role, StatementKind, Type};
+use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Loop, Operator, Path, Role, StatementKind, Type};
 use crate::proof::rules::access::peek;
 use crate::proof::rules::context::Proof;
 use crate::proof::rules::loops::assigned;
@@ -29,7 +30,8 @@ pub fn names_in_scope(proof: &Proof<'_>, state: &State, span: Span, wanted: impl
     names
 }
 
-pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop) -> Assertion {
+/// With `walks`, they include paths, of which there are many.
+pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, walks: bool) -> Assertion {
     let (span, changed, declarations) = (repetition.head, assigned(repetition), proof.declarations);
     let in_init = proof.in_init;
     let mut used: Vec<&Expr> = repetition.condition.iter().collect();
@@ -96,6 +98,12 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop) -
         let values = kept.flat_map(|node| [fields(declarations, node), flows(declarations, node)].concat());
         facts.extend(values.map(|value| compare(&value, Operator::Equal, &value.clone().old())));
     }
+    let stated_paths: Vec<&Path> = stated(proof, state)
+        .into_iter()
+        .filter_map(|it| if let Claim::Path(path) = &it.claim { Some(&**path) } else { None })
+        .collect();
+    let pointers: Vec<Expr> = names.iter().filter(|name| walks && name.ty.is_pointer()).cloned().collect();
+    let paths = walks::paths(declarations, proof.site.scope.function, &pointers, &is_changing, &used, &stated_paths);
     facts.extend(Vocabulary { names, nodes, literals }.facts(declarations));
     facts.retain(|fact| fact.reads_heap() || fact.find(&is_changing).is_some());
 
@@ -112,6 +120,10 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop) -
         for guard in [flag.clone(), flag.clone().negated()] {
             guarded(Some(guard), &|fact| fact.find(&|part| same_name(part, flag)).is_none());
         }
+    }
+    let flags = changing.iter().filter(|name| name.ty == Type::Bool).take(MOST_FLAGS);
+    for guard in [None].into_iter().chain(flags.flat_map(|flag| [Some(flag.clone()), Some(flag.clone().negated())])) {
+        conjuncts.extend(paths.iter().map(|claim| Conjunct { span, guard: guard.clone(), claim: claim.clone() }));
     }
     conjuncts.extend(stated_universals(proof, state, span).into_iter().filter(|_| has_rest));
     Assertion::ordered(conjuncts)
@@ -167,8 +179,10 @@ fn stated<'a>(proof: &Proof<'a>, state: &State) -> Vec<&'a Conjunct> {
         }
         _ => matches!(part.kind, ExprKind::Inflow(..)),
     };
-    let is_usable =
-        |it: &&Conjunct| it.guard.iter().chain(it.claim.expression()).all(|it| it.find(&unusable).is_none());
+    let is_usable = |it: &&Conjunct| match &it.claim {
+        Claim::Path(path) => path.condition.find(&unusable).is_none(),
+        _ => it.expressions().all(|it| it.find(&unusable).is_none()),
+    };
     assertions.into_iter().flat_map(|assertion| &assertion.conjuncts).filter(is_usable).collect()
 }
 

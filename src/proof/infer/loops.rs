@@ -33,6 +33,8 @@ pub struct Tables {
     pub loops: FxHashMap<Place, Assertion>,
     /// The writes that have no footprint. With fewer candidates they will have none either.
     futile: Vec<Place>,
+    /// Whether paths are among the candidates.
+    pub walks: bool,
 }
 
 impl Tables {
@@ -59,12 +61,14 @@ pub fn propose(setting: Setting<'_>, function: &Function, contract: &Contract, t
         is_needed |= matches!(&statement.kind, StatementKind::Loop(it) if it.invariant.is_none())
     });
     if is_needed {
-        trial(setting, function, contract, tables, &mut |_, _| {}, Some(&mut proposals));
+        while !trial(setting, function, contract, tables, &mut |_, _| {}, Some(&mut proposals)) {}
     }
     proposals
 }
 
 /// Runs `function` once. `listen` hears of the events up to the first obligation that is refuted.
+///
+/// It says "no" if a write has no footprint and paths have not been tried. `tables` then start anew, with paths.
 pub fn trial(
     setting: Setting<'_>,
     function: &Function,
@@ -72,12 +76,14 @@ pub fn trial(
     tables: &mut Tables,
     listen: &mut dyn FnMut(&Event<'_>, &mut View<'_>),
     proposals: Option<&mut Proposals>,
-) {
+) -> bool {
+    tables.walks |= speaks_of_paths(setting.program, function);
     let has_failed = Cell::new(false);
     let houdini = Houdini {
         loops: RefCell::new(std::mem::take(&mut tables.loops)),
         visits: RefCell::default(),
         has_failed: &has_failed,
+        walks: tables.walks,
     };
     let mut listener = Listener { has_failed: &has_failed, listen };
     let mut run =
@@ -86,8 +92,12 @@ pub fn trial(
     let mut state = begin(&mut run.proof, contract);
     body(&mut run, &mut state);
     let Run { mut proof, .. } = run;
-    *tables = Tables { loops: houdini.loops.take(), futile: std::mem::take(&mut proof.futile) };
-    let Some(proposals) = proposals else { return };
+    *tables = Tables { loops: houdini.loops.take(), futile: std::mem::take(&mut proof.futile), walks: tables.walks };
+    if !tables.walks && !tables.futile.is_empty() && !tables.loops.is_empty() {
+        *tables = Tables { walks: true, ..Tables::default() };
+        return false;
+    }
+    let Some(proposals) = proposals else { return true };
     for visit in houdini.visits.take().into_iter().rev() {
         proof.restore(visit.start);
         proof.suppose(visit.hypothesis);
@@ -95,6 +105,23 @@ pub fn trial(
         let invariant = tables.loops.get(&visit.place).cloned().unwrap_or_default();
         proposals.0.insert(visit.place, essence(&mut proof, &visit.state, invariant, &visit.assigned));
     }
+    true
+}
+
+/// Whether the function, or one that it calls, states a `Path`.
+fn speaks_of_paths(program: &Program, function: &Function) -> bool {
+    let has_path = |assertion: &Assertion| assertion.conjuncts.iter().any(|it| matches!(it.claim, Claim::Path(_)));
+    let in_contract = |it: &Function| it.contract.iter().any(|it| has_path(&it.requires) || has_path(&it.ensures));
+    let mut found = in_contract(function);
+    walk_expanded(program, function, &mut |statement| {
+        found |= match &statement.kind {
+            StatementKind::Assert(assertion) => has_path(assertion),
+            StatementKind::Loop(it) => it.invariant.iter().any(has_path),
+            StatementKind::Call { function, .. } => in_contract(&program.functions[*function]),
+            _ => false,
+        }
+    });
+    found
 }
 
 struct Listener<'l> {
@@ -115,6 +142,7 @@ struct Houdini<'h> {
     loops: RefCell<FxHashMap<Place, Assertion>>,
     visits: RefCell<Vec<Visit<'h>>>,
     has_failed: &'h Cell<bool>,
+    walks: bool,
 }
 
 /// The trial as it stood before a loop, in the last round of all loops around that.
@@ -135,7 +163,7 @@ impl<'a> LoopRule<'a> for Houdini<'a> {
         let (proof, assigned) = (&mut run.proof, assigned(repetition));
         let place = proof.site.place(repetition.head);
         let known = self.loops.borrow_mut().remove(&place);
-        let mut invariant = known.unwrap_or_else(|| candidates(proof, state, repetition));
+        let mut invariant = known.unwrap_or_else(|| candidates(proof, state, repetition, self.walks));
         sift(proof, state, &mut invariant);
         let (start, hypothesis, site) = (proof.checkpoint(), proof.hypothesis(), proof.site.clone());
         self.visits.borrow_mut().push(Visit {

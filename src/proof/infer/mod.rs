@@ -10,3 +10,4 @@ pub mod guesses;
 pub mod loops;
 pub mod rely;
 pub mod sieve;
+mod walks;

@@ -16,8 +16,14 @@ use crate::proof::rules::rely::Moments;
 use crate::proof::state::evaluate::other_thread;
 use rayon::prelude::*;
 
+pub struct Proposal {
+    pub rely: Vec<Rely>,
+    /// The functions whose loops have turned out to need paths.
+    pub walkers: Vec<String>,
+}
+
 /// `axioms` gives the axioms for a rely.
-pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) -> Axioms) -> Vec<Rely> {
+pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) -> Axioms) -> Proposal {
     let declarations = &program.declarations;
     let mut rely: Vec<Rely> = (0..declarations.structs.len())
         .flat_map(|owner| candidates(declarations, owner, &wide_locks(program)))
@@ -42,7 +48,7 @@ pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) 
                 let (mut tables, mut broken) = (tables.clone(), Vec::new());
                 let mut listen =
                     |event: &Event<'_>, view: &mut View<'_>| note_broken(event, view, &at_stake, &mut broken);
-                trial(setting, function, contract, &mut tables, &mut listen, None);
+                while !trial(setting, function, contract, &mut tables, &mut listen, None) {}
                 (tables, broken)
             });
             *tables = left;
@@ -54,7 +60,8 @@ pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) 
         }
         rely = without(declarations, rely, &broken, options);
     }
-    essence(declarations, rely, options)
+    let walkers = runs.iter().filter(|run| run.2.walks).map(|run| run.0.name.clone()).collect();
+    Proposal { rely: essence(declarations, rely, options), walkers }
 }
 
 /// Whether the candidate holds only while a lock is held or a flag stays as it is.

@@ -3,7 +3,7 @@
 use crate::diagnostic::Span;
 use crate::logic::Term;
 use crate::program::{
-    Conjunct, Expr, ExprKind, FieldId, Function, GlobalId, Invariant, Pairwise, Printer, Rely, StructId, Type,
+    Conjunct, Expr, ExprKind, FieldId, FlowId, Function, GlobalId, Invariant, Pairwise, Printer, Rely, StructId, Type,
 };
 use crate::proof::state::heap::Pointer;
 
@@ -22,6 +22,10 @@ pub enum Duty<'o> {
     Conjunct { promise: Promise<'o>, conjunct: &'o Conjunct, node: Option<Located> },
     /// Without a `node`, the conjunct is demanded of the globals.
     Invariant { conjunct: &'o Invariant, node: Option<usize> },
+    /// Any node beyond the heap whose flow the update may change meets its invariant.
+    Beyond(&'o Invariant),
+    /// A condition of the `@spread` at `span` holds.
+    Spread { span: Span, flow: FlowId, condition: SpreadCondition },
     /// A pairwise invariant holds of two nodes. One without a position is any node that the heap does not hold.
     Pairwise { conjunct: &'o Pairwise, nodes: [Option<usize>; 2] },
     /// The statement does only what the `@writes` clause of `function` allows.
@@ -46,6 +50,20 @@ pub enum Duty<'o> {
     Graph,
     /// A law of the rely holds.
     RelyLaw,
+}
+
+#[derive(Clone, Copy)]
+pub enum SpreadCondition {
+    Reflexive,
+    ClosedUnderSum,
+    ClosedUnderGenerator(StructId, FieldId),
+    ClosedUnderLimits,
+    /// What the footprint sent and sends to this node is related.
+    Outflow(Pointer),
+    /// In a search structure, each key takes one way from one root, and so rests at most once.
+    OneWay,
+    /// In a search structure, no node beyond the heap gets a second sender.
+    NoNewSender,
 }
 
 /// Something that a `@writes` clause does not list.

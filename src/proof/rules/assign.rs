@@ -3,18 +3,22 @@
 use super::access::{demand_readable, value};
 use super::context::{Proof, Reasoner};
 use super::demand::demand_after;
+use super::effect::Effect;
 use super::equation::relate;
 use super::events::Event;
 use super::keep::{Updated, keep_all};
+use super::paths::advance;
 use super::publish::{demand_shared, publish};
-use super::update::{Effect, update};
+use super::unfold::unfold;
+use super::unlink;
+use super::update::update;
 use super::writes::demand_allowed;
 use crate::logic::{Term, Terms};
 use crate::program::{Expr, ExprKind, GlobalId, Type};
 use crate::proof::prover::{Duty, Excess, Exposure, Located, Lock};
 use crate::proof::state::epoch::Change;
 use crate::proof::state::evaluate::{other_thread, unknown};
-use crate::proof::state::heap::{Pointer, Write};
+use crate::proof::state::heap::{NamedNodes, Pointer, Write};
 use crate::proof::state::rely::lock_is_kept;
 use crate::proof::state::store::{Location, Store};
 use crate::proof::state::symbolic::State;
@@ -75,10 +79,35 @@ pub fn assign<'a>(
 /// Makes `stores` as one update.
 pub fn commit(proof: &mut Proof<'_>, state: &mut State, stores: &[Store<'_>]) {
     let writes: Vec<Write> = stores.iter().filter_map(Store::write).collect();
-    let Effect { before, footprint, moves_flow } = match writes.is_empty() {
-        true => Effect { before: state.clone(), footprint: Some(Vec::new()), moves_flow: false },
+    let mut unlinked = None;
+    if let Some(unlinking) = unlink::find(proof, state, &writes) {
+        let (mut after, named) = (state.clone(), NamedNodes::of(proof.terms(), &state.heap));
+        let (path, entries) = (unlinking.whole.path, unlinking.whole.heap.nodes.clone());
+        if let Some(effect) = unlink::apply(proof, &mut after, unlinking) {
+            conclude(proof, &mut after, stores, effect);
+            // The entries that might have been members have gone back into `Obj(..)`, but names last.
+            for node in entries.into_iter().filter(|node| node.named != Term::FALSE) {
+                if after.heap.entry(node.address).is_none() {
+                    unfold(proof, &mut after, (node.address, node.ty), node.label);
+                }
+            }
+            relate(proof, &mut after);
+            after.heap.restore_names(proof.terms(), &named);
+            state.path = proof.terms().and(state.path, !path);
+            unlinked = Some(after);
+        }
+    }
+    let effect = match writes.is_empty() {
+        true => Effect::bounded(state.clone(), Some(Vec::new()), Vec::new()),
         false => update(proof, state, &writes),
     };
+    conclude(proof, state, stores, effect);
+    unlinked.into_iter().for_each(|after| state.merge(proof.terms(), after));
+}
+
+/// Assigns the globals, publishes, and demands all that an update must keep.
+fn conclude(proof: &mut Proof<'_>, state: &mut State, stores: &[Store<'_>], effect: Effect) {
+    let Effect { before, last, footprint, moved, beyond, representatives } = effect;
     let (mut sound, mut sets_global) = (true, false);
     for store in stores {
         if let Location::Global(global) = store.location {
@@ -96,7 +125,7 @@ pub fn commit(proof: &mut Proof<'_>, state: &mut State, stores: &[Store<'_>]) {
     for (index, Located { pointer, guard }) in stored {
         demand_shared(proof, state, &before, pointer, guard, Exposure::Stored(stores[index].source));
     }
-    if !writes.is_empty() {
+    if last.is_none() && stores.iter().any(|store| store.write().is_some()) {
         proof.tell(state, Event::Written);
     }
     match footprint {
@@ -105,11 +134,25 @@ pub fn commit(proof: &mut Proof<'_>, state: &mut State, stores: &[Store<'_>]) {
             changed.extend(&footprint);
             changed.sort_unstable();
             changed.dedup();
-            keep_all(proof, state, &Updated { before: &before, footprint: &footprint, changed: &changed, moves_flow });
+            keep_all(
+                proof,
+                state,
+                &Updated {
+                    before: &before,
+                    footprint: &footprint,
+                    changed: &changed,
+                    moved: &moved,
+                    beyond: &representatives,
+                },
+            );
         }
         Some(_) => {}
     }
-    state.advance(before.moment(), Change::Step(state.heap.nodes.clone()));
+    let change = match beyond {
+        Some(beyond) => Change::WideStep(state.heap.nodes.clone(), beyond),
+        None => Change::Step(state.heap.nodes.clone()),
+    };
+    advance(proof, state, last.unwrap_or_else(|| before.moment()), change);
 }
 
 /// The pointers that `stores` put into shared memory, each with its position.

@@ -5,8 +5,9 @@ use super::context::Proof;
 use super::demand::{discharge, go_on_as_if};
 use super::equation::relate;
 use super::keep::{Updated, keep_all};
+use super::paths::{self, advance};
 use super::publish::publish;
-use super::quantify::universal;
+use super::quantify::{run, universal};
 use super::universal::instance;
 use crate::logic::{Term, Terms};
 use crate::program::{Assertion, Claim, Conjunct, ExprKind, Type};
@@ -102,7 +103,10 @@ pub fn goals(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion, un
                 let holds = instance(proof, &universal, any);
                 proof.terms().and(state.heap.rest, holds)
             }
-            Claim::Path(_) => Term::FALSE,
+            Claim::Path(path) => {
+                let run = run(proof, state, &mut reading, path, guard);
+                paths::claim(proof, state, &run)
+            }
             Claim::Bind(variable, _) => {
                 proof.set(state, *variable, value);
                 Term::TRUE
@@ -152,8 +156,13 @@ fn turn_shared(proof: &mut Proof<'_>, state: &mut State, conjunct: &Conjunct, no
     }
     let published = publish(proof, state, &before, vec![node]);
     if !published.is_empty() {
-        state.advance(before.moment(), Change::Step(state.heap.nodes.clone()));
-        keep_all(proof, state, &Updated { before: &before, footprint: &[], changed: &published, moves_flow: false });
+        let change = Change::Step(state.heap.nodes.clone());
+        advance(proof, state, before.moment(), change);
+        keep_all(
+            proof,
+            state,
+            &Updated { before: &before, footprint: &[], changed: &published, moved: &[], beyond: &[] },
+        );
     }
     proof.site.at = outer;
 }

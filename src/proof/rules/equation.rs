@@ -67,6 +67,22 @@ pub fn relate_parts(cx: &mut Reasoner<'_>, state: &mut State, parts: &[Part]) {
     }
 }
 
+/// Gives each entry a new value of `flow`, which solves the equation under the inflows that they have.
+pub fn solve_anew(cx: &mut Reasoner<'_>, state: &mut State, flow: FlowId) {
+    let (declarations, heap) = (cx.declarations, &mut state.heap);
+    heap.nodes.iter_mut().for_each(|node| node.flow[flow] = unknown(cx.terms(), declarations.flows[flow].ty()));
+    heap.align(cx.terms(), 0);
+    heap.settled = false;
+    let graph = Wiring::inner(cx.terms(), declarations, heap).graph(cx.terms(), declarations, &heap.nodes, flow);
+    for (index, primary) in heap.primary(cx.terms()).into_iter().enumerate() {
+        let (terms, nodes) = (cx.terms(), &state.heap.nodes);
+        let sent = received(terms, &graph, nodes, flow, index).into_iter().map(|it| it.1);
+        let total = graph.monoid.total(terms, [nodes[index].inflow[flow]].into_iter().chain(sent));
+        let equation = terms.identical(nodes[index].flow[flow], total);
+        cx.assume_if(state, primary, equation);
+    }
+}
+
 fn align_inflows(terms: &mut Terms, heap: &mut Heap) {
     for index in 0..heap.nodes.len() {
         let (earlier, rest) = heap.nodes.split_at_mut(index);

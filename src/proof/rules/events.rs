@@ -5,7 +5,7 @@ use crate::flow::{Change, Difference, Search};
 use crate::logic::{Solver, Term, Terms, Undecided};
 use crate::program::{Assertion, Contract, Declarations, Expr, Loop, Printer, Statement, StructId};
 use crate::proof::prover::{Duty, Obligation, Options};
-use crate::proof::state::epoch::{Epoch, Moment};
+use crate::proof::state::epoch::{Beyond, Epoch, Moment};
 use crate::proof::state::heap::{Heap, Node, Pointer};
 use crate::proof::state::rely::Guarantee;
 use crate::proof::state::scope::Site;
@@ -80,6 +80,7 @@ pub enum Event<'e> {
     Searched {
         footprint: Footprint<'e>,
         grown: &'e [Exit],
+        beyond: Option<&'e Beyond>,
     },
     /// The state is the one after it.
     Written,

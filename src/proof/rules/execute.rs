@@ -8,6 +8,7 @@ use super::context::Proof;
 use super::events::{Event, Question};
 use super::init::Aside;
 use super::interfere::{begin_step, catch_up, others_are_due, unfold_successors};
+use super::relation::lawful;
 use super::stub::stub;
 use super::{call, init, inline};
 use crate::logic::{Term, Undecided};
@@ -107,7 +108,11 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
         StatementKind::Choose(blocks) => choose(run, state, blocks),
         StatementKind::Atomic(body) => atomic(run, state, body),
         StatementKind::Update(body) => batch(run, state, body),
-        StatementKind::Spread(_, body) => block(run, state, body),
+        StatementKind::Spread(spreads, body) => {
+            proof.site.spreads = spreads.iter().map(|spread| lawful(proof, state, spread)).collect();
+            block(run, state, body);
+            run.proof.site.spreads.clear();
+        }
         StatementKind::Stub(ty, field) => stub(proof, state, *ty, *field),
         StatementKind::Break => run.breaks.push(state.leave()),
         StatementKind::Return(results) => {

@@ -21,7 +21,7 @@ pub struct Writes<'a> {
 }
 
 /// The entries that were unfolded for an update, by address, with how many steps into `Obj(..)` each is.
-type Depths = Vec<(Term, usize)>;
+pub type Depths = Vec<(Term, usize)>;
 
 /// The outcome for an update of the first `count` entries that needs no search: it has a `footprint` of just
 /// those, or it is known to have none.
@@ -101,7 +101,7 @@ fn grow(
 }
 
 /// Searches among the nodes at hand, in the cheapest view of them that gives an answer.
-fn search_at_hand(
+pub fn search_at_hand(
     proof: &mut Proof<'_>,
     state: &mut State,
     writes: Writes<'_>,
@@ -157,6 +157,8 @@ fn search_in(
             inflow: before.inflow.clone(),
             ..cut_graph(proof.terms(), declarations, &after, &wirings[1], &[], flow)
         };
+        // A flow that may spread needs no footprint.
+        let after = if proof.site.spreads.iter().any(|it| it.flow == flow) { before.clone() } else { after };
         layers.push(Layer::new(
             proof.terms(),
             before,

@@ -4,6 +4,7 @@ use super::context::{Proof, Reasoner};
 use super::equation::{Part, relate, relate_parts, settle};
 use super::events::Event;
 use super::interfere::interfere;
+use super::paths::advance;
 use super::unfold::separate;
 use crate::logic::Term;
 use crate::program::{Assertion, Type, Writes};
@@ -58,7 +59,9 @@ pub fn hand_over(
     let (before, whole) = (state.moment(), std::mem::take(&mut state.heap));
     forget_globals(proof, state, writes);
     let (interleaved, writes, globals) = (proof.others_act(), writes.cloned(), state.globals.clone());
-    state.advance(
+    advance(
+        proof,
+        state,
         before,
         Change::Handover(Handover { taken: taken.clone(), rest: gives_rest, interleaved, writes, globals }),
     );

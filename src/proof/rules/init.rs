@@ -46,8 +46,8 @@ pub fn publish_all(proof: &mut Proof<'_>, state: &mut State) {
     let kinds = [
         of_globals.collect(),
         invariants::of_nodes(proof, state, &all),
-        pairwise::of_nodes(proof, state, &all, &[]),
-        search_structure::of_nodes(proof, state, None, &all),
+        pairwise::of_nodes(proof, state, &all, &[], &[]),
+        search_structure::of_nodes(proof, state, None, &all, &searched_flows(declarations).collect::<Vec<_>>()),
     ];
     let _ = kinds.into_iter().all(|obligations| demand_after(proof, state, Some(&before), obligations));
     (state.heap.rest, state.epoch) = (Term::TRUE, Epoch::new(Origin::Unknown));

@@ -9,6 +9,7 @@ use super::context::{Proof, Reasoner};
 use super::equation::relate;
 use super::events::Event;
 use super::kept;
+use super::paths::advance;
 use super::unfold::assume_invariant;
 use crate::logic::{self, Term, Terms};
 use crate::program::{Assertion, Claim, Expr, ExprKind, Type};
@@ -105,7 +106,8 @@ pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment) {
     }
     (state.heap.related, state.stale) = (0, false);
     relate(proof, state);
-    state.advance(last, Change::Interference(state.globals.clone()));
+    let change = Change::Interference(state.globals.clone());
+    advance(proof, state, last, change);
     proof.tell(state, Event::Interfered(&before));
 }
 
@@ -149,9 +151,10 @@ pub fn unfold_successors(proof: &mut Proof<'_>, state: &mut State) {
     relate(proof, state);
 }
 
-/// Drops the unfolded nodes that no variable or global can point to. They stay part of `Obj(..)`.
+/// Drops the unfolded nodes that no variable or global can point to, and at which no run ends. They stay part of `Obj(..)`.
 fn forget_passed_nodes(terms: &Terms, state: &mut State) {
-    let pointers: Vec<Term> = state.variables.iter().flatten().chain(&state.globals).copied().collect();
+    let ends = state.runs.iter().map(|run| &run.to);
+    let pointers: Vec<Term> = state.variables.iter().flatten().chain(&state.globals).chain(ends).copied().collect();
     let mut live = Vec::new();
     let mut pending = pointers;
     while let Some(pointer) = pending.pop() {

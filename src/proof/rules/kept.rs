@@ -1,10 +1,10 @@
-//! What other threads, a call or a loop keep of a node.
+//! What other threads, a call, a loop or an unbounded update keep of a node.
 
 use super::context::Reasoner;
 use super::effects::{touch, touch_flow};
 use super::rely::names_self;
-use crate::logic::Term;
-use crate::proof::state::epoch::{Handover, Moment};
+use crate::logic::{Term, Terms};
+use crate::proof::state::epoch::{Beyond, Handover, Moment};
 use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::heap::Node;
 use crate::proof::state::rely::{Surroundings, locks_are_kept, rely_at};
@@ -72,4 +72,43 @@ pub fn by_handover(
     let relied = terms.all(relied);
     kept.push(terms.implies(old.held, relied));
     terms.all(kept)
+}
+
+/// What an update that has left `entries` keeps of any node, if it reaches `beyond` them.
+pub fn by_wide_step(cx: &mut Reasoner<'_>, entries: &[Node], beyond: &Beyond, [old, new]: [&Node; 2]) -> Term {
+    let (declarations, terms) = (cx.declarations, cx.terms());
+    let mut unlisted = vec![agreement(terms, &Node { flow: new.flow.clone(), ..old.clone() }, new, old.held)];
+    for (flow, declared) in declarations.flows.iter().enumerate() {
+        let (values, same) = ([old.flow[flow], new.flow[flow]], terms.identical(old.flow[flow], new.flow[flow]));
+        unlisted.push(match beyond {
+            Beyond::Spread(spreads) => {
+                spreads.iter().find(|it| it.flow == flow).map_or(same, |it| it.relation.of_values(terms, values))
+            }
+            Beyond::Run { run, first, other } => {
+                let (is_first, as_first) =
+                    (first.is_at(terms, old.address, old.ty), terms.identical(values[1], first.flow[flow]));
+                let part = declared.monoid.below(terms, values[1], first.flow[flow]);
+                let (part, may_be_member) = (terms.forall(part), run.may_hold(terms, old));
+                let as_member = if other.contains(&flow) { Term::FALSE } else { terms.and(may_be_member, part) };
+                let otherwise = terms.or(same, as_member);
+                terms.ite(is_first, as_first, otherwise)
+            }
+        });
+    }
+    entries.iter().fold(terms.all(unlisted), |kept, entry| {
+        let (at, same) = (entry.is_at(terms, new.address, new.ty), agreement(terms, entry, new, !entry.fresh));
+        terms.ite(at, same, kept)
+    })
+}
+
+/// That `ghost` has the fields and flows of `node`, and is held exactly where `shared` holds.
+pub fn agreement(terms: &mut Terms, node: &Node, ghost: &Node, shared: Term) -> Term {
+    if node.ty != ghost.ty {
+        return Term::TRUE;
+    }
+    let values = node.fields.iter().chain(&node.flow).zip(ghost.fields.iter().chain(&ghost.flow));
+    values.fold(terms.equal(shared, ghost.held), |all, (&a, &b)| {
+        let same = terms.identical(a, b);
+        terms.and(all, same)
+    })
 }

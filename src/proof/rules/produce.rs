@@ -3,7 +3,8 @@
 use super::access::{Reading, evaluate, guard};
 use super::context::Proof;
 use super::equation::relate;
-use super::quantify::universal;
+use super::paths;
+use super::quantify::{run, universal};
 use super::unfold::{insert, separate, shared_node, unpublished_node};
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, Type};
@@ -40,7 +41,10 @@ pub fn produce_where(
                 let universal = universal(proof, state, &mut reading, conjunct.span, (*bound, body), guard);
                 proof.universals.push(Rc::new(universal));
             }
-            Claim::Path(_) => {}
+            Claim::Path(path) => {
+                let run = run(proof, state, &mut reading, path, guard);
+                paths::assume(proof, state, run);
+            }
         }
         for ((pointer, ty), said) in std::mem::take(&mut reading.said_shared) {
             let when = if said == value { guard } else { said };

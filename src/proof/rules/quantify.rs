@@ -4,8 +4,9 @@ use super::access::{Reading, evaluate};
 use super::context::{Proof, Universal};
 use crate::diagnostic::Span;
 use crate::logic::Term;
-use crate::program::{Expr, ExprKind, Operator, Type, VariableId};
+use crate::program::{Expr, ExprKind, Operator, Path, Type, VariableId};
 use crate::proof::prover::Access;
+use crate::proof::state::runs::Run;
 use crate::proof::state::schema::Schema;
 use crate::proof::state::symbolic::State;
 use std::sync::Arc;
@@ -18,9 +19,10 @@ pub fn schema(
     (bound, body): (VariableId, &Expr),
     guard: Term,
 ) -> Schema {
-    let (mut body, mut closure) = (body.clone(), Closure { proof, state, reading, bound, values: Vec::new() });
+    let (mut body, mut closure) =
+        (body.clone(), Closure { proof, state, reading, bound, values: Vec::new(), texts: Vec::new() });
     closure.close(&mut body, guard, false);
-    Schema { body: Arc::new(body), values: closure.values }
+    Schema { body: Arc::new(body), values: closure.values, texts: closure.texts.into() }
 }
 
 /// The `forall` at `span`, where `guard` holds. It needs `Obj(..)`, and if it reads its node under `old`, on entry too.
@@ -47,12 +49,20 @@ pub fn universal(
     Universal { holds, ty, schema, moment: state.moment(), entry: entry.map(|entry| entry.moment()) }
 }
 
+/// The run of which `path` speaks, where `guard` holds.
+pub fn run(proof: &mut Proof<'_>, state: &mut State, reading: &mut Reading, path: &Path, guard: Term) -> Run {
+    let [from, to] = [&path.from, &path.to].map(|end| evaluate(proof, state, reading, end, guard));
+    let condition = schema(proof, state, reading, (path.variable, &path.condition), guard);
+    Run { holds: guard, ty: path.owner, field: path.field, from, to, condition }
+}
+
 struct Closure<'c, 'a> {
     proof: &'c mut Proof<'a>,
     state: &'c mut State,
     reading: &'c mut Reading,
     bound: VariableId,
     values: Vec<Term>,
+    texts: Vec<String>,
 }
 
 impl Closure<'_, '_> {
@@ -61,6 +71,11 @@ impl Closure<'_, '_> {
         if !expr.mentions(self.bound) {
             let read = if old { expr.clone().old() } else { expr.clone() };
             self.values.push(evaluate(self.proof, self.state, self.reading, &read, guard));
+            let (text, is_atom) = (
+                self.proof.printer().expr(expr),
+                expr.children().len() < 2 || matches!(expr.kind, ExprKind::Interval(..)),
+            );
+            self.texts.push(if is_atom { text } else { format!("({text})") });
             expr.kind = ExprKind::Variable(self.values.len());
             return self.values.last().copied();
         }

@@ -5,7 +5,7 @@
 //! change of epoch says how the new ghost follows from the old. So it does not matter when a node was first mentioned.
 
 use super::context::Reasoner;
-use super::kept;
+use super::kept::{self, agreement};
 use crate::logic::{Term, Terms, deeper};
 use crate::program::Type;
 use crate::proof::state::epoch::{Change, Epoch, Moment, Origin};
@@ -65,34 +65,35 @@ fn ghost(cx: &mut Reasoner<'_>, epoch: &Epoch, globals: &[Term], pointer: Pointe
         Some(Origin::After(before, _)) => unknown_ghost(cx, epoch, before.path, globals, pointer),
     });
     cx.recalled.push((epoch.clone(), node.clone()));
-    if let Some(Origin::After(before, change)) = epoch.origin() {
-        deeper(|| link(cx, (before, change, epoch), &node));
+    if let Some(Origin::After(before, change)) =
+        epoch.origin().filter(|it| !matches!(it, Origin::After(_, Change::Step(_))))
+    {
+        let old = deeper(|| recall(cx, before, pointer));
+        let kept = kept_by(cx, (before, change, epoch), [&old, &node]);
+        cx.assume_on(before.path, kept);
     }
     node
 }
 
-/// Ties the `new` ghost to the one from `before` a change that this thread's entries do not describe.
-fn link(cx: &mut Reasoner<'_>, (before, change, epoch): (&Moment, &Change, &Epoch), new: &Node) {
+/// What `change` keeps of a node, which is `held` on each side where it is shared. `epoch` is the one that it starts.
+pub fn kept_by(cx: &mut Reasoner<'_>, (before, change, epoch): (&Moment, &Change, &Epoch), nodes: [&Node; 2]) -> Term {
     let globals = match change {
-        Change::Step(_) => return,
+        Change::Step(_) => unreachable!("a step is known by its entries"),
+        Change::WideStep(entries, beyond) => return kept::by_wide_step(cx, entries, beyond, nodes),
         Change::Interference(globals) => globals,
         Change::Handover(handover) => &handover.globals,
     };
-    let old = recall(cx, before, (new.address, new.ty));
     let anchors = cx.axioms.anchors.iter().filter_map(|&id| {
         let Type::Pointer(ty) = cx.declarations.globals[id].ty else { return None };
         Some((id, [recall(cx, before, (globals[id], ty)), ghost(cx, epoch, globals, (globals[id], ty))]))
     });
     let surroundings = Surroundings { anchors: anchors.collect(), globals: [before.globals.clone(), globals.clone()] };
-    let kept = match change {
-        Change::Handover(handover) => kept::by_handover(cx, before, handover, [&old, new], &surroundings),
-        _ => {
-            let kept = kept::by_others(cx, [&old, new], &surroundings);
-            let kept = cx.terms().all(kept.into_iter().chain([new.held]));
-            cx.terms().implies(old.held, kept)
-        }
-    };
-    cx.assume_on(before.path, kept);
+    if let Change::Handover(handover) = change {
+        return kept::by_handover(cx, before, handover, nodes, &surroundings);
+    }
+    let kept = kept::by_others(cx, nodes, &surroundings);
+    let kept = cx.terms().all(kept.into_iter().chain([nodes[1].held]));
+    cx.terms().implies(nodes[0].held, kept)
 }
 
 /// A ghost of which nothing is known but that it is like the others of its epoch, and meets the invariant if shared.
@@ -113,18 +114,6 @@ fn unknown_ghost(cx: &mut Reasoner<'_>, epoch: &Epoch, path: Term, globals: &[Te
     }
     facts.into_iter().for_each(|fact| cx.assume_on(path, fact));
     node
-}
-
-/// That `ghost` has the fields and flows of `node`, and is held exactly where `shared` holds.
-fn agreement(terms: &mut Terms, node: &Node, ghost: &Node, shared: Term) -> Term {
-    if node.ty != ghost.ty {
-        return Term::TRUE;
-    }
-    let values = node.fields.iter().chain(&node.flow).zip(ghost.fields.iter().chain(&ghost.flow));
-    values.fold(terms.equal(shared, ghost.held), |all, (&a, &b)| {
-        let same = terms.identical(a, b);
-        terms.and(all, same)
-    })
 }
 
 /// That `ghost` is shared if, where `when` holds, a `Shared` pointer leads to it.

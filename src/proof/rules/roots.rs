@@ -10,7 +10,7 @@ use crate::proof::state::symbolic::State;
 
 /// A conjunct `V in G->_flow` or `G->_flow == V`, by which the node at the global `G` gets the inflow `V`.
 pub struct Root {
-    global: GlobalId,
+    pub global: GlobalId,
     pub flow: FlowId,
     pub value: Expr,
     /// Whether `V` is one key rather than a set.

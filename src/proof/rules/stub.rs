@@ -9,6 +9,7 @@ use super::context::Proof;
 use super::effects::touch_flow;
 use super::equation::relate;
 use super::interfere::catch_up;
+use super::paths::advance;
 use super::unfold::{assume_invariant, unfold};
 use super::writes::demand_allowed;
 use crate::logic::Term;
@@ -62,7 +63,9 @@ fn forget(proof: &mut Proof<'_>, state: &mut State, ty: StructId, field: FieldId
         relate(proof, state);
     }
     let (taken, globals) = (before.heap.nodes.iter().map(|node| !node.fresh).collect(), state.globals.clone());
-    state.advance(
+    advance(
+        proof,
+        state,
         before,
         Change::Handover(Handover { taken, rest: true, interleaved: false, writes: Some(writes), globals }),
     );

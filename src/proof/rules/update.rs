@@ -1,33 +1,35 @@
 //! One heap update: it needs a footprint, whose nodes get their new flows. All other nodes keep theirs.
 
 use super::context::{Proof, Reasoner};
+use super::effect::Effect;
 use super::events::{Attempt, Event, Footprint};
 use super::footprint::{Writes, search, unsearched};
+use super::spread;
 use crate::logic::{Term, Undecided};
 use crate::proof::prover::Prover;
+use crate::proof::state::epoch::Beyond;
 use crate::proof::state::heap::{Heap, Node, Pointer, Provenance, Write};
 use crate::proof::state::local::edge_function;
 use crate::proof::state::symbolic::State;
 
-/// What has come of the writes.
-pub struct Effect {
-    /// The state before them, with the same entries as the state after them.
-    pub before: State,
-    pub footprint: Option<Vec<usize>>,
-    pub moves_flow: bool,
-}
-
 /// Makes the writes. Nothing is demanded of the nodes yet.
 pub fn update(proof: &mut Proof<'_>, state: &mut State, writes: &[Write]) -> Effect {
+    spread::prepare(proof, state, writes);
     let count = bring_forward(proof, state, writes);
     let after = state.heap.written(proof.terms(), writes);
     let moves_flow = (0..count).any(|index| moves_flow(proof, &state.heap.nodes[index], &after.nodes[index]));
     let mut grown = Vec::new();
-    let attempt = match proof.axioms.objection.clone() {
+    let mut attempt = match proof.axioms.objection.clone() {
         Some(objection) => Err(Undecided::Because(objection)),
         None if moves_flow => search(proof, state, Writes { all: writes, count }, &mut grown),
         None => Ok(unsearched(proof, state, count, true)),
     };
+    let (spreads, mut is_contained) = (proof.site.spreads.clone(), true);
+    if let Some(inside) =
+        attempt.as_mut().ok().and_then(|it| it.search.footprint.as_mut()).filter(|_| !spreads.is_empty())
+    {
+        is_contained = spread::contain(proof, state, writes, inside, &mut grown);
+    }
     let mut after = state.heap.written(proof.terms(), writes);
     let attempt = attempt.and_then(|attempt| compute_flows(proof, &attempt, &mut after).map(|()| attempt));
     let search = attempt.as_ref().ok().map(|attempt| &attempt.search);
@@ -49,17 +51,23 @@ pub fn update(proof: &mut Proof<'_>, state: &mut State, writes: &[Write]) -> Eff
             Footprint::Unanswered(reason)
         }
     };
-    proof.tell(state, Event::Searched { footprint, grown: &grown });
+    let beyond = (!spreads.is_empty()).then_some(Beyond::Spread(spreads));
+    proof.tell(state, Event::Searched { footprint, grown: &grown, beyond: beyond.as_ref() });
+    let inside = inside.filter(|_| is_contained);
     if inside.is_none() {
         proof.spoil(state, Term::TRUE);
     }
     let before = state.clone();
     state.heap = after;
-    Effect { before, footprint: inside.map(|inside| (0..inside.len()).filter(|&it| inside[it]).collect()), moves_flow }
+    let moved = (0..proof.declarations.flows.len()).filter(|_| moves_flow).collect();
+    match inside {
+        Some(inside) if beyond.is_some() => Effect { beyond, ..spread::apply(proof, before, state, inside, moved) },
+        _ => Effect::bounded(before, inside.map(|inside| (0..inside.len()).filter(|&it| inside[it]).collect()), moved),
+    }
 }
 
 /// Moves the written entries to the front, so that they are primary, and gives their number.
-fn bring_forward(prover: &mut Prover, state: &mut State, writes: &[Write]) -> usize {
+pub fn bring_forward(prover: &mut Prover, state: &mut State, writes: &[Write]) -> usize {
     // Of two entries for one node, the one that a variable holds has the better name.
     state
         .heap
@@ -108,12 +116,12 @@ fn moves_flow(cx: &mut Reasoner<'_>, before: &Node, after: &Node) -> bool {
     })
 }
 
-fn compute_flows(prover: &mut Prover, attempt: &Attempt, after: &mut Heap) -> Result<(), Undecided> {
+pub fn compute_flows(prover: &mut Prover, attempt: &Attempt, after: &mut Heap) -> Result<(), Undecided> {
     let Some(footprint) = attempt.search.footprint.as_ref().filter(|_| !attempt.change.layers.is_empty()) else {
         return Ok(());
     };
     for (flow, layer) in attempt.change.layers.iter().enumerate().filter(|(_, it)| it.before.edges != it.after.edges) {
-        let flows = layer.flow_after(prover.ask(), attempt.change.given, footprint)?;
+        let flows = layer.flow_after(prover.ask(), attempt.change.given, &footprint[..layer.flow.len()])?;
         after.nodes.iter_mut().zip(flows).for_each(|(node, value)| node.flow[flow] = value);
     }
     after.align(prover.terms(), 0);

@@ -3,8 +3,11 @@
 //! An *epoch* is a stretch of a proof in which no node changes. Entries may be added in it, but none is dropped.
 
 use super::heap::{Heap, Node};
+use super::runs::Run;
+use super::schema::Schema;
+use crate::diagnostic::Span;
 use crate::logic::{Term, deeper};
-use crate::program::{StructId, Writes};
+use crate::program::{FlowId, StructId, Writes};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -34,10 +37,32 @@ pub struct Moment {
 pub enum Change {
     /// A step of this thread, which has left these entries and changed no other node.
     Step(Vec<Node>),
+    /// Such a step, but one that may change the flows of other nodes.
+    WideStep(Vec<Node>, Beyond),
     /// Steps of other threads, which have left these globals.
     Interference(Vec<Term>),
     /// A call, or any number of rounds of a loop.
     Handover(Handover),
+}
+
+/// How an update changes the flows of nodes that the heap does not hold.
+#[derive(Clone)]
+pub enum Beyond {
+    Spread(Vec<Spreading>),
+    /// Each member of the run gets part of the new flow of its first one. Only that one changes in the `other` flows.
+    Run {
+        run: Run,
+        first: Box<Node>,
+        other: Vec<FlowId>,
+    },
+}
+
+/// A `@spread`: the old and the new flow of each node outside the footprint are in the relation.
+#[derive(Clone)]
+pub struct Spreading {
+    pub span: Span,
+    pub flow: FlowId,
+    pub relation: Schema,
 }
 
 pub struct Handover {

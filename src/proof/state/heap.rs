@@ -43,6 +43,15 @@ pub struct Node {
     /// Pointers that differ from its address wherever it is held. This only spares the solver work.
     pub apart: Vec<Term>,
     pub label: Label,
+    /// Set if the entry stands for a whole run, of which it has the first member's values.
+    pub summary: Option<Arc<Summary>>,
+}
+
+/// What a run does to the flow that enters it. Its entry's `field` points to the run's end.
+pub struct Summary {
+    pub field: FieldId,
+    /// For each flow, the keys that every member passes on. With `None`, each passes on all its flow.
+    pub passes: Vec<Option<Term>>,
 }
 
 #[derive(Clone)]
@@ -144,6 +153,7 @@ impl Node {
             inflow: none,
             apart: Vec::new(),
             label,
+            summary: None,
         }
     }
 

@@ -78,6 +78,12 @@ impl World for OneNode<'_> {
 
 /// The edge function that `generator` gives at `node`.
 pub fn edge_function(terms: &mut Terms, generator: &Generator, node: &Node) -> EdgeFunction {
+    if let Some(summary) = node.summary.as_ref().filter(|summary| summary.field == generator.field) {
+        let filter = |keys| {
+            EdgeFunction::Combine(Operation::And, Box::new([EdgeFunction::Argument, EdgeFunction::Constant(keys)]))
+        };
+        return summary.passes[generator.flow].map_or(EdgeFunction::Argument, filter);
+    }
     let mut world = OneNode::new(terms, Some(node), &[]);
     if !generator.filter {
         return world.function(&generator.body);

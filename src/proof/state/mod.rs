@@ -7,6 +7,7 @@ pub mod heap;
 pub mod local;
 pub mod pairwise;
 pub mod rely;
+pub mod runs;
 pub mod schema;
 pub mod scope;
 pub mod search_structure;

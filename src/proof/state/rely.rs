@@ -42,8 +42,8 @@ impl Surroundings {
 
 /// What an update must show to keep the other threads' rely.
 pub struct Guarantee {
-    /// The nodes of its footprint before and after, each with its position in the heap.
-    pub changed: Vec<(usize, [Node; 2])>,
+    /// The nodes of its footprint before and after, each with its position in the heap if it has one.
+    pub changed: Vec<(Option<usize>, [Node; 2])>,
     /// Nodes that stand for all that it does not change. They matter only where it changes the surroundings.
     pub bystanders: Vec<Node>,
     pub surroundings: Surroundings,
@@ -52,7 +52,7 @@ pub struct Guarantee {
 impl Guarantee {
     /// That the update keeps the `rely` of `thread`, on each node that was shared before. A bystander has no position.
     pub fn claims(&self, terms: &mut Terms, rely: &Rely, thread: Term) -> Vec<(Option<usize>, Term)> {
-        let changed = self.changed.iter().map(|(index, [old, new])| (Some(*index), [old, new]));
+        let changed = self.changed.iter().map(|(index, [old, new])| (*index, [old, new]));
         let bystanders =
             self.bystanders.iter().filter(|_| self.surroundings.may_change(rely)).map(|it| (None, [it, it]));
         let nodes = changed.chain(bystanders).filter(|(_, nodes)| nodes[0].ty == rely.owner);

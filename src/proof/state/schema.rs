@@ -11,6 +11,8 @@ use std::sync::Arc;
 pub struct Schema {
     pub body: Arc<Expr>,
     pub values: Vec<Term>,
+    /// How the source spells each value.
+    pub texts: Arc<[String]>,
 }
 
 impl Schema {

@@ -1,5 +1,6 @@
 //! Where in the program's text a proof stands.
 
+use super::epoch::Spreading;
 use super::heap::Pointer;
 use super::store::Store;
 use super::symbolic::State;
@@ -17,6 +18,8 @@ pub struct Site<'a> {
     /// The statement at hand.
     pub at: Span,
     pub atomic: bool,
+    /// The `@spread`s on the statement at hand.
+    pub spreads: Vec<Spreading>,
     /// In an `@update`, the stores so far. The heap is still the one from before it.
     pub batch: Option<Vec<Store<'a>>>,
 }
@@ -42,7 +45,15 @@ impl<'a> Site<'a> {
     pub fn new(function: &'a Function) -> Self {
         let followed = function.followed_variables(true).into();
         let scope = Scope { function, base: 0, entry: None, loops: 0, followed };
-        Self { scope, outer: Vec::new(), calls: Vec::new(), at: function.span, atomic: false, batch: None }
+        Self {
+            scope,
+            outer: Vec::new(),
+            calls: Vec::new(),
+            at: function.span,
+            atomic: false,
+            spreads: Vec::new(),
+            batch: None,
+        }
     }
 
     /// The scope of the function that is being proved.

@@ -1,7 +1,8 @@
 //! The proof state. Branches are merged, so one state stands for all paths that reach a place.
 
-use super::epoch::{Change, Epoch, Moment, Origin};
+use super::epoch::{Epoch, Moment, Origin};
 use super::heap::Heap;
+use super::runs::{self, Run};
 use crate::diagnostic::Span;
 use crate::logic::{Node, Term, Terms};
 use crate::program::StructId;
@@ -19,6 +20,8 @@ pub struct State {
     pub heap: Heap,
     /// Pointers that are known to be `Shared`, each with its target type and where that is known.
     pub shared: BTreeMap<Term, (StructId, Term)>,
+    /// The `Path`s that are known to hold now.
+    pub runs: Vec<Run>,
     /// How the heap came to be as it is.
     pub epoch: Epoch,
     /// Whether other threads may have acted since the heap was last brought up to date.
@@ -36,6 +39,7 @@ impl State {
             globals: Vec::new(),
             heap: Heap::default(),
             shared: BTreeMap::new(),
+            runs: Vec::new(),
             epoch: Epoch::default(),
             stale: true,
             named_by_guess: None,
@@ -47,14 +51,9 @@ impl State {
         Moment { path: self.path, heap, globals, shared, epoch: self.epoch.clone() }
     }
 
-    /// Starts a new epoch, which `change` has made out of the moment `before`.
-    pub fn advance(&mut self, before: Moment, change: Change) {
-        self.epoch = Epoch::new(Origin::After(Box::new(before), change));
-    }
-
     /// The same variables and paths with an empty heap, which has no past.
     pub fn emptied(&self) -> State {
-        State { heap: Heap::default(), epoch: Epoch::new(Origin::Unknown), ..self.clone() }
+        State { heap: Heap::default(), runs: Vec::new(), epoch: Epoch::new(Origin::Unknown), ..self.clone() }
     }
 
     pub fn is_dead(&self) -> bool {
@@ -98,6 +97,7 @@ impl State {
         }
         self.shared
             .extend(others.into_iter().map(|(pointer, (ty, when))| (pointer, (ty, terms.and(!condition, when)))));
+        runs::merge(terms, condition, &mut self.runs, other.runs);
         if !self.epoch.is(&other.epoch) {
             self.epoch = Epoch::new(Origin::Join(condition, [self.epoch.clone(), other.epoch]));
         }

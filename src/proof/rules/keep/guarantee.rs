@@ -21,7 +21,7 @@ pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_
     proof.tell(state, Event::Guaranteeing(&guarantee));
     let (terms, mut obligations) = (proof.terms(), Vec::new());
     let other = other_thread(terms);
-    for &(node, ref nodes) in &guarantee.changed {
+    for (node, nodes) in guarantee.changed.iter().filter_map(|(node, nodes)| Some(((*node)?, nodes))) {
         let shared = nodes[0].is_shared(terms);
         for (field, kept) in locks_are_kept(terms, declarations, nodes.each_ref(), other) {
             obligations.push(Duty::Lock(Lock::Field { node, field }).of(terms.implies(shared, kept)));
@@ -42,17 +42,25 @@ pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_
 }
 
 /// An update of a global lock or of an anchor bears on every node, since each one's rely may read those.
-fn guarantee(cx: &mut Reasoner<'_>, after: &State, &Updated { before, footprint, .. }: &Updated<'_>) -> Guarantee {
+fn guarantee(
+    cx: &mut Reasoner<'_>,
+    after: &State,
+    &Updated { before, footprint, beyond, .. }: &Updated<'_>,
+) -> Guarantee {
     let (declarations, axioms) = (cx.declarations, cx.axioms);
-    let changed =
-        footprint.iter().map(|&index| (index, [before, after].map(|it| it.heap.nodes[index].clone()))).collect();
+    let entries = footprint.iter().map(|&index| (Some(index), [before, after].map(|it| it.heap.nodes[index].clone())));
+    let changed = entries.chain(beyond.iter().map(|nodes| (None, nodes.clone()))).collect();
     let anchors = axioms.anchors.iter().filter_map(|&id| {
         let (Type::Pointer(ty), pointer) = (declarations.globals[id].ty, before.globals[id]) else { return None };
         let node = match before.heap.direct(pointer) {
             Some(index) => before.heap.nodes[index].clone(),
             None => recall(cx, &before.moment(), (pointer, ty)),
         };
-        Some((id, [node.clone(), node]))
+        let mut later = node.clone();
+        if before.heap.direct(pointer).is_none() && !beyond.is_empty() {
+            later.flow = Node::any(cx.terms(), declarations, (pointer, ty)).flow;
+        }
+        Some((id, [node, later]))
     });
     let mut surroundings =
         Surroundings { anchors: anchors.collect(), globals: [before, after].map(|it| it.globals.clone()) };

@@ -7,7 +7,19 @@ use crate::proof::state::local::demanded;
 use crate::proof::state::symbolic::State;
 
 pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_>) -> Vec<Obligation<'a>> {
-    of_nodes(proof, state, update.changed)
+    let (declarations, mut obligations) = (proof.declarations, of_nodes(proof, state, update.changed));
+    for ([_, node], conjunct) in
+        update.beyond.iter().flat_map(|it| declarations.invariants.iter().map(move |conjunct| (it, conjunct)))
+    {
+        obligations.push(Duty::Beyond(conjunct).of(demanded(
+            proof.terms(),
+            declarations,
+            conjunct,
+            node,
+            &state.globals,
+        )));
+    }
+    obligations
 }
 
 pub fn of_nodes<'a>(cx: &mut Reasoner<'a>, state: &State, nodes: &[usize]) -> Vec<Obligation<'a>> {

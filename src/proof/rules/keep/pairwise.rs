@@ -15,24 +15,31 @@ pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_
     }
     types.sort_unstable();
     types.dedup();
-    // The update leaves an outsider as it was.
-    let outsiders: Vec<Node> = types.into_iter().map(|ty| outsider(proof, update.before, ty)).collect();
-    of_nodes(proof, state, update.changed, &outsiders)
+    // The update leaves an outsider as it was, unless that is one of the nodes beyond.
+    let mut outsiders: Vec<Node> = types.into_iter().map(|ty| outsider(proof, update.before, ty)).collect();
+    let beyond: Vec<Node> = update.beyond.iter().map(|it| it[1].clone()).collect();
+    for (node, changed) in (0..outsiders.len()).flat_map(|node| beyond.iter().map(move |it| (node, it))) {
+        let same = changed.is(proof.terms(), &outsiders[node]);
+        outsiders[node].held = proof.terms().and(outsiders[node].held, !same);
+    }
+    of_nodes(proof, state, update.changed, &beyond, &outsiders)
 }
 
-/// For each pair of one of the entries `changed` with any entry or with one of the `outsiders`.
+/// For each pair of one of the entries `changed` or of the nodes `beyond` with any of those, any entry or an outsider.
 pub fn of_nodes<'a>(
     cx: &mut Reasoner<'a>,
     state: &State,
     changed: &[usize],
+    beyond: &[Node],
     outsiders: &[Node],
 ) -> Vec<Obligation<'a>> {
-    let entries = state.heap.nodes.iter().enumerate().map(|(index, node)| (Some(index), node));
-    let all: Vec<(Option<usize>, &Node)> = entries.chain(outsiders.iter().map(|node| (None, node))).collect();
-    let mut obligations = Vec::new();
+    let entries =
+        state.heap.nodes.iter().enumerate().map(|(index, node)| (Some(index), node, changed.contains(&index)));
+    let others = beyond.iter().map(|node| (None, node, true)).chain(outsiders.iter().map(|node| (None, node, false)));
+    let (all, mut obligations): (Vec<(Option<usize>, &Node, bool)>, _) = (entries.chain(others).collect(), Vec::new());
     for conjunct in &cx.declarations.pairwise {
         for (first, second) in all.iter().flat_map(|first| all.iter().map(move |second| (first, second))) {
-            if [first.0, second.0].iter().flatten().any(|index| changed.contains(index)) {
+            if first.2 || second.2 {
                 let claim = demanded_of_pair(cx.terms(), conjunct, [first.1, second.1], &state.globals);
                 obligations.push(Duty::Pairwise { conjunct, nodes: [first.0, second.0] }.of(claim));
             }

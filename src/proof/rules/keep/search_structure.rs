@@ -1,6 +1,7 @@
 //! In a search structure, each node gets flow over at most one edge, and no key rests at two nodes.
 
 use super::updated::Updated;
+use crate::program::FlowId;
 use crate::proof::prover::{Duty, Obligation};
 use crate::proof::rules::context::{Proof, Reasoner};
 use crate::proof::state::heap::Heap;
@@ -9,7 +10,7 @@ use crate::proof::state::symbolic::State;
 use crate::proof::state::wiring::Wiring;
 
 pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_>) -> Vec<Obligation<'a>> {
-    if update.moves_flow { of_nodes(proof, state, Some(&update.before.heap), update.footprint) } else { Vec::new() }
+    of_nodes(proof, state, Some(&update.before.heap), update.footprint, update.moved)
 }
 
 /// For the `footprint` of an update from the heap `before`. Without that heap, there is no frame.
@@ -18,9 +19,10 @@ pub fn of_nodes<'a>(
     state: &State,
     before: Option<&Heap>,
     footprint: &[usize],
+    flows: &[FlowId],
 ) -> Vec<Obligation<'a>> {
     let (declarations, mut obligations) = (cx.declarations, Vec::new());
-    for flow in searched_flows(declarations) {
+    for flow in searched_flows(declarations).filter(|flow| flows.contains(flow)) {
         let wiring = Wiring::inner(cx.terms(), declarations, &state.heap);
         let sources = single_sources(cx.terms(), declarations, &state.heap, &wiring, flow, footprint);
         obligations

@@ -1,5 +1,7 @@
 //! An update, as the obligations on it see it.
 
+use crate::program::FlowId;
+use crate::proof::state::heap::Node;
 use crate::proof::state::symbolic::State;
 
 /// The nodes are positions in the heap, which has the same entries before and after.
@@ -9,5 +11,8 @@ pub struct Updated<'u> {
     pub footprint: &'u [usize],
     /// The footprint, and the nodes that may have turned shared.
     pub changed: &'u [usize],
-    pub moves_flow: bool,
+    /// The flows in which the search structure's invariants are still to be demanded.
+    pub moved: &'u [FlowId],
+    /// Nodes before and after that stand for all those beyond the heap whose flow may change.
+    pub beyond: &'u [[Node; 2]],
 }
