@@ -55,7 +55,7 @@ impl<'p> Claims<'p> {
 
     fn follow(&mut self, conjunct: &Conjunct, view: View) -> Outcome<()> {
         let view = View { variables: &self.variables, ..view };
-        if matches!(conjunct.claim, Claim::Fact(_)) || !applies(conjunct, view)? {
+        if is_fact(&conjunct.claim) || !applies(conjunct, view)? {
             return Ok(());
         }
         match &conjunct.claim {
@@ -70,7 +70,7 @@ impl<'p> Claims<'p> {
                 *set = *set | Nodes::only(node);
             }
             Claim::Bind(variable, value) => self.variables[*variable] = view.eval(value)?,
-            Claim::Fact(_) => {}
+            Claim::Fact(_) | Claim::Forall(..) | Claim::Path(_) => {}
         }
         Ok(())
     }
@@ -83,6 +83,8 @@ impl<'p> Claims<'p> {
             let shared = |pointer| view.node(pointer).map(|node| view.heap.nodes[node].shared || as_shared.has(node));
             let verdict = applies(conjunct, view).and_then(|applies| match &conjunct.claim {
                 Claim::Fact(fact) if applies => view.holds(fact),
+                Claim::Forall(variable, body) if applies => view.exception(*variable, body).map(|node| node.is_none()),
+                Claim::Path(path) if applies => view.walk(path).map(|(_, arrives)| arrives),
                 Claim::Obj(pointer) if applies => shared(pointer),
                 Claim::Fresh(pointer) if applies => shared(pointer).map(|shared| !shared),
                 _ => Ok(true),
@@ -102,6 +104,11 @@ impl<'p> Claims<'p> {
     pub fn owned(&self) -> Owned {
         Owned { nodes: self.named(), rest: self.rest }
     }
+}
+
+/// Whether the claim neither owns nor binds.
+pub fn is_fact(claim: &Claim) -> bool {
+    matches!(claim, Claim::Fact(_) | Claim::Forall(..) | Claim::Path(_))
 }
 
 fn applies(conjunct: &Conjunct, view: View) -> Outcome<bool> {

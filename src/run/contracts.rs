@@ -1,6 +1,6 @@
 //! The annotations that a run meets: assertions, contracts and loop invariants, and the nodes that they hand over.
 
-use super::claims::{Claims, Owned};
+use super::claims::{Claims, Owned, is_fact};
 use super::eval::View;
 use super::fault::{Fault, Outcome, Stop};
 use super::invariants::shared_breaches;
@@ -9,7 +9,7 @@ use super::nodes::Nodes;
 use super::thread::{Call, Entry, Frame, Part, Task};
 use super::value::{ThreadId, Value};
 use crate::diagnostic::Code;
-use crate::program::{Assertion, Claim, Conjunct, Function, Loop, VariableId};
+use crate::program::{Assertion, Conjunct, Function, Loop, VariableId};
 use std::sync::Arc;
 
 /// What becomes of an unpublished node that an assertion owns as `Obj`.
@@ -41,7 +41,7 @@ impl Check {
 impl<'p> Step<'_, 'p> {
     pub fn assert(&mut self, assertion: &'p Assertion) -> Outcome<()> {
         let check = Check { code: Code::Assertion, unpublished: Unpublished::Refused, named: self.thread.named };
-        let claims = self.establish(assertion, &self.thread.call()?.variables.clone(), check)?;
+        let claims = self.establish_here(assertion, check)?;
         self.thread.named = self.thread.named.map(|named| named | claims.named());
         self.thread.call_mut()?.variables = claims.variables;
         Ok(())
@@ -54,13 +54,16 @@ impl<'p> Step<'_, 'p> {
         if !expands && self.thread.is_in_init() {
             return Err(Stop::Undefined);
         }
+        if !expands {
+            self.refuse_in_update()?;
+        }
         let others = function.variables.iter().skip(arguments.len()).map(|variable| Value::blank(variable.ty));
         let variables: Vec<Value> = arguments.iter().copied().chain(others).collect();
         let check =
             Check::clause(Code::Precondition, if expands { Unpublished::Refused } else { Unpublished::Published });
         let mut claims = Claims { variables, ..Claims::default() };
         if contract.written || !expands {
-            claims = self.establish(&contract.requires, &claims.variables, check)?;
+            claims = self.establish(function, &contract.requires, &claims.variables, check)?;
         }
         let (thread, given) = (&mut *self.thread, claims.owned());
         let frame = (!expands).then(|| Frame { owned: thread.owned.without(given, self.heap), named: thread.named });
@@ -94,7 +97,7 @@ impl<'p> Step<'_, 'p> {
             Check::clause(Code::Postcondition, if in_init { Unpublished::Previewed } else { Unpublished::Published });
         let mut back = Owned::default();
         if contract.written || frame.is_some() {
-            back = self.establish(&contract.ensures, &variables, check)?.owned();
+            back = self.establish(function, &contract.ensures, &variables, check)?.owned();
         }
         let thread = &mut *self.thread;
         if let Some(frame) = frame {
@@ -124,7 +127,7 @@ impl<'p> Step<'_, 'p> {
         };
         let unpublished = if self.thread.is_in_init() { Unpublished::Refused } else { Unpublished::Published };
         let check = Check::clause(Code::LoopInvariant, unpublished);
-        let claims = self.establish(invariant, &self.thread.call()?.variables.clone(), check)?;
+        let claims = self.establish_here(invariant, check)?;
         let given = claims.owned();
         let left = std::mem::replace(&mut self.thread.owned, given).without(given, self.heap);
         self.thread.named = self.thread.named.filter(|&named| named == given.nodes);
@@ -132,7 +135,18 @@ impl<'p> Step<'_, 'p> {
         Ok(frame.or(Some(left)))
     }
 
-    fn establish(&mut self, assertion: &'p Assertion, variables: &[Value], check: Check) -> Outcome<Claims<'p>> {
+    fn establish_here(&mut self, assertion: &'p Assertion, check: Check) -> Outcome<Claims<'p>> {
+        let call = self.thread.call()?;
+        self.establish(call.function.0, assertion, &call.variables.clone(), check)
+    }
+
+    fn establish(
+        &mut self,
+        function: &Function,
+        assertion: &'p Assertion,
+        variables: &[Value],
+        check: Check,
+    ) -> Outcome<Claims<'p>> {
         let entry = self.thread.calls.last().map(|call| Arc::clone(&call.entry));
         let entry = entry.as_deref().filter(|_| check.code != Code::Precondition);
         let id = self.id;
@@ -153,7 +167,8 @@ impl<'p> Step<'_, 'p> {
         let old_variables = entry.map(|entry| with_arguments(entry, &claims.variables)).unwrap_or_default();
         let old = entry.map(|entry| old_view(entry, &old_variables, id));
         let named = check.named.map(|named| named | claims.named());
-        claims.test(assertion, View { named, old: old.as_ref(), ..self.view_with(variables) }, as_shared);
+        let view = View { function: Some(function), named, old: old.as_ref(), ..self.view_with(variables) };
+        claims.test(assertion, view, as_shared);
         self.report(&mut claims, check)?;
         Ok(claims)
     }
@@ -161,9 +176,9 @@ impl<'p> Step<'_, 'p> {
     /// Stops at the first failure that is not passed over. A fact that has no value is, unless the run rests on it.
     fn report(&mut self, claims: &mut Claims<'p>, check: Check) -> Outcome<()> {
         for (conjunct, stop) in std::mem::take(&mut claims.failures) {
-            match (&conjunct.claim, self.blame(conjunct, stop, check.code)) {
-                (Claim::Fact(_), Stop::Undefined) if !self.thread.calls.is_empty() => {}
-                (Claim::Fact(_), Stop::Fault(fault)) if self.driver.tolerates(&fault) => {}
+            match (is_fact(&conjunct.claim), self.blame(conjunct, stop, check.code)) {
+                (true, Stop::Undefined) if !self.thread.calls.is_empty() => {}
+                (true, Stop::Fault(fault)) if self.driver.tolerates(&fault) => {}
                 (_, stop) => return Err(stop),
             }
         }
@@ -172,9 +187,9 @@ impl<'p> Step<'_, 'p> {
 
     /// A precondition fails at the call. A read in an `@assert` fails like one in code.
     fn blame(&self, conjunct: &Conjunct, stop: Stop, code: Code) -> Stop {
-        match (code, stop, &conjunct.claim) {
+        match (code, stop, is_fact(&conjunct.claim)) {
             (Code::Precondition, ..) => stop.blamed(code, self.at, Some(conjunct.span)),
-            (Code::Assertion, Stop::Fault(fault), Claim::Fact(_)) => {
+            (Code::Assertion, Stop::Fault(fault), true) => {
                 Stop::Fault(Fault { conjunct: Some(conjunct.span), ..fault })
             }
             _ => stop.blamed(code, conjunct.span, Some(conjunct.span)),

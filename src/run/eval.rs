@@ -5,13 +5,15 @@ use super::heap::Heap;
 use super::nodes::Nodes;
 use super::value::{self, Keys, ThreadId, Value};
 use crate::diagnostic::Code;
-use crate::program::{Expr, ExprKind, Operator, Type};
+use crate::program::{Expr, ExprKind, Function, Operator, Type};
 
 /// A heap as one thread sees it, at one place in a function.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub heap: &'a Heap<'a>,
     pub variables: &'a [Value],
+    /// Whose variables they are, where an assertion is at hand.
+    pub function: Option<&'a Function>,
     pub thread: ThreadId,
     pub readable: Nodes,
     /// Whether `Obj(..)` is owned.
@@ -26,7 +28,7 @@ const KEY: usize = 1;
 
 impl<'a> View<'a> {
     pub fn of(heap: &'a Heap<'a>, variables: &'a [Value]) -> Self {
-        Self { heap, variables, thread: 1, readable: Nodes::EVERY, rest: true, named: None, old: None }
+        Self { heap, variables, function: None, thread: 1, readable: Nodes::EVERY, rest: true, named: None, old: None }
     }
 
     pub fn holds(&self, expr: &Expr) -> Outcome<bool> {

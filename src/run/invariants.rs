@@ -7,11 +7,13 @@ use super::monoid::Monoid;
 use super::nodes::Nodes;
 use super::value::{Keys, ThreadId, Value};
 use crate::diagnostic::{Code, Span};
-use crate::program::{Expr, ExprKind, FlowId, Invariant, Operator, Subject};
+use crate::program::{Expr, ExprKind, FlowId, Invariant, Operator, Pairwise, Subject};
 
 /// A conjunct of an invariant that is false at a node, or a convention of search structures that is.
 pub struct Breach<'p> {
     pub node: Option<usize>,
+    /// The second node, if the invariant is pairwise.
+    pub partner: Option<usize>,
     pub conjunct: Option<&'p Expr>,
     stop: Stop,
 }
@@ -33,10 +35,11 @@ pub fn breaches<'p>(heap: &Heap<'p>, thread: ThreadId, private: Nodes) -> Vec<Br
             Subject::Nothing => found.extend(breach(heap, invariant, thread, None)),
         }
     }
+    pair_breaches(heap, thread, &mut found);
     let keysets = (0..heap.monoids.len()).filter(|&flow| heap.monoids[flow] == Monoid::Keyset);
     for flow in keysets.filter(|_| heap.declarations.search_structure) {
         if let Err(stop) = search_breaches(heap, flow, &mut found) {
-            found.push(Breach { node: None, conjunct: None, stop });
+            found.push(Breach { node: None, partner: None, conjunct: None, stop });
         }
     }
     found
@@ -74,7 +77,22 @@ fn breach<'p>(heap: &Heap, invariant: &'p Invariant, thread: ThreadId, node: Opt
         Ok(false) => Stop::fault(Code::NodeInvariant, invariant.body.span, Cause::BreaksInvariant(node)),
         Err(stop) => stop,
     };
-    Some(Breach { node, conjunct: Some(&invariant.body), stop })
+    Some(Breach { node, partner: None, conjunct: Some(&invariant.body), stop })
+}
+
+fn pair_breaches<'p>(heap: &Heap<'p>, thread: ThreadId, found: &mut Vec<Breach<'p>>) {
+    for Pairwise { owners, body, .. } in &heap.declarations.pairwise {
+        let [ones, others] = owners.map(|ty| heap.shared().iter().filter(move |&node| heap.nodes[node].ty == ty));
+        for (one, other) in ones.flat_map(|one| others.clone().map(move |other| (one, other))) {
+            let variables = [one, other].map(|node| Value::Pointer(Some(node)));
+            let stop = match (View { thread, ..View::of(heap, &variables) }).holds(body) {
+                Ok(true) => continue,
+                Ok(false) => Stop::fault(Code::NodeInvariant, body.span, Cause::BreaksPair(one, other)),
+                Err(stop) => stop,
+            };
+            found.push(Breach { node: Some(one), partner: Some(other), conjunct: Some(body), stop });
+        }
+    }
 }
 
 /// Each node gets flow over at most one edge, and no key rests at two nodes. Unpublished nodes count too, since a
@@ -85,7 +103,7 @@ fn search_breaches(heap: &Heap, flow: FlowId, found: &mut Vec<Breach>) -> Outcom
     for node in heap.all().iter() {
         let mut breach = |cause| {
             let stop = Stop::fault(Code::NodeInvariant, Span::default(), cause);
-            found.push(Breach { node: Some(node), conjunct: None, stop });
+            found.push(Breach { node: Some(node), partner: None, conjunct: None, stop });
         };
         let mut sources = usize::from(heap.nodes[node].inflow[flow].keys()? != Keys::NONE);
         let mut rest = heap.nodes[node].flow[flow].keys()?;

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | an expression | `eval` |
 //! | a claim of ownership | `claims` |
+//! | a claim about any number of nodes | `quantifiers` |
 //! | a statement | `statements` |
 //! | something that holds of every heap, or of every update | `invariants` or `rely`; `updates` calls both |
 //! | a clause of a contract or a loop | `contracts` |
@@ -22,6 +23,7 @@ mod invariants;
 mod machine;
 mod monoid;
 mod nodes;
+mod quantifiers;
 mod rely;
 mod statements;
 #[cfg(test)]
@@ -29,13 +31,14 @@ mod tests;
 mod thread;
 mod updates;
 mod value;
+mod writes;
 
-pub use claims::Claims;
+pub use claims::{Claims, is_fact};
 pub use driver::{Choice, Driver, Event};
 pub use eval::View;
 pub use fault::{Cause, Fault, Outcome, Stop};
 pub use heap::Heap;
-pub use invariants::breaches;
+pub use invariants::{breaches, feed_roots};
 pub use machine::{Machine, Progress};
 pub use monoid::Monoid;
 pub use nodes::Nodes;

@@ -9,9 +9,12 @@ use crate::diagnostic::{Code, Span};
 /// Whether `thread` may rely on the update from `before` to `after`, which another thread made at `span`.
 pub fn keeps_rely(before: &Heap, after: &Heap, thread: ThreadId, span: Span) -> Outcome<()> {
     let held = Value::Thread(thread);
-    let takes_away = |old: &[Value], new: &[Value]| old.iter().zip(new).any(|(&old, &new)| old == held && new != held);
-    let mut nodes = before.nodes.iter().zip(&after.nodes).filter(|(old, _)| old.shared);
-    if takes_away(&before.globals, &after.globals) || nodes.any(|(old, new)| takes_away(&old.fields, &new.fields)) {
+    let nodes = before.nodes.iter().zip(&after.nodes).filter(|(old, _)| old.shared);
+    let fields = nodes.flat_map(|(old, new)| {
+        let guarded = (0..old.fields.len()).filter(|&field| !before.declarations.stubbed.contains(&(old.ty, field)));
+        guarded.map(|field| (&old.fields[field], &new.fields[field]))
+    });
+    if before.globals.iter().zip(&after.globals).chain(fields).any(|(&old, &new)| old == held && new != held) {
         return Err(Stop::fault(Code::Interference, span, Cause::ChangesLockOf(thread)));
     }
     for rely in &before.declarations.rely {

@@ -6,6 +6,7 @@ use super::machine::{Progress, Step};
 use super::thread::{Part, Task};
 use super::value::{NOBODY, Value};
 use crate::program::{Expr, ExprKind, Loop, LoopKind, Statement, StatementKind, VariableId};
+use std::sync::Arc;
 
 impl<'p> Step<'_, 'p> {
     /// Does the thread's next task.
@@ -40,6 +41,10 @@ impl<'p> Step<'_, 'p> {
             }
             Some(Task::Test(Part(it))) => self.test(it)?,
             Some(Task::EndAtomic) => self.thread.atomic_depth -= 1,
+            Some(Task::EndUpdate(span, before)) => {
+                (self.at, self.thread.in_update) = (span, false);
+                self.finish_update(&before)?;
+            }
         }
         Ok(Progress::Moved)
     }
@@ -70,17 +75,26 @@ impl<'p> Step<'_, 'p> {
                 let branch = if self.view()?.holds(condition)? { then } else { otherwise };
                 self.thread.call_mut()?.push(branch);
             }
-            StatementKind::Loop(it) => self.thread.call_mut()?.tasks.push(Task::Head(Part(it), None)),
+            StatementKind::Loop(it) => {
+                self.refuse_in_update()?;
+                self.thread.call_mut()?.tasks.push(Task::Head(Part(it), None));
+            }
             StatementKind::Choose(blocks) => {
                 let branch = blocks.get(self.driver.pick(Choice::Branch, blocks.len())).ok_or(Stop::Undefined)?;
                 self.thread.call_mut()?.push(branch);
             }
-            StatementKind::Atomic(block) => {
+            StatementKind::Atomic(block) | StatementKind::Update(block) => {
+                let opens = matches!(statement.kind, StatementKind::Update(_)) && !self.thread.in_update;
+                self.thread.in_update |= opens;
                 self.thread.atomic_depth += 1;
                 let call = self.thread.call_mut()?;
                 call.tasks.push(Task::EndAtomic);
+                call.tasks.extend(opens.then(|| Task::EndUpdate(statement.span, Arc::clone(self.heap))));
                 call.push(block);
             }
+            // The relation is a step of the proof. Here `Obj(..)` lets flows change, and each update is checked in full.
+            StatementKind::Spread(_, block) => self.thread.call_mut()?.push(block),
+            StatementKind::Stub(owner, field) => self.stub(*owner, *field)?,
             StatementKind::Break => self.thread.leave_loop()?,
             StatementKind::Return(values) => {
                 let (values, call) = (self.values(values)?, self.thread.call_mut()?);

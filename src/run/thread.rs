@@ -5,6 +5,7 @@ use super::fault::{Outcome, Stop};
 use super::heap::Heap;
 use super::nodes::Nodes;
 use super::value::Value;
+use crate::diagnostic::Span;
 use crate::program::{Block, Function, Loop, Statement, VariableId};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -18,7 +19,9 @@ pub struct Thread<'p> {
     pub private: Nodes,
     /// The nodes named so far, where the language leaves no doubt about them.
     pub named: Option<Nodes>,
+    /// An `@update` counts too.
     pub atomic_depth: usize,
+    pub in_update: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -58,6 +61,8 @@ pub enum Task<'p> {
     Head(Part<'p, Loop>, Option<Owned>),
     Test(Part<'p, Loop>),
     EndAtomic,
+    /// The end of the outermost `@update`, with its place and the heap before it. No jump passes it.
+    EndUpdate(Span, Arc<Heap<'p>>),
     /// The end of a body that no `return` has left.
     FallOff,
 }

@@ -1,17 +1,19 @@
 //! All changes of the heap, each with the checks that follow it.
 
-use super::driver::Event;
+use super::driver::{Choice, Event};
 use super::fault::{Cause, Outcome, Stop};
+use super::heap::Heap;
 use super::invariants::{breaches, feed_roots, local_breaches};
 use super::machine::Step;
 use super::nodes::Nodes;
 use super::rely::keeps_rely;
 use super::value::Value;
+use super::writes::Effect;
 use crate::diagnostic::Code;
-use crate::program::{Expr, ExprKind, StructId, Type};
+use crate::program::{Expr, ExprKind, FieldId, StructId, Type};
 use std::sync::Arc;
 
-impl Step<'_, '_> {
+impl<'p> Step<'_, 'p> {
     /// Assigns all places at once. If one is a field or a global, that is one update.
     pub fn assign(&mut self, places: &[Expr], values: &[Value]) -> Outcome<()> {
         let view = self.view()?;
@@ -24,20 +26,53 @@ impl Step<'_, '_> {
                 (ExprKind::Global(id), _) if !in_init && before.declarations.globals[*id].fixed_by.is_some() => {
                     return Err(Stop::fault(Code::NodeInvariant, self.at, Cause::AssignsFixedGlobal));
                 }
-                (ExprKind::Global(id), _) => self.heap_mut().globals[*id] = value,
-                (ExprKind::Field(_, field), Some(node)) => self.heap_mut().nodes[node].fields[*field] = value,
+                (ExprKind::Global(id), _) => {
+                    self.permit(Effect::Global(*id))?;
+                    self.heap_mut().globals[*id] = value;
+                }
+                (ExprKind::Field(_, field), Some(node)) => {
+                    self.permit(Effect::Field(before.nodes[node].ty, *field))?;
+                    self.heap_mut().nodes[node].fields[*field] = value;
+                }
                 _ => return Err(Stop::Undefined),
             }
         }
-        if Arc::ptr_eq(&before, self.heap) {
+        self.finish_update(&before)
+    }
+
+    /// `@stub`: the field of each shared node keeps its value, or gets any other. A pointer stays among shared nodes.
+    pub fn stub(&mut self, owner: StructId, field: FieldId) -> Outcome<()> {
+        if !self.thread.owned.rest {
+            return Err(Stop::fault(Code::MissingObj, self.at, Cause::RestUnowned));
+        }
+        self.permit(Effect::Field(owner, field))?;
+        let before = Arc::clone(self.heap);
+        let (shared, ty) = (before.shared(), before.declarations.structs[owner].fields[field].ty);
+        for node in shared.iter().filter(|&node| before.nodes[node].ty == owner) {
+            let value = (self.driver.pick(Choice::Branch, 2) == 1).then(|| self.driver.value(ty, &before));
+            if let Some(value) = value.filter(|value| value.target().is_none_or(|target| shared.has(target))) {
+                self.heap_mut().nodes[node].fields[field] = value;
+            }
+        }
+        self.finish_update(&before)
+    }
+
+    pub fn refuse_in_update(&self) -> Outcome<()> {
+        if self.thread.in_update { Err(Stop::fault(Code::Type, self.at, Cause::UnfitForUpdate)) } else { Ok(()) }
+    }
+
+    /// Publishes, settles and checks all that has changed since `before`. Inside an `@update`, that waits for its end.
+    pub fn finish_update(&mut self, before: &Arc<Heap<'p>>) -> Outcome<()> {
+        if self.thread.in_update || Arc::ptr_eq(before, self.heap) {
             return Ok(());
         }
+        let in_init = self.thread.is_in_init();
         self.driver.observe(Event::Update);
         if !in_init {
             self.make_shared(Nodes::default())?;
         }
         self.heap_mut().settle()?;
-        let frame = self.heap.all() - self.thread.owned.all(self.heap);
+        let frame = before.all() - self.thread.owned.all(self.heap);
         if let Some(node) = frame.iter().find(|&node| self.heap.nodes[node].flow != before.nodes[node].flow) {
             return Err(Stop::fault(Code::FrameFailure, self.at, Cause::ChangesFrame(node)));
         }
@@ -46,11 +81,12 @@ impl Step<'_, '_> {
             return Ok(());
         }
         let mut others = (1..=self.threads.max(2)).filter(|&other| other != self.id);
-        others.try_for_each(|other| keeps_rely(&before, self.heap, other, self.at))
+        others.try_for_each(|other| keeps_rely(before, self.heap, other, self.at))
     }
 
     /// `malloc`
     pub fn allocate(&mut self, ty: StructId) -> Outcome<usize> {
+        self.permit(Effect::Node)?;
         let address = self.heap_mut().allocate(ty)?;
         let fields = self.heap.declarations.structs[ty].fields.iter().enumerate();
         for (id, field) in fields.filter(|(_, field)| starts_unknown(field.ty)) {
@@ -59,6 +95,9 @@ impl Step<'_, '_> {
         let (thread, node) = (&mut *self.thread, Nodes::only(address));
         (thread.owned.nodes, thread.private) = (thread.owned.nodes | node, thread.private | node);
         thread.named = thread.named.map(|named| named | node);
+        if self.thread.in_update {
+            return Ok(address);
+        }
         local_breaches(self.heap, self.id, node).first().map_or(Ok(address), |breach| Err(breach.at(self.at)))
     }
 
@@ -68,7 +107,7 @@ impl Step<'_, '_> {
             return Ok(());
         }
         self.make_shared(handed)?;
-        self.check_invariants(false)
+        if self.thread.in_update { Ok(()) } else { self.check_invariants(false) }
     }
 
     /// The start of `__init__`.
@@ -89,7 +128,11 @@ impl Step<'_, '_> {
     }
 
     fn make_shared(&mut self, handed: Nodes) -> Outcome<()> {
-        let foreign = self.heap_mut().publish(handed) - self.thread.owned.nodes;
+        let published = self.heap_mut().publish(handed);
+        if !published.is_empty() {
+            self.permit(Effect::Node)?;
+        }
+        let foreign = published - self.thread.owned.nodes;
         foreign.iter().try_for_each(|node| Err(Stop::fault(Code::MissingObj, self.at, Cause::PublishesUnowned(node))))
     }
 

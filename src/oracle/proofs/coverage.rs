@@ -172,6 +172,15 @@ impl Walk<'_> {
                     inside(self, "atomic", block);
                     "atomic"
                 }
+                StatementKind::Update(block) => {
+                    inside(self, "@update", block);
+                    "@update"
+                }
+                StatementKind::Spread(_, block) => {
+                    self.block(function, block, nests);
+                    "@spread"
+                }
+                StatementKind::Stub(..) => "@stub",
                 StatementKind::Loop(it) => {
                     self.variant("written invariant", it.invariant.is_some());
                     self.variant("guessed invariant", it.invariant.is_none());
@@ -219,6 +228,8 @@ impl Walk<'_> {
                 Claim::Obj(_) => note("Obj"),
                 Claim::Fresh(_) => note("Fresh"),
                 Claim::Bind(..) => note("bound name"),
+                Claim::Forall(..) => note("forall"),
+                Claim::Path(_) => note("Path"),
                 Claim::Fact(_) => {}
             }
         }

@@ -6,7 +6,7 @@ use crate::diagnostic::Span;
 use crate::ide::{Analysis, Status, Subject};
 use crate::oracle::{Tally, check, crash};
 use crate::program::{Function, FunctionId};
-use crate::run::{Fault, Heap};
+use crate::run::Fault;
 use fastrand::Rng;
 
 /// Runs each proved function `runs` times. A fault goes to the tally, with the least file that shows it.
@@ -31,8 +31,8 @@ fn disagreement(analysis: &Analysis, seed: u64, runs: u64, tally: &mut Tally) ->
         return Some(message);
     }
     for function in with_status(analysis, Status::Vacuous).map(|id| &program.functions[id]) {
-        let (empty, mut rng) = (Heap::new(&program.declarations).unwrap(), Rng::with_seed(seed));
-        if let Some(state) = (0..3).find_map(|_| states::initial(&empty, function, &mut rng)) {
+        let mut rng = Rng::with_seed(seed);
+        if let Some(state) = (0..3).find_map(|_| states::initial(program, function, &mut rng)) {
             return Some(format!("`{}` is called vacuous, but may start from\n{}", function.name, state.heap));
         }
     }

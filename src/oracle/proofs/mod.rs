@@ -8,6 +8,7 @@ mod miniature;
 mod mutate;
 mod prune;
 mod runs;
+mod shapes;
 mod startup;
 mod states;
 mod tests;

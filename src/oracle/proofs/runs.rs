@@ -10,6 +10,7 @@ const MOST_NODES: usize = 16;
 const MOST_STATEMENTS: usize = 400;
 
 pub struct Run<'p> {
+    program: &'p Program,
     pub machine: Machine<'p>,
     pub chance: Chance,
     /// The functions that the threads may call.
@@ -32,6 +33,7 @@ pub enum Event<'p> {
 impl<'p> Run<'p> {
     pub fn new(program: &'p Program, operations: &[&'p Function], seed: u64) -> Self {
         Self {
+            program,
             machine: Machine::new(program, Heap::new(&program.declarations).unwrap(), 2),
             chance: Chance::new(seed),
             operations: operations.iter().copied().filter(|function| !function.is_init()).collect(),
@@ -52,7 +54,7 @@ impl<'p> Run<'p> {
 
     fn begin(&mut self, first: &'p Function) -> Outcome<()> {
         if !first.is_init() {
-            let state = states::initial(self.machine.heap(), first, &mut self.chance.rng).ok_or(Stop::Blocked)?;
+            let state = states::initial(self.program, first, &mut self.chance.rng).ok_or(Stop::Blocked)?;
             self.story.push(Event::Start(state.heap.clone()));
             self.machine.set_heap(state.heap);
             return self.start(1, first, &state.variables);
@@ -94,7 +96,8 @@ impl<'p> Run<'p> {
     fn interfere(&mut self, first: &Function) {
         let (machine, rng) = (&mut self.machine, &mut self.chance.rng);
         for _ in 0..[2, 10, 40][rng.usize(..3)] {
-            states::interference(machine.heap(), first, rng).into_iter().for_each(|next| machine.set_heap(next));
+            let next = states::interference(self.program, machine.heap(), first, rng);
+            next.into_iter().for_each(|next| machine.set_heap(next));
         }
         self.story.push(Event::Interference(self.chance.trace.len(), machine.heap().clone()));
     }
