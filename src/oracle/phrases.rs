@@ -1,6 +1,7 @@
 //! Random source text from templates, and the flows and generators that random files declare.
 //!
 //! In a template, `$X` stands for one of the phrases of the letter `X`, and `#` selects the flow at hand.
+//! After `@spread`, `%` does.
 
 use crate::run::Monoid;
 use fastrand::Rng;
@@ -54,7 +55,8 @@ impl Phrases {
         while let Some(letter) = letters.next() {
             match letter {
                 '#' if self.monoids.len() > 1 => text += &format!(".f{}", self.flow),
-                '#' => {}
+                '%' if self.monoids.len() > 1 => text += &format!("[f{}]", self.flow),
+                '#' | '%' => {}
                 '$' => text += &self.phrase(letters.next().unwrap()),
                 _ => text.push(letter),
             }

@@ -89,6 +89,8 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
             }
         }
         "if" if text.ends_with('{') => (line, "if (c) {"),
+        "@update" if text.ends_with('{') => (line, "atomic {"),
+        "while" if text.ends_with("// start") => return false,
         "while" => (line, "while (c)"),
         "loop" if !text.ends_with('}') => return false,
         "}" if text.contains("while") => (line, "} while (false);"),

@@ -62,7 +62,7 @@ pub fn initial<'p>(program: &'p Program, function: &'p Function, rng: &mut Rng) 
             state.change(cell, function, &Complaint::default(), rng);
         }
     }
-    if is_long {
+    if is_long || (state.closed && rng.bool()) {
         shapes::arrange(&mut state.heap, rng);
     }
     state.feed();

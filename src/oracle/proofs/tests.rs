@@ -78,7 +78,7 @@ fn generated(quick: u64, make: impl Fn(u64) -> Analysis) -> Tally {
     tally
 }
 
-fn judge_generated(analysis: &Analysis, seed: u64, runs: u64, tally: &mut Tally) {
+pub fn judge_generated(analysis: &Analysis, seed: u64, runs: u64, tally: &mut Tally) {
     let document = &analysis.document;
     let proved = trusted(analysis).into_iter().map(|it| document.tree.items[it.item].span.text(&document.source));
     tally.add("proved facts", proved.map(|text| text.matches("/**/").count()).sum());
