@@ -5,7 +5,7 @@ use super::equation::{settle, settle_with};
 use super::events::{Event, Question};
 use super::lemmas::{remember, widen};
 use crate::logic::{Term, Undecided};
-use crate::proof::prover::{Obligation, Open};
+use crate::proof::prover::{Duty, Obligation, Open, SpreadCondition};
 use crate::proof::state::symbolic::State;
 
 /// Proves `obligations`, and says whether that worked. Only the first that fails is reported, and from then on all
@@ -59,7 +59,9 @@ fn try_first(
     plain: Term,
     open: &mut Open<'_>,
 ) -> Result<bool, Undecided> {
-    let (given, Some(Obligation { claim, .. })) = (proof.given_unspoiled(state), open.first()) else { return Ok(true) };
+    let (given, Some(Obligation { claim, duty })) = (proof.given_unspoiled(state), open.first()) else {
+        return Ok(true);
+    };
     if proof.discharge_first(state, open)?
         || remember(proof, before.unwrap_or(state)) && proof.discharge_first(state, open)?
     {
@@ -70,6 +72,10 @@ fn try_first(
         if proof.discharge_first(state, open)? {
             return Ok(true);
         }
+    }
+    // What a footprint sends under any inflow does not hang on further nodes.
+    if matches!(duty, Duty::Spread { condition: SpreadCondition::Outflow(_), .. }) {
+        return Ok(false);
     }
     let start = proof.checkpoint();
     let proved = widen(proof, before.unwrap_or(state), Some(claim)) && proof.discharge_first(state, open) == Ok(true);

@@ -58,3 +58,15 @@ pub fn touch(declarations: &Declarations, writes: &Writes, expr: &Expr) -> bool 
     };
     expr.find(&is_touched).is_some()
 }
+
+/// Whether `writes` may change what `expr` reads beside its own node: a global, or something through one.
+pub fn touch_surroundings(declarations: &Declarations, writes: Option<&Writes>, expr: &Expr) -> bool {
+    let is_touched = |part: &Expr| match (&part.kind, part.base().map(|base| &base.kind)) {
+        (&ExprKind::Global(id), _) if declarations.globals[id].fixed_by.is_some() => false,
+        (ExprKind::Global(_), _) | (_, Some(ExprKind::Global(_))) => {
+            writes.is_none_or(|it| touch(declarations, it, part))
+        }
+        _ => false,
+    };
+    expr.find(&is_touched).is_some()
+}

@@ -19,8 +19,11 @@ use crate::proof::state::wiring::carriers;
 /// What stays behind.
 pub struct Frame {
     pub heap: Heap,
-    /// The heap before, and where each of its entries was taken.
-    whole: Heap,
+    /// The heap and the globals before, and what may be written meanwhile.
+    pub(super) whole: Heap,
+    pub(super) globals: Vec<Term>,
+    pub(super) writes: Option<Writes>,
+    /// Where each entry of the whole was taken.
     taken: Vec<Term>,
     gives_rest: bool,
 }
@@ -57,16 +60,19 @@ pub fn hand_over(
     }
     proof.tell(state, Event::HandsOver { taken: &taken, rest: gives_rest, frame: &heap });
     let (before, whole) = (state.moment(), std::mem::take(&mut state.heap));
+    let frame = Frame {
+        heap,
+        whole,
+        globals: state.globals.clone(),
+        writes: writes.cloned(),
+        taken: taken.clone(),
+        gives_rest,
+    };
     forget_globals(proof, state, writes);
     let (interleaved, writes, globals) = (proof.others_act(), writes.cloned(), state.globals.clone());
-    advance(
-        proof,
-        state,
-        before,
-        Change::Handover(Handover { taken: taken.clone(), rest: gives_rest, interleaved, writes, globals }),
-    );
+    advance(proof, state, before, Change::Handover(Handover { taken, rest: gives_rest, interleaved, writes, globals }));
     proof.tell(state, Event::HandedOver);
-    Frame { heap, whole, taken, gives_rest }
+    frame
 }
 
 fn forget_globals(proof: &mut Proof<'_>, state: &mut State, writes: Option<&Writes>) {
@@ -114,7 +120,7 @@ pub fn compose(proof: &mut Proof<'_>, state: &mut State, frame: &Frame) {
     state.heap.nodes.extend(inner);
     // Other threads have changed the frame meanwhile, so its flows are not of the same moment as the others.
     if proof.others_act() && framed.nodes.iter().any(|node| node.fresh != Term::TRUE) {
-        interfere(proof, state, last);
+        interfere(proof, state, last, Some(frame));
     } else {
         relate_parts(proof, state, &parts);
         if !proof.others_act() && !frame.gives_rest {

@@ -8,6 +8,7 @@ use super::consume::{Unpublished, goals};
 use super::context::{Proof, Reasoner};
 use super::equation::relate;
 use super::events::Event;
+use super::frame::Frame;
 use super::kept;
 use super::paths::advance;
 use super::unfold::assume_invariant;
@@ -15,7 +16,7 @@ use crate::logic::{self, Term, Terms};
 use crate::program::{Assertion, Claim, Expr, ExprKind, Type};
 use crate::proof::state::epoch::{Change, Moment};
 use crate::proof::state::evaluate::{this_thread, unknown};
-use crate::proof::state::heap::{Node, Provenance};
+use crate::proof::state::heap::{Heap, Node, Provenance};
 use crate::proof::state::rely::{Surroundings, lock_is_kept};
 use crate::proof::state::symbolic::State;
 
@@ -54,7 +55,7 @@ pub fn catch_up(proof: &mut Proof<'_>, state: &mut State) {
         unfold_successors(proof, state);
         let last = state.moment();
         forget_passed_nodes(proof.terms(), state);
-        interfere(proof, state, last);
+        interfere(proof, state, last, None);
     }
 }
 
@@ -77,8 +78,9 @@ pub fn stabilise(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion
 }
 
 /// Changes every shared node and every global that may change, in any way that keeps the rely and the invariant.
-/// This ends the epoch, whose `last` moment the caller gives.
-pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment) {
+/// This ends the epoch, whose `last` moment the caller gives. The nodes of a `frame` come first in the heap, and have
+/// their values from before it was split off.
+pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment, frame: Option<&Frame>) {
     let (declarations, axioms, before) = (proof.declarations, proof.axioms, state.moment());
     proof.havoc_assignable_globals(state);
     for index in 0..state.heap.nodes.len() {
@@ -94,8 +96,21 @@ pub fn interfere(proof: &mut Proof<'_>, state: &mut State, last: Moment) {
     });
     let mut surroundings = Surroundings { anchors: anchors.collect(), globals };
     surroundings.read_from(proof.terms(), [&before.heap, &state.heap]);
-    for (old, new) in before.heap.nodes.iter().zip(&state.heap.nodes).filter(|(old, _)| old.fresh != Term::TRUE) {
-        let facts = kept::by_others(proof, [old, new], &surroundings);
+    let framed = frame.map(|frame| {
+        let anchors = surroundings.anchors.iter().map(|(id, [old, new])| {
+            (*id, [Node::any(proof.terms(), declarations, (old.address, old.ty)), new.clone()])
+        });
+        let mut since =
+            Surroundings { anchors: anchors.collect(), globals: [frame.globals.clone(), state.globals.clone()] };
+        since.read_from(proof.terms(), [&frame.whole, &Heap::default()]);
+        (frame, since)
+    });
+    let pairs = before.heap.nodes.iter().zip(&state.heap.nodes).enumerate();
+    for (index, (old, new)) in pairs.filter(|(_, (old, _))| old.fresh != Term::TRUE) {
+        let facts = match framed.as_ref().filter(|(frame, _)| index < frame.heap.nodes.len()) {
+            Some((frame, since)) => kept::in_frame(proof, [old, new], since, frame.writes.as_ref()),
+            None => kept::by_others(proof, [old, new], &surroundings),
+        };
         let shared = old.is_shared(proof.terms());
         facts.into_iter().for_each(|fact| proof.assume_if(state, shared, fact));
         assume_invariant(proof, state, new);

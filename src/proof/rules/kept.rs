@@ -1,9 +1,10 @@
 //! What other threads, a call, a loop or an unbounded update keep of a node.
 
 use super::context::Reasoner;
-use super::effects::{touch, touch_flow};
+use super::effects::{touch, touch_flow, touch_surroundings};
 use super::rely::names_self;
 use crate::logic::{Term, Terms};
+use crate::program::{Rely, Writes};
 use crate::proof::state::epoch::{Beyond, Handover, Moment};
 use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::heap::Node;
@@ -16,6 +17,27 @@ pub fn by_others(cx: &mut Reasoner<'_>, nodes: [&Node; 2], surroundings: &Surrou
     let mut kept: Vec<Term> = locks_are_kept(terms, declarations, nodes, this).into_iter().map(|it| it.1).collect();
     let rely = axioms.rely.iter().filter(|rely| rely.owner == nodes[0].ty);
     kept.extend(rely.map(|rely| rely_at(terms, rely, nodes, surroundings, this)));
+    kept
+}
+
+/// What is kept of a shared node that stays behind while this thread makes `writes` to others. If those change what
+/// the rely reads beside the node, as by freeing a wide lock, the other threads' steps no longer add up to one.
+pub fn in_frame(
+    cx: &mut Reasoner<'_>,
+    nodes: [&Node; 2],
+    surroundings: &Surroundings,
+    writes: Option<&Writes>,
+) -> Vec<Term> {
+    let (declarations, axioms) = (cx.declarations, cx.axioms);
+    let is_touched = |rely: &Rely| touch_surroundings(declarations, writes, &rely.body);
+    let rely = || axioms.rely.iter().enumerate().filter(|(_, rely)| rely.owner == nodes[0].ty);
+    if !rely().any(|(_, rely)| is_touched(rely)) {
+        return by_others(cx, nodes, surroundings);
+    }
+    let (this, terms) = (this_thread(cx.terms()), cx.terms());
+    let mut kept: Vec<Term> = locks_are_kept(terms, declarations, nodes, this).into_iter().map(|it| it.1).collect();
+    let lasting = rely().filter(|&(id, rely)| !names_self(rely) || axioms.stands_alone[id] && !is_touched(rely));
+    kept.extend(lasting.map(|(_, rely)| rely_at(terms, rely, nodes, surroundings, this)));
     kept
 }
 
