@@ -7,6 +7,7 @@ use crate::proof::state::heap::Node;
 use crate::proof::state::local::edge_function;
 use crate::proof::state::rely::anchors;
 
+#[derive(Clone)]
 pub struct Axioms {
     /// For each flow, whether it is *strict*: all its generators take zero to zero.
     pub strict: Vec<bool>,

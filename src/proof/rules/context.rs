@@ -100,12 +100,13 @@ impl<'a> Proof<'a> {
             self.tell(state, Event::Unanswered(Question::Room, &no_room()));
         }
         let given = self.given(state);
-        let Reasoner { prover, declarations, in_init, born_shared, recalled, .. } = &mut self.reasoner;
+        let Reasoner { prover, declarations, axioms, in_init, born_shared, recalled, .. } = &mut self.reasoner;
         let (solver, site, in_init) = (prover.ask(), &self.site, *in_init);
         self.observer.see(
             &event,
             &mut View {
                 declarations,
+                axioms,
                 options: self.options,
                 solver,
                 site,

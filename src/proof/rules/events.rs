@@ -1,5 +1,6 @@
 //! What the rules tell of their work. An observer may ask the solver, but cannot assume a fact or change a state.
 
+use super::axioms::Axioms;
 use crate::diagnostic::Span;
 use crate::flow::{Change, Difference, Search};
 use crate::logic::{Solver, Term, Terms, Undecided};
@@ -27,6 +28,7 @@ impl Observer for Nobody {
 /// The proof as it stands at an event.
 pub struct View<'v> {
     pub declarations: &'v Declarations,
+    pub axioms: &'v Axioms,
     pub options: &'v Options,
     pub solver: &'v mut Solver,
     pub site: &'v Site<'v>,
