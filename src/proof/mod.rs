@@ -11,6 +11,7 @@ mod rules;
 mod state;
 mod theory;
 
+pub use explain::repeats::with_all_calls;
 pub use explain::report::{Finding, Frame, Guess, SearchStep, Unbounded, Update};
 pub use inspect::record::common_state;
 pub use inspect::views::{EdgeView, FlowView, NodeView, Scene};

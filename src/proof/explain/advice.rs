@@ -2,6 +2,7 @@
 
 use super::losses::{Loss, blame_keeper, blame_rest};
 use super::names::name_on_entry;
+use super::past;
 use crate::diagnostic::{Code, Diagnostic, Repair, Span};
 use crate::logic::Term;
 use crate::program::{Claim, Conjunct, Expr, ExprKind, Role};
@@ -10,6 +11,9 @@ use crate::proof::rules::events::View;
 
 /// The error for `access`, and where it happens.
 pub fn unowned(view: &mut View<'_>, losses: &[Loss], access: &Access) -> (Diagnostic, Term) {
+    if access.old && !access.whole {
+        return past::unowned(view, access);
+    }
     let state = view.state;
     if access.whole {
         let when = if access.old { " on entry" } else { "" };
@@ -29,7 +33,7 @@ pub fn unowned(view: &mut View<'_>, losses: &[Loss], access: &Access) -> (Diagno
     let failing = view.terms().and(given, !access.defined);
     let happens = view.terms().and(given, access.guard);
     let must_be_null = view.solver.proves(happens, null) == Ok(true);
-    let has_rest = !access.old && view.solver.proves(failing, state.heap.rest) == Ok(true);
+    let has_rest = view.solver.proves(failing, state.heap.rest) == Ok(true);
     let shared = view.is_shared((pointer, ty));
     let is_shared = has_rest && !must_be_null && view.solver.proves(failing, shared) == Ok(true);
     let error = if must_be_null {
@@ -55,24 +59,22 @@ pub fn unowned(view: &mut View<'_>, losses: &[Loss], access: &Access) -> (Diagno
 
 fn missing_node(view: &mut View<'_>, losses: &[Loss], access: &Access, failing: Term, has_rest: bool) -> Diagnostic {
     let (own, pointer) = (view.printer().expr(&access.base), access.pointer.0);
-    let when = if access.old { " on entry" } else { "" };
-    let error = Diagnostic::new(Code::MissingObj, access.span, format!("the proof does not own `{own}`{when}"));
+    let error = Diagnostic::new(Code::MissingObj, access.span, format!("the proof does not own `{own}`"));
     let mut promised = view.site.scope.function.contract.iter().flat_map(|it| &it.ensures.conjuncts);
-    if !access.old && promised.any(|it| it.span.covers(access.span)) {
+    if promised.any(|it| it.span.covers(access.span)) {
         return error
             .help(format!("add `Obj({own})` to the `@ensures`, which must own what it reads"))
             .repair(Repair::Own(vec![own]));
     }
-    if let Some(error) = blame_keeper(view, losses, failing, access.pointer, &error).filter(|_| !access.old) {
+    if let Some(error) = blame_keeper(view, losses, failing, access.pointer, &error) {
         return error;
     }
-    let place = match view.site.scope.loops > 0 && !access.old {
+    let place = match view.site.scope.loops > 0 {
         true if is_unknown_on_entry(view, &access.base) => "the precondition, and keep it in the loop invariant",
         true => "the loop invariant",
         false => "the contract",
     };
-    let was_owned =
-        !access.old && view.site.scope.entry.as_ref().is_some_and(|entry| entry.heap.direct(pointer).is_some());
+    let was_owned = view.site.scope.entry.as_ref().is_some_and(|entry| entry.heap.direct(pointer).is_some());
     let text = name_on_entry(view, pointer).filter(|_| view.site.scope.loops == 0).unwrap_or(own.clone());
     let help = match has_rest {
         true => format!(
@@ -150,7 +152,7 @@ pub fn shortfall(
         }
         Claim::Path(_) => error(conjunct.span, format!("`{text}` may not hold")),
         Claim::Fact(fact) | Claim::Bind(_, fact) | Claim::Forall(_, fact) => {
-            let error = error(conjunct.span, format!("`{text}` may not hold"));
+            let error = past::note_assigned(view, fact, error(conjunct.span, format!("`{text}` may not hold")));
             let is_idle = |part: &Expr| matches!(part.kind, ExprKind::Flow(_, flow) if view.declarations.generators.iter().all(|it| it.flow != flow));
             match fact.find(&is_idle) {
                 Some(_) => {

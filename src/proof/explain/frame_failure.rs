@@ -3,12 +3,14 @@
 use super::concrete::Concrete;
 use super::describe::Describer;
 use super::findings::{Named, search_line};
+use super::focus::Focus;
 use super::history::History;
 use super::illustration::illustrate;
 use super::names::{bindings_in, node_names_in};
 use super::report::{Fault, Update};
-use crate::diagnostic::{Code, Diagnostic, Repair, enumerate, listing};
-use crate::flow::{Carrier, Change, Difference};
+use super::runaway::{first_edge, is_endless, sent};
+use crate::diagnostic::{Code, Diagnostic, Repair, counted, enumerate, listing};
+use crate::flow::{Carrier, Change, Difference, Target};
 use crate::logic::{Solver, Term, Undecided};
 use crate::program::{Declarations, ExprKind, Flow, Type};
 use crate::proof::rules::events::{Attempt, View};
@@ -19,6 +21,8 @@ pub struct Witness {
     /// What is sent before and after.
     pub sent: [Term; 2],
     pub real: bool,
+    /// The flows of all nodes before and after, under that inflow.
+    flows: [Vec<Term>; 2],
 }
 
 impl Witness {
@@ -30,15 +34,24 @@ impl Witness {
             let terms = &mut solver.terms;
             let inflow = if real { layer.real_inflow(terms, &all) } else { layer.any_inflow(terms, &all) };
             let flows = layer.flows(solver, change.given, &all, &inflow)?;
-            let (from, terms) = (difference.from, &mut solver.terms);
-            let sent = [(&layer.before, &flows[0]), (&layer.after, &flows[1])]
-                .map(|(graph, flow)| graph.sends(terms, from, difference.to, flow[from]));
-            let differs = !terms.equal(sent[0], sent[1]);
+            let sent = sent(&mut solver.terms, layer, &flows, difference.from, difference.to);
+            let differs = !solver.terms.equal(sent[0], sent[1]);
             if !real || solver.allows(given, differs)? {
-                return Ok(Self { differs, sent, real });
+                return Ok(Self { differs, sent, real, flows });
             }
             real = false;
         }
+    }
+
+    /// Moves from the `escape` to the edge at which its change starts, and gives that.
+    fn trace_back(&mut self, solver: &mut Solver, attempt: &Attempt, given: Term, escape: &Difference) -> Difference {
+        let (layer, written) = (&attempt.change.layers[escape.layer], &attempt.search.steps[0].inside);
+        let Ok(first) = first_edge(solver, &[given, self.differs], (layer, &self.flows), written, escape) else {
+            return *escape;
+        };
+        self.differs = solver.terms.and(self.differs, first.differs);
+        self.sent = sent(&mut solver.terms, layer, &self.flows, first.from, first.to);
+        first
     }
 
     /// What `from` sent `to` and sends now, in the example at hand.
@@ -67,43 +80,36 @@ pub fn frame_failure(
     named: &Named,
     update: &mut Update,
 ) -> Diagnostic {
-    let (given, escapes) = (view.solver.terms.and(attempt.change.given, !view.state.spoiled), &attempt.search.escapes);
+    let given = view.solver.terms.and(attempt.change.given, !view.state.spoiled);
+    let deepest = attempt.search.escapes.iter().find(|it| {
+        Some(it.to) == attempt.out_of_depth.map(Target::Outside) && view.solver.allows(given, it.differs) == Ok(true)
+    });
+    let escape = deepest.unwrap_or(difference);
+    let (mut witness, mut difference) = (Witness::of(view.solver, &attempt.change, given, escape), *escape);
+    if let (Ok(witness), Some(_)) = (&mut witness, attempt.out_of_depth) {
+        difference = witness.trace_back(view.solver, attempt, given, escape);
+    }
     let flow = &view.declarations.flows[difference.layer];
     let (from, to) = (&named.nodes[difference.from], named.target(difference.to));
-    let outside = named.targets(escapes, true);
-    let message = if let Some(exit) = attempt.out_of_depth {
-        let (depth, exit) = (view.options.unfold_depth, &named.exits[exit]);
-        format!("no bounded footprint was found for this write: the unfolding depth of {depth} ran out at `{exit}`")
-    } else {
-        format!(
-            "this write changes {} into {}, which the proof does not own",
-            flow_phrase(flow),
-            listing(&outside, "and")
-        )
-    };
-    let last = &attempt.search.steps[attempt.search.steps.len() - 1];
-    let mut error = Diagnostic::new(Code::FrameFailure, view.site.at, message)
-        .note("search", search_line(update, &named.targets(&last.failure, true)));
-    error = if attempt.out_of_depth.is_some() {
-        error
-            .help("if the write should not change the flow so far on, look for a missing or wrong link")
-            .help("otherwise state what ends the change, such as an order between keys, or raise the unfolding depth")
-    } else {
-        let objects: Vec<String> = outside.iter().map(|name| format!("`Obj({name})`")).collect();
-        let place = if view.site.scope.loops > 0 { "loop invariant" } else { "precondition" };
-        error
-            .help(format!(
-                "add {} to the {place}, or a condition that keeps the flow as it is",
-                enumerate(&objects, "and")
-            ))
-            .repair(Repair::Own(outside))
+    let mut error = match attempt.out_of_depth {
+        Some(_) => {
+            let escaping = view.terms().and(given, escape.differs);
+            let is_endless = is_endless(view, escaping, escape.from);
+            unbounded(view, flow, [from, to], is_endless)
+        }
+        None => unowned(view, flow, attempt, named, update),
     };
 
     let mut fault = Fault { from: from.clone(), to: to.to_owned(), example: None, values: Vec::new() };
-    if let Ok(witness) = Witness::of(view.solver, &attempt.change, given, difference) {
+    if let Ok(witness) = witness {
+        let target = if let Target::Node(node) = difference.to { Some(node) } else { None };
+        let ends = [difference.from].into_iter().chain(target);
+        let focus = Focus::on(ends.map(|node| view.state.heap.nodes[node].address).collect());
         error.label = symbolic_label(view, given, &witness, difference.layer, [from, to]);
         if let Ok((mut illustration, phrase)) =
-            illustrate(view, history, &[given, witness.differs], |concrete| witness.phrase(concrete, flow, [from, to]))
+            illustrate(view, history, &focus, &[given, witness.differs], |concrete| {
+                witness.phrase(concrete, flow, [from, to])
+            })
         {
             illustration.upshot = error.label.is_some().then(|| format!("and so {phrase}"));
             error.label.get_or_insert_with(|| phrase.clone());
@@ -121,6 +127,35 @@ pub fn frame_failure(
     }
     update.fault = Some(fault);
     error
+}
+
+/// The error for a change that starts between two nodes and outlasts the unfolding depth.
+fn unbounded(view: &View<'_>, flow: &Flow, [from, to]: [&str; 2], is_endless: bool) -> Diagnostic {
+    let flow = flow_phrase(flow);
+    let message = format!("this write changes {flow} from `{from}` to `{to}`, and the change runs on into `Obj(..)`");
+    let error = Diagnostic::new(Code::FrameFailure, view.site.at, message)
+        .help(format!("if `{to}` and the nodes behind it should keep their flow, look for a missing or wrong link"));
+    if is_endless {
+        return error
+            .note("search", "any number of nodes may pass the change on")
+            .help("otherwise state what ends the change, such as an order between keys");
+    }
+    error
+        .note("search", format!("the change was followed for {}", counted(view.options.unfold_depth, "node")))
+        .help("otherwise state what ends the change, or raise the unfolding depth: it may end further on")
+}
+
+/// The error for a change that reaches a node which cannot be unfolded.
+fn unowned(view: &View<'_>, flow: &Flow, attempt: &Attempt, named: &Named, update: &Update) -> Diagnostic {
+    let (outside, steps) = (named.targets(&attempt.search.escapes, true), &attempt.search.steps);
+    let (flow, nodes) = (flow_phrase(flow), listing(&outside, "and"));
+    let objects: Vec<String> = outside.iter().map(|name| format!("`Obj({name})`")).collect();
+    let place = if view.site.scope.loops > 0 { "loop invariant" } else { "precondition" };
+    let message = format!("this write changes {flow} into {nodes}, which the proof does not own");
+    Diagnostic::new(Code::FrameFailure, view.site.at, message)
+        .note("search", search_line(update, &named.targets(&steps[steps.len() - 1].failure, true)))
+        .help(format!("add {} to the {place}, or a condition that keeps the flow as it is", enumerate(&objects, "and")))
+        .repair(Repair::Own(outside))
 }
 
 /// The names of the fields that generators read or lead over. No others have a part in a frame failure.
@@ -158,8 +193,9 @@ fn symbolic_label(
     let inflows: Vec<(Term, String)> =
         state.heap.nodes.iter().zip(&names).map(|(node, name)| (node.inflow[id], format!("inflow({name})"))).collect();
     let mut describer = Describer::new(view.solver, given, view.declarations, &bindings, &state.heap.nodes, &names);
-    let [before, after] =
-        witness.sent.map(|sent| describer.flow(sent, flow.ty(), &inflows).filter(|text| text.len() <= LONGEST));
+    let [before, after] = witness.sent.map(|sent| {
+        describer.flow(sent, flow.ty(), &inflows).filter(|text| text.len() <= LONGEST && !text.contains('?'))
+    });
     let [before, after] =
         [before?, after?].map(|text| if text == "0" && flow.ty() == Type::Keys { "nothing".to_owned() } else { text });
     Some(format!("`{from}` sent `{to}` {before}, and now sends {after}"))

@@ -16,6 +16,8 @@ pub struct History {
     pub interruptions: Vec<Interruption>,
     pub losses: Vec<Loss>,
     pub lapses: Vec<Lapse>,
+    /// What the rely may read of the state before the latest update.
+    pub before_update: Option<State>,
 }
 
 pub struct Decision {

@@ -1,11 +1,14 @@
 //! Why a proof fails: the path that leads there, a small heap that shows it, and what other threads did.
 
 use super::concrete::Concrete;
+use super::focus::Focus;
 use super::history::History;
-use super::names::{Binding, bindings_in, present_names};
+use super::names::{Binding, bindings_in, node_names_in, present_names};
+use super::plausible;
 use crate::diagnostic::{Code, Diagnostic, Span, enumerate};
-use crate::logic::{Term, Undecided};
+use crate::logic::{Solver, Term, Undecided};
 use crate::program::{Declarations, Type};
+use crate::proof::prover::Duty;
 use crate::proof::prover::survey::survey;
 use crate::proof::rules::events::View;
 use crate::proof::state::heap::{Node, Provenance};
@@ -14,12 +17,19 @@ use crate::proof::state::heap::{Node, Provenance};
 const MOST_NODES: usize = 8;
 const MOST_DECISIONS: usize = 6;
 
+pub const GUESSED: &str = "this loop has no `@invariant`, so flowls guessed one";
+pub const WEAK_GUESS: &str = "the guess may be too weak: give the loop an `@invariant`";
+
 #[derive(Default)]
 pub struct Illustration {
     /// Each variable as `name = value`.
     pub variables: Vec<String>,
     /// Each node's name, with each of its values as `name = value`.
     pub nodes: Vec<(String, Vec<String>)>,
+    /// Each `old(…)` that the failure reads, as `text = value`.
+    olds: Vec<String>,
+    /// Whether it shows the state on entry.
+    on_entry: bool,
     /// A last line for the example.
     pub upshot: Option<String>,
     decisions: Vec<(Span, String)>,
@@ -31,14 +41,27 @@ pub struct Illustration {
 struct Setting<'a> {
     pub declarations: &'a Declarations,
     pub history: &'a History,
+    pub focus: &'a Focus,
     pub bindings: Vec<Binding<'a>>,
     pub nodes: Vec<(&'a Node, String)>,
 }
 
 /// Adds to `error` an example in which `failure` holds. If the solver finds none in time, the error stands alone.
-pub fn with_example(view: &mut View<'_>, history: &History, failure: Term, error: Diagnostic) -> Diagnostic {
-    match illustrate(view, history, &[failure], |_| Ok(())) {
-        Ok((illustration, ())) => illustration.attach(error),
+pub fn with_example(
+    view: &mut View<'_>,
+    history: &History,
+    duty: Duty<'_>,
+    failure: Term,
+    error: Diagnostic,
+) -> Diagnostic {
+    let (site, given) = (view.site, view.given_unspoiled());
+    let entry = site.scope.entry.as_deref().filter(|_| matches!(duty, Duty::Access(access) if access.old));
+    let state = entry.unwrap_or(view.state);
+    let view = &mut view.of(state);
+    let names = node_names_in(view);
+    let focus = Focus::of(view, duty, failure, &names, history.before_update.as_ref());
+    match illustrate(view, history, &focus, &[given, failure], |_| Ok(())) {
+        Ok((illustration, ())) => Illustration { on_entry: entry.is_some(), ..illustration }.attach(error),
         Err(_) => error,
     }
 }
@@ -47,16 +70,34 @@ pub fn with_example(view: &mut View<'_>, history: &History, failure: Term, error
 pub fn illustrate<T>(
     view: &mut View<'_>,
     history: &History,
+    focus: &Focus,
     claims: &[Term],
     also: impl FnOnce(&mut Concrete<'_>) -> Result<T, Undecided>,
 ) -> Result<(Illustration, T), Undecided> {
-    let (claims, heap) = ([claims, &[view.given_unspoiled()]].concat(), &view.state.heap);
-    let plain = survey(view.solver, view.declarations, view.given, heap, None)?.plain;
-    let (bindings, nodes) = (bindings_in(view), heap.nodes.iter().zip(present_names(view)).collect());
-    let setting = Setting { declarations: view.declarations, history, bindings, nodes };
-    let with_plain = [&claims[..], &[plain]].concat();
-    let claims = if view.solver.find(&with_plain)?.is_some() { with_plain } else { claims };
+    let (mut claims, state) = ([claims, &[view.given_unspoiled()]].concat(), view.state);
+    let plain = survey(view.solver, view.declarations, view.given, &state.heap, None)?.plain;
+    let mut nodes: Vec<(&Node, String)> = state.heap.nodes.iter().zip(present_names(view)).collect();
+    nodes.retain(|(node, name)| focus.shows_node(node, name));
+    let mut bindings = bindings_in(view);
+    let globals = bindings.split_off(bindings.len() - state.globals.len());
+    bindings.extend(globals.into_iter().filter(|global| focus.shows_global(global.name, global.value)));
+    let invariants = plausible::invariants(view);
+    for wishes in [&invariants[..], &[plain]] {
+        grant(view.solver, &mut claims, wishes);
+    }
+    let setting = Setting { declarations: view.declarations, history, focus, bindings, nodes };
     setting.illustrate(&mut Concrete::of(view.solver, &claims)?, also)
+}
+
+/// Adds to `claims` each of the `wishes`, in order, with which they still have a model.
+fn grant(solver: &mut Solver, claims: &mut Vec<Term>, wishes: &[Term]) {
+    match solver.find(&[claims, wishes].concat()) {
+        Ok(Some(_)) => claims.extend(wishes),
+        Ok(None) if wishes.len() > 1 => {
+            wishes.chunks(wishes.len().div_ceil(2)).for_each(|half| grant(solver, claims, half));
+        }
+        Ok(None) | Err(_) => {}
+    }
 }
 
 impl Setting<'_> {
@@ -68,8 +109,12 @@ impl Setting<'_> {
         let mut illustration = Illustration::default();
         let disturbed = self.follow_path(concrete, &mut illustration)?;
         self.nodes.sort_by_key(|(node, _)| node.label.kind != Provenance::Declared);
+        while self.nodes.len() > MOST_NODES {
+            let least = self.nodes.iter().rposition(|(node, name)| !self.focus.is_subject(node, name));
+            self.nodes.remove(least.unwrap_or(MOST_NODES));
+        }
         let mut shown = Vec::new();
-        for (node, name) in self.nodes.iter().take(MOST_NODES) {
+        for (node, name) in &self.nodes {
             if concrete.example.prefer(node.held)?
                 && concrete.introduce(node.address, Type::Pointer(node.ty), name)?.is_none()
             {
@@ -93,6 +138,7 @@ impl Setting<'_> {
         let fields = |node: &Node| self.declarations.structs[node.ty].fields.iter().zip(node.fields.clone());
         let values = shown.iter().flat_map(|(node, _)| fields(node).map(|(field, value)| (field.ty, value)));
         let values = values.chain(self.bindings.iter().map(|binding| (binding.ty, binding.value)));
+        let values = values.chain(self.focus.olds.iter().map(|&(_, ty, value)| (ty, value)));
         concrete.numbers(&values.filter(|(ty, _)| ty.is_number()).map(|(_, value)| value).collect::<Vec<_>>())?;
         for (node, name) in &shown {
             let values =
@@ -104,6 +150,9 @@ impl Setting<'_> {
             illustration.variables.push(format!("{} = {}", binding.name, concrete.value(binding.value, binding.ty)?));
         }
         self.add_flows(concrete, shown.iter().map(|it| it.0).collect(), &mut illustration)?;
+        for (text, ty, value) in &self.focus.olds {
+            illustration.olds.push(format!("{text} = {}", concrete.value(*value, *ty)?));
+        }
         for (interruption, change) in disturbed {
             let change = &self.history.interruptions[interruption].changes[change];
             let [old, new] =
@@ -185,11 +234,16 @@ impl Illustration {
             .then(|| self.variables.join(", "))
             .into_iter()
             .chain(nodes)
+            .chain((!self.olds.is_empty()).then(|| self.olds.join(", ")))
             .chain(self.upshot.clone())
             .collect();
         if !lines.is_empty() {
-            let afterwards = matches!(error.code, Code::NodeInvariant | Code::Interference);
-            error = error.note(if afterwards { "for example, afterwards" } else { "for example" }, lines.join("\n"));
+            let topic = match error.code {
+                _ if self.on_entry => "for example, on entry",
+                Code::NodeInvariant | Code::Interference => "for example, afterwards",
+                _ => "for example",
+            };
+            error = error.note(topic, lines.join("\n"));
         }
         for step in self.disturbances.chunk_by(|a, b| a.0 == b.0) {
             let changes = enumerate(&step.iter().map(|it| it.1.clone()).collect::<Vec<_>>(), "and");
@@ -202,10 +256,8 @@ impl Illustration {
             );
         }
         error.notes.extend(helps);
-        if let Some(&head) = self.guessed.last() {
-            error = error
-                .related(head, "this loop has no `@invariant`, so flowls guessed one")
-                .help("the guess may be too weak: give the loop an `@invariant`");
+        if let Some(&head) = self.guessed.last().filter(|_| self.disturbances.is_empty() && !self.on_entry) {
+            error = error.related(head, GUESSED).help(WEAK_GUESS);
         }
         error
     }

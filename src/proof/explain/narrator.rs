@@ -5,14 +5,18 @@ use super::history::{Decision, History, Interruption};
 use super::illustration::with_example;
 use super::losses::{blame_global, loss};
 use super::names::Labels;
+use super::narrow::narrow;
+use super::races::{blame_threads, blames_guess};
 use super::refusals::{undecided, vacuous};
+use super::repeats::{Missing, add_calls};
 use super::report::{Finding, Guess, Report, Update};
 use super::unreachable::Visits;
-use super::{duties, unbounded, updates};
+use super::{duties, replay, unbounded, updates};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::{Assumptions, Undecided};
 use crate::program::{Function, Program, Statement, StatementKind};
-use crate::proof::prover::{Duty, Lock, Obligation, Promise, Standing, Verdict};
+use crate::proof::prover::{Duty, Lock, Obligation, Options, Promise, Standing, Verdict};
+use crate::proof::rules::axioms::Axioms;
 use crate::proof::rules::events::{Event, Footprint, Observer, Question, View};
 use crate::proof::rules::expansion::{walk_expanded, walk_statement};
 use crate::proof::state::scope::Place;
@@ -22,6 +26,9 @@ pub struct Narrator {
     report: Report,
     history: History,
     visits: Visits,
+    missing: Missing,
+    /// What it takes to prove the function again, once a failure may be a race.
+    setting: Option<(Axioms, Options)>,
     pub labels: Labels,
     /// The conjuncts of loop invariants that were not proved, each as text with its loop.
     pub unproved: Vec<(Place, String)>,
@@ -58,6 +65,7 @@ impl Observer for Narrator {
             Event::Interfered(before) => {
                 self.labelled(view, |this, view| this.history.interruptions.push(Interruption::since(before, view)))
             }
+            Event::Guaranteeing(guarantee) => self.history.before_update = Some(replay::before(guarantee)),
             Event::Searched { footprint, grown, beyond } => {
                 self.labels.name_grown(view, grown);
                 if let Footprint::Found(attempt) = footprint {
@@ -90,6 +98,9 @@ impl Narrator {
             let reason = Undecided::Because("it may fail, but no example of that was found".to_owned());
             report.diagnostics.push(undecided(function.span, "this could not be proved", &reason));
         }
+        if let Some((axioms, options)) = &self.setting {
+            blame_threads((program, function), (axioms, options), &mut report.diagnostics);
+        }
         let has_stopped = report.diagnostics.iter().any(|it| matches!(it.code, Code::Undecided | Code::Limit));
         add_unreached(program, function, report, !has_stopped);
         // After an error, code may be out of reach only because the proof went on as if there were none.
@@ -113,8 +124,12 @@ impl Narrator {
             return;
         }
         self.note_unproved(view, obligation.duty);
+        let narrowed = narrow(view, obligation, self.history.before_update.as_ref());
+        let obligation = narrowed.as_ref().map_or(obligation, |it| it.of(obligation));
         let (error, failure) = duties::error(view, &self.history.losses, obligation);
-        if self.report.diagnostics.iter().all(|known| (known.span, known.code) != (error.span, error.code)) {
+        if let Some(known) = self.missing.repeated(&mut self.report.diagnostics, obligation.duty, &error) {
+            add_calls(known, &view.site.calls);
+        } else {
             if matches!(obligation.duty, Duty::Writes { .. }) {
                 return self.add(view, error);
             }
@@ -123,17 +138,17 @@ impl Narrator {
             let history = if matches!(obligation.duty, Duty::FixedGlobal(_)) { &none } else { &self.history };
             let error = blame_global(view, &history.losses, failure, error);
             let error = forgetting::blame(view, &history.lapses, failure, error);
-            let error = with_example(view, history, failure, error);
+            let error = with_example(view, history, obligation.duty, failure, error);
             self.add(view, error);
         }
     }
 
     /// Whether a failure of `duty` only follows from an error that has been reported.
-    fn is_echo(&self, view: &View<'_>, duty: Duty<'_>) -> bool {
+    fn is_echo(&self, view: &mut View<'_>, duty: Duty<'_>) -> bool {
         let mut errors = self.report.diagnostics.iter().filter(|it| it.is_error());
         match duty {
             // It reads what its assertion does not own.
-            Duty::Conjunct { conjunct, .. } => errors.any(|it| conjunct.span.covers(it.span)),
+            Duty::Conjunct { conjunct, .. } => self.missing.is_read_by(view, conjunct, errors),
             // What a function does after its first error has had no say in an inferred rely.
             Duty::Rely { .. } | Duty::Lock(Lock::Field { .. }) => {
                 view.declarations.rely.is_empty() && errors.next().is_some()
@@ -169,9 +184,10 @@ impl Narrator {
 
     /// Adds a diagnostic, with the `inline` calls that lead to it.
     fn add(&mut self, view: &View<'_>, mut diagnostic: Diagnostic) {
-        let calls = view.site.calls.iter().rev().filter(|&&call| call != diagnostic.span);
-        let calls: Vec<_> = calls.map(|&call| (call, "in this `inline` call".to_owned())).collect();
-        diagnostic.related.extend(calls);
+        add_calls(&mut diagnostic, &view.site.calls);
+        if view.declarations.is_concurrent() && !view.in_init && blames_guess(&diagnostic) {
+            self.setting = Some((view.axioms.clone(), view.options.clone()));
+        }
         self.report.diagnostics.push(diagnostic);
     }
 }
