@@ -4,7 +4,7 @@ use super::{Cache, Document, Item, Status, Subject};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Method;
 use crate::logic::{Cancel, Engine, Setup, repeatably};
-use crate::proof::{Frame, Guess, Options, Outcome, Scene, Theory, Update, common_state};
+use crate::proof::{Detail, Fate, Frame, Guess, Options, Outcome, Scene, Theory, Update, common_state, with_all_calls};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -19,6 +19,8 @@ pub struct Analysis {
     pub items: Vec<Item>,
     /// `None` until the run has worked it out.
     pub theory: Option<Arc<Theory>>,
+    /// The diagnostics in `inline` functions, each with the failing calls of all items.
+    inlined: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +48,15 @@ impl Default for Settings {
 impl Analysis {
     /// The verdicts that need no solver: those that `cache` still has. The other items are [`Status::Checking`].
     pub fn start(document: Arc<Document>, settings: Settings, cache: Cache) -> Self {
-        let mut analysis = Self { items: Item::all(&document), document, settings, theory: None };
+        let mut analysis = Self { items: Item::all(&document), ..Self::without_items(document, settings) };
         cache.restore(&mut analysis);
+        analysis.join_calls();
         analysis
+    }
+
+    /// An analysis that knows only the errors in syntax, names and types.
+    pub fn without_items(document: Arc<Document>, settings: Settings) -> Self {
+        Self { document, settings, items: Vec::new(), theory: None, inlined: Vec::new() }
     }
 
     /// Starts on the next version of the text, with all of this analysis that is still good.
@@ -111,13 +119,20 @@ impl Analysis {
                 hear(Step::Item(index, item.outcome.insert(Arc::new(outcome)).clone()));
             }
         });
+        self.join_calls();
     }
 
     /// Takes in a result of a run on a clone of this analysis.
     pub fn take(&mut self, step: Step) {
         match step {
             Step::Theory(theory) => self.theory = Some(theory),
-            Step::Item(index, outcome) => self.items[index].outcome = Some(outcome),
+            Step::Item(index, outcome) => {
+                let has_calls = outcome.diagnostics.iter().any(|it| !self.items[index].span.covers(it.span));
+                self.items[index].outcome = Some(outcome);
+                if has_calls {
+                    self.join_calls();
+                }
+            }
         }
     }
 
@@ -137,15 +152,19 @@ impl Analysis {
         self.items.iter().all(|item| item.outcome.is_some()) && (self.theory.is_some() || !self.items.is_empty())
     }
 
+    fn join_calls(&mut self) {
+        self.inlined = with_all_calls(self.outcomes().flat_map(|outcome| &outcome.diagnostics));
+    }
+
     fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
         self.items.iter().filter_map(|item| item.outcome.as_deref())
     }
 
-    /// All diagnostics so far, in source order. A fault in an `inline` function counts once, whoever calls it.
+    /// All diagnostics so far, in source order. A fault in an `inline` function counts once, and names each call.
     pub fn diagnostics(&self) -> Vec<&Diagnostic> {
         let Document { tree, program, .. } = &*self.document;
         let outcomes = self.theory.iter().map(|theory| &theory.outcome).chain(self.outcomes());
-        let found = outcomes.flat_map(|outcome| &outcome.diagnostics);
+        let found = self.inlined.iter().chain(outcomes.flat_map(|outcome| &outcome.diagnostics));
         let mut all: Vec<&Diagnostic> = tree.diagnostics.iter().chain(&program.diagnostics).chain(found).collect();
         // Code of an `inline` function is out of reach only if it is so for every caller.
         let is_reached = |span: Span| self.outcomes().flat_map(|it| &it.reached).any(|&it| span.covers(it));
@@ -192,13 +211,25 @@ impl Analysis {
     }
 
     /// The nodes at a statement, a contract, a loop head, a `@graph` or a `@compose`. Takes milliseconds, never Z3.
-    pub fn scene(&self, offset: u32) -> Option<Scene> {
-        self.outcome_at(offset)?.record.scene(&self.document.program, offset)
+    pub fn scene(&self, offset: u32, detail: Detail<'_>) -> Option<Scene> {
+        self.outcome_at(offset)?.record.scene(&self.document.program, offset, detail)
     }
 
     /// Like [`Self::scene`], right after the `statement`, even where that is the last of its branch or loop.
-    pub fn scene_after(&self, statement: Span) -> Option<Scene> {
-        self.outcome_at(statement.start)?.record.scene_after(&self.document.program, statement)
+    pub fn scene_after(&self, statement: Span, detail: Detail<'_>) -> Option<Scene> {
+        self.outcome_at(statement.start)?.record.scene_after(&self.document.program, statement, detail)
+    }
+
+    /// Whether a proof has a state for `offset`.
+    pub fn reaches(&self, offset: u32) -> bool {
+        self.outcome_at(offset).is_some()
+    }
+
+    /// Which facts `update` keeps and which it ends, if it is a write without an error.
+    pub fn fate(&self, update: &Update) -> Option<Fate> {
+        let outcome = self.outcome_at(update.span.start).filter(|_| update.footprint.is_some())?;
+        let is_faulty = outcome.diagnostics.iter().any(|it| it.is_error() && update.span.covers(it.span));
+        (!is_faulty).then(|| outcome.record.fate(&self.document.program, update.span.start))?
     }
 
     /// The proof state before the statement at `offset`, or between two, as conjuncts that an `@assert` there

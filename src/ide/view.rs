@@ -1,8 +1,8 @@
 //! What the proof panel shows for one position of the cursor.
 
 use super::{Analysis, Picture, Status, Subject};
-use crate::diagnostic::Span;
-use crate::proof::{Finding, SearchStep, Update};
+use crate::diagnostic::{Span, listing};
+use crate::proof::{Fate, Finding, SearchStep, Update};
 
 #[derive(Clone, Debug)]
 pub struct View {
@@ -40,14 +40,17 @@ pub fn view(analysis: &Analysis, offset: u32) -> View {
 }
 
 fn update_view(analysis: &Analysis, update: Update) -> UpdateView {
-    let scene = analysis.scene(update.span.start);
+    let scene = Picture::scene(analysis, &update);
     let picture = scene.as_ref().map(|scene| Picture::new(analysis, &update, scene));
+    let Fate { kept, ended } = analysis.fate(&update).unwrap_or_default();
+    let fate = [("ends", ended), ("keeps", kept)].into_iter().filter(|(_, facts)| !facts.is_empty());
+    let fate = fate.map(|(verb, facts)| format!("The write {verb} {}.", listing(&facts, "and")));
     UpdateView {
         span: update.span,
         title: analysis.title(&update),
         status: update.status,
         frame: frame(&update),
-        reasons: reasons(&update),
+        reasons: reasons(&update).into_iter().chain(fate).collect(),
         before: picture.as_ref().map(Picture::before).unwrap_or_default(),
         after: picture.as_ref().map(Picture::after).unwrap_or_default(),
         nodes: scene.into_iter().flat_map(|scene| scene.before).map(|node| (node.name, node.origin)).collect(),

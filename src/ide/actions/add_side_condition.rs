@@ -154,8 +154,7 @@ fn vocabulary(
                 _ => {}
             }
         }
-        let targets = node.flows.iter().flat_map(|flow| &flow.edges).map(|edge| &edge.target);
-        for target in targets.filter(|target| scene.before.iter().all(|node| node.name != **target)) {
+        for target in node.targets.iter().filter(|target| scene.before.iter().all(|node| node.name != **target)) {
             add(&mut words.pointers, pointer(target));
         }
     }

@@ -60,9 +60,9 @@ fn node(context: &Context, names: &mut Names, before: &NodeView, after: &NodeVie
     let owner = declarations.structs.iter().find(|it| it.name == before.type_name.trim_end_matches('*'))?;
     let mut text = format!("    @node[{} : {}*] {{\n", names.symbol(&before.name), owner.name);
     // One `@inflow` line rules out all other inflow, so either every flow gets its line or none does.
-    let inflows = before.flows.iter().zip(&declarations.flows).map(|(view, flow)| {
-        let value =
-            if view.inflow == flow.monoid.zero_text() { view.inflow.clone() } else { names.translate(&view.inflow)? };
+    let inflows = before.inflows.iter().zip(&declarations.flows).map(|(inflow, flow)| {
+        let inflow = inflow.as_ref()?;
+        let value = if inflow == flow.monoid.zero_text() { inflow.clone() } else { names.translate(inflow)? };
         Some(format!("        @inflow{} {value};\n", flow.selector()))
     });
     text += &inflows.collect::<Option<String>>().unwrap_or_default();

@@ -27,7 +27,7 @@ pub(super) use write_rely::rely_definition;
 use super::{Analysis, Cache, Document};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::Cancel;
-use crate::proof::Scene;
+use crate::proof::{Detail, Scene};
 use crate::syntax::ast::{self, ItemKind};
 use edit::Edit;
 use std::cell::RefCell;
@@ -143,7 +143,7 @@ impl<'a> Context<'a> {
     fn scene(&self, offset: u32) -> Option<Rc<Scene>> {
         let mut latest = self.scene.borrow_mut();
         if latest.as_ref().is_none_or(|(at, _)| *at != offset) && !self.cancel.is_cancelled() {
-            *latest = self.analysis.scene(offset).map(|scene| (offset, Rc::new(scene)));
+            *latest = self.analysis.scene(offset, Detail::Outline).map(|scene| (offset, Rc::new(scene)));
         }
         latest.as_ref().filter(|(at, _)| *at == offset).map(|(_, scene)| scene.clone())
     }

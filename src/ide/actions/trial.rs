@@ -38,7 +38,7 @@ impl<'a> Context<'a> {
         let edits = edit::ordered(edits.to_vec());
         let source = edit::apply(&self.document.source, &edits);
         let document = Arc::new(Document::with_ending(source, self.document.ending, false));
-        let unchecked = Analysis { document, settings: self.analysis.settings, items: Vec::new(), theory: None };
+        let unchecked = Analysis::without_items(document, self.analysis.settings);
         let mut trial = Trial { before: self.analysis, after: unchecked, edits };
         if depth == Depth::Names || !trial.is_harmless() {
             return Some(trial);

@@ -9,6 +9,7 @@ mod page;
 #[cfg(test)]
 mod tests;
 mod updates;
+mod values;
 
 use super::{Analysis, Document, Status};
 use crate::diagnostic::Span;

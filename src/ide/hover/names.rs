@@ -90,7 +90,7 @@ fn variable(page: Page, cursor: &Cursor, symbol: &Symbol, role: Role) -> Page {
         return page;
     }
     let is_use = symbol.span != cursor.token.span && role != Role::Symbol;
-    let unowned = (is_use && cursor.analysis.scene(cursor.offset()).is_some())
+    let unowned = (is_use && cursor.analysis.reaches(cursor.offset()))
         .then_some("It is not known to point to a node that the proof has named here.");
     page.maybe(cursor.excuse().or(unowned))
 }

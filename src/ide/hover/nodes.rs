@@ -1,12 +1,13 @@
 //! A node, named by a variable or by a path such as `x->next`, and the value of a field or flow of one.
 
 use super::page::{code, set};
+use super::values::{self, Part};
 use super::{Cursor, Hover, Page, builtins};
 use crate::diagnostic::{Span, listing};
 use crate::ide::cursor::in_relation;
 use crate::ide::{Subject, view};
 use crate::program::{Role, SymbolKind};
-use crate::proof::{FlowView, NodeView, Scene, Update};
+use crate::proof::{Detail, NodeView, Portrait, Scene, Update};
 use crate::syntax::TokenKind;
 use crate::syntax::ast::{ExprKind, ItemKind, StatementKind};
 
@@ -15,16 +16,19 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
     if !names_one_node(cursor, span) {
         return None;
     }
-    let (scene, current) = scene(cursor, span)?;
-    if let Some(node) = scene.node_at(&cursor.document.compact(span)) {
-        let update = cursor.analysis.update_at(cursor.offset()).filter(|_| current && scene.after.is_some());
-        let values = table(Page::default(), &scene, node, |_| true);
-        let values = update.iter().fold(values, |page, it| role(page, it, &scene.before[node]));
-        let head = introduce(&scene.before[node], &cursor.document.compact(span));
-        return Some(Hover { span, page: head.then(with_outdated_names(values, &scene)) });
+    let (path, base) = (cursor.document.compact(span), base.map(|base| cursor.document.compact(base)));
+    let subject = |scene: &Scene| scene.node_at(&path).or_else(|| scene.node_at(base.as_ref()?));
+    let (scene, current) = scene(cursor, span, Detail::Portraits(&|scene| subject(scene).into_iter().collect()))?;
+    let index = subject(&scene)?;
+    let (node, portrait) = (&scene.before[index], scene.portraits[index].as_ref()?);
+    if scene.node_at(&path).is_none() {
+        return Some(Hover { span, page: with_outdated_names(member(cursor, node, portrait, &path)?, &scene) });
     }
-    let node = scene.node_at(&cursor.document.compact(base?))?;
-    Some(Hover { span, page: with_outdated_names(member(cursor, &scene, node, span)?, &scene) })
+    let has_flows = !cursor.document.program.declarations.generators.is_empty();
+    let values = values::page(node, portrait, |part| has_flows || matches!(part, Part::Field(_)));
+    let update = cursor.analysis.update_at(cursor.offset()).filter(|_| current && scene.after.is_some());
+    let values = update.iter().fold(values, |page, it| role(page, it, node));
+    Some(Hover { span, page: introduce(node, portrait, &path).then(with_outdated_names(values, &scene)) })
 }
 
 /// Whether the path at `span` starts from a value of the proof, and not from a field's name or a bound variable.
@@ -67,11 +71,11 @@ fn path(cursor: &Cursor) -> Option<(Span, Option<Span>)> {
 
 /// The nodes in which the path at `span` has its meaning, and whether they are those of the statement at the cursor.
 /// Under `old` they are those of the entry, and for a variable that is being assigned those after the statement.
-fn scene(cursor: &Cursor, span: Span) -> Option<(Scene, bool)> {
+fn scene(cursor: &Cursor, span: Span, detail: Detail<'_>) -> Option<(Scene, bool)> {
     let (_, item) = cursor.document.tree.item_at(span.start)?;
     let ItemKind::Function(function) = &item.kind else {
         let in_graph = matches!(cursor.analysis.item_at(span.start)?.subject, Subject::Graph(_));
-        return Some((cursor.analysis.scene(span.start).filter(|_| in_graph)?, true));
+        return Some((cursor.analysis.scene(span.start, detail).filter(|_| in_graph)?, true));
     };
     let (mut assignment, mut under_old) = (None, false);
     let mut expressions: Vec<_> = function.clauses.iter().map(|clause| &clause.assertion).collect();
@@ -97,62 +101,24 @@ fn scene(cursor: &Cursor, span: Span) -> Option<(Scene, bool)> {
         });
     }
     match assignment {
-        Some(statement) => Some((cursor.analysis.scene_after(statement)?, false)),
-        None if under_old => Some((Scene { after: None, ..cursor.analysis.scene(function.name.start)? }, false)),
-        None => Some((cursor.analysis.scene(span.start)?, true)),
+        Some(statement) => Some((cursor.analysis.scene_after(statement, detail)?, false)),
+        None if under_old => Some((cursor.analysis.scene(function.name.start, detail)?, false)),
+        None => Some((cursor.analysis.scene(span.start, detail)?, true)),
     }
 }
 
-fn introduce(node: &NodeView, path: &str) -> Page {
+fn introduce(node: &NodeView, portrait: &Portrait, path: &str) -> Page {
     let others: Vec<&String> = node.aliases.iter().filter(|name| *name != path).collect();
-    let owner = node.type_name.trim_end_matches('*');
-    Page::of(format!("{owner}* {path}"))
-        .maybe(node.fresh.then_some("Fresh: no shared node points to it."))
-        .maybe((!others.is_empty()).then(|| format!("The same node as {}.", listing(&others, "and"))))
-}
-
-/// The rows whose labels pass `wanted`, before and after the update if there is one.
-fn table(page: Page, scene: &Scene, index: usize, wanted: impl Fn(&str) -> bool) -> Page {
-    let before = rows(&scene.before[index]);
-    let after = scene.after.as_ref().and_then(|nodes| nodes.get(index)).map(rows);
-    let mut labels: Vec<&String> = Vec::new();
-    for (label, _) in before.iter().chain(after.iter().flatten()) {
-        if wanted(label) && !labels.contains(&label) {
-            labels.push(label);
-        }
-    }
-    let cell = |rows: &[(String, String)], label: &str| {
-        rows.iter().find(|row| row.0 == label).map_or("nothing".to_owned(), |row| row.1.clone())
-    };
-    // In each column, `flow(x)` is the flow of that moment, so equal words need not mean equal values.
-    let changed = scene.after.iter().flatten().filter(|node| node.changed);
-    let moved: Vec<String> = changed.map(|node| format!("flow({})", node.name)).collect();
-    let stays = |text: &str| !moved.iter().any(|flow| text.replace("inflow(", "").contains(flow));
-    let rows = labels.into_iter().map(|label| {
-        let old = cell(&before, label);
-        let new = after.as_ref().map(|after| cell(after, label));
-        let new = new.map(|new| if new == old && stays(&new) { "unchanged".to_owned() } else { new });
-        [label.clone(), old].into_iter().chain(new).collect()
-    });
-    page.table(if after.is_some() { &["", "before", "after"] } else { &["", "value"] }, rows.collect())
-}
-
-fn rows(node: &NodeView) -> Vec<(String, String)> {
-    let mut rows: Vec<_> = node.fields.iter().map(|(name, value)| (code(name), code(value))).collect();
-    for flow in &node.flows {
-        let selector = selector(flow);
-        rows.push((format!("inflow{selector}"), code(&flow.inflow)));
-        rows.push((format!("flow{selector}"), code(&flow.flow)));
-        rows.extend(flow.edges.iter().map(|edge| {
-            let label = format!("outflow{selector} over {}", code(&edge.field));
-            (label, format!("{} to {}", code(&edge.value), code(&edge.target)))
-        }));
-    }
-    rows
-}
-
-pub fn selector(flow: &FlowView) -> String {
-    flow.name.as_ref().map_or(String::new(), |name| format!(".{name}"))
+    let same = (!others.is_empty()).then(|| format!("The same node as {}.", listing(&others, "and")));
+    let twins = (!portrait.twins.is_empty()).then(|| format!("It may be {}.", listing(&portrait.twins, "or")));
+    let notes = [
+        (!portrait.is_certain).then(|| "It may be `NULL` or not owned; the values are for the other cases.".to_owned()),
+        node.fresh.then(|| "Fresh: no shared node points to it.".to_owned()),
+        same,
+        twins,
+    ];
+    let notes = notes.into_iter().flatten().reduce(|all, note| format!("{all} {note}"));
+    Page::of(format!("{}* {path}", node.type_name.trim_end_matches('*'))).maybe(notes)
 }
 
 /// The part that the node plays in the update.
@@ -173,14 +139,15 @@ fn role(page: Page, update: &Update, node: &NodeView) -> Page {
 }
 
 /// A field that leads to no node of the scene, or `_flow` or `_inflow`.
-fn member(cursor: &Cursor, scene: &Scene, node: usize, span: Span) -> Option<Page> {
-    let (name, path) = (cursor.text(), cursor.document.compact(span));
+fn member(cursor: &Cursor, node: &NodeView, portrait: &Portrait, path: &str) -> Option<Page> {
+    let name = cursor.text();
     if let "_flow" | "_inflow" = name {
-        let node_name = code(path.rsplit_once("->")?.0);
-        let page = Page::of(&path).text(builtins::describe(name)?.1.replace("`x`", &node_name));
-        return Some(table(page, scene, node, |label| label.split('.').next() == name.strip_prefix('_')));
+        let page = Page::of(path).text(builtins::describe(name)?.1.replace("`x`", &code(path.rsplit_once("->")?.0)));
+        let wanted = |part: Part<'_>| part == Part::Flow || name == "_inflow" && part == Part::Inflow;
+        return Some(page.then(values::page(node, portrait, wanted)));
     }
     let program = &cursor.document.program;
     let ty = program.declarations.type_name(program.index.at(cursor.offset())?.1.ty?);
-    Some(table(Page::of(format!("{ty} {path}")), scene, node, |label| label.ends_with(&code(name))))
+    let wanted = |part: Part<'_>| matches!(part, Part::Field(it) | Part::Outflow(it) if it == name);
+    Some(Page::of(format!("{ty} {path}")).then(values::page(node, portrait, wanted)))
 }

@@ -9,13 +9,15 @@ enum Block {
     Code(String),
     /// Prose, after a label that may be empty.
     Line(String, String),
+    /// Conjuncts of an assertion, after a label. Their variables have their present meaning.
+    Facts(String, Vec<String>),
     List(Vec<String>),
     /// Cells of prose. The first row is the header.
     Table(Vec<Vec<String>>),
 }
 
 /// A list or a table is cut here, since a hover is no place to scroll through a large graph.
-const ROWS: usize = 30;
+pub const ROWS: usize = 30;
 
 impl Page {
     pub fn of(code: impl Into<String>) -> Self {
@@ -36,6 +38,12 @@ impl Page {
 
     pub fn labelled(self, label: &str, prose: impl Into<String>) -> Self {
         self.with(Block::Line(label.to_owned(), prose.into()))
+    }
+
+    pub fn facts(self, label: &str, facts: Vec<String>) -> Self {
+        let more = (facts.len() > ROWS).then(|| format!("and {} more", facts.len() - ROWS));
+        let facts: Vec<String> = facts.iter().take(ROWS).map(|fact| code(fact)).chain(more).collect();
+        if facts.is_empty() { self } else { self.with(Block::Facts(label.to_owned(), facts)) }
     }
 
     pub fn list(self, mut items: Vec<String>) -> Self {
@@ -61,7 +69,7 @@ impl Page {
     /// Whether the prose has `name` in it as a node's name, or at the start of a path.
     pub fn mentions(&self, name: &str) -> bool {
         let prose = self.0.iter().flat_map(|block| match block {
-            Block::Code(_) => Vec::new(),
+            Block::Code(_) | Block::Facts(..) => Vec::new(),
             Block::Line(_, prose) => vec![prose],
             Block::List(items) => items.iter().collect(),
             Block::Table(rows) => rows.iter().flat_map(|row| &row[1..]).collect(),
@@ -85,6 +93,7 @@ impl Page {
             }
             Block::Line(label, prose) if label.is_empty() => escaped(prose),
             Block::Line(label, prose) => format!("**{label}:** {}", escaped(prose)).trim_end().to_owned(),
+            Block::Facts(label, facts) => format!("**{label}:** {}", escaped(&facts.join(", "))),
             Block::List(items) => lines(items.iter().map(|item| format!("- {}", escaped(item)))),
             Block::Table(rows) => {
                 let rows = padded(rows, |cell| escaped(cell).replace('|', "\\|"));
@@ -101,6 +110,7 @@ impl Page {
             Block::Code(code) => code.clone(),
             Block::Line(label, prose) if label.is_empty() => bare(prose),
             Block::Line(label, prose) => format!("{label}: {}", bare(prose)).trim_end().to_owned(),
+            Block::Facts(label, facts) => format!("{label}: {}", bare(&facts.join(", "))),
             Block::List(items) => lines(items.iter().map(|item| format!("- {}", bare(item)))),
             Block::Table(rows) => lines(padded(rows, bare).iter().map(|row| row.join("  ").trim_end().to_owned())),
         }))

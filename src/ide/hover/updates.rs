@@ -1,11 +1,11 @@
 //! Footprints and frames: of a write, a `@graph`, a call or a loop. Also the flows of a `@compose`.
 
-use super::page::{code, set};
-use super::{Cursor, Hover, Page, nodes};
-use crate::diagnostic::Span;
+use super::page::{ROWS, set};
+use super::{Cursor, Hover, Page, nodes, values};
+use crate::diagnostic::{Span, counted};
 use crate::ide::{Item, Status, view};
 use crate::program::{Statement, StatementKind};
-use crate::proof::{Finding, Frame, Update};
+use crate::proof::{Detail, Fate, Finding, Frame, Update};
 use crate::syntax::TokenKind;
 
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
@@ -43,7 +43,9 @@ fn write(cursor: &Cursor) -> Option<Hover> {
     let page = Page::of(cursor.document.one_line(span));
     let page = match cursor.analysis.update_at(cursor.offset()) {
         Some(update) => {
-            cursor.analysis.scene(cursor.offset()).iter().fold(footprint(page, &update), nodes::with_outdated_names)
+            let page = footprint(page, &update, cursor.analysis.fate(&update));
+            let names = cursor.analysis.scene(cursor.offset(), Detail::Portraits(&|_| Vec::new()));
+            names.iter().fold(page, nodes::with_outdated_names)
         }
         None => page.text(cursor.excuse().unwrap_or("The proof does not reach this write.")),
     };
@@ -52,12 +54,12 @@ fn write(cursor: &Cursor) -> Option<Hover> {
 
 pub fn graph(cursor: &Cursor, item: &Item) -> Page {
     match cursor.analysis.update_at(item.head.start) {
-        Some(update) => footprint(Page::of(cursor.analysis.title(&update)), &update),
+        Some(update) => footprint(Page::of(cursor.analysis.title(&update)), &update, None),
         None => verdict(Page::of("@graph"), item),
     }
 }
 
-fn footprint(page: Page, update: &Update) -> Page {
+fn footprint(page: Page, update: &Update, fate: Option<Fate>) -> Page {
     let page = match (&update.footprint, update.status) {
         (Some(nodes), _) => page.labelled("Footprint", set(nodes)).labelled("Frame", set(&view::frame(update))),
         (None, Finding::Undecided) => page.labelled("Footprint", "undecided"),
@@ -67,6 +69,8 @@ fn footprint(page: Page, update: &Update) -> Page {
     if let Some(example) = update.fault.as_ref().and_then(|fault| fault.example.as_ref()) {
         page = page.labelled("For example", example);
     }
+    let Fate { kept, ended } = fate.unwrap_or_default();
+    page = page.facts("Ends", ended).facts("Keeps", kept);
     if update.steps.is_empty() {
         return page;
     }
@@ -78,15 +82,13 @@ fn composition(cursor: &Cursor, item: &Item) -> Page {
     let page = Page::of(format!("@compose {}", item.name));
     let page =
         if item.status() == Status::Proved { page.text("The composition is defined.") } else { verdict(page, item) };
-    let Some(scene) = cursor.analysis.scene(item.head.start) else { return page };
-    let rows = scene.before.iter().flat_map(|node| {
-        node.flows.iter().map(|flow| {
-            let edges = flow.edges.iter().map(|edge| format!("{} to {}", code(&edge.value), code(&edge.target)));
-            let name = code(&format!("{}{}", node.name, nodes::selector(flow)));
-            vec![name, code(&flow.inflow), code(&flow.flow), edges.collect::<Vec<_>>().join(", ")]
-        })
-    });
+    let first = Detail::Portraits(&|scene| (0..scene.before.len().min(ROWS)).collect());
+    let Some(scene) = cursor.analysis.scene(item.head.start, first) else { return page };
+    let nodes = scene.before.iter().zip(scene.portraits.iter().flatten());
+    let rows = nodes.flat_map(|(node, portrait)| portrait.before.flows.iter().map(|flow| values::flow_row(node, flow)));
+    let more = scene.before.len().saturating_sub(ROWS);
     page.table(&["node", "inflow", "flow", "outflow"], rows.collect())
+        .maybe((more > 0).then(|| format!("and {}", counted(more, "more node"))))
 }
 
 /// The status of an item, with the first reason for it.

@@ -1,7 +1,7 @@
 //! What a picture shows, apart from where: boxes and arrows, each with its text before and after the update.
 
 use crate::diagnostic::counted;
-use crate::proof::{EdgeView, FlowView, NodeView, Scene, Update};
+use crate::proof::{EdgeView, FlowView, NodeView, Scene, Update, Value, Values};
 
 /// More nodes than this cannot be read, and would make the layout slow.
 const NODES: usize = 16;
@@ -63,7 +63,7 @@ pub struct Line {
 pub enum Style {
     Name,
     Plain,
-    /// A value that differs in the other phase.
+    /// A value that the update may change.
     Changed,
     /// A value of the counterexample.
     Example,
@@ -78,38 +78,37 @@ impl Phase {
 }
 
 impl Figure {
-    /// `zeros` has each flow's neutral value as the scene spells it.
-    pub fn new(update: &Update, scene: &Scene, zeros: &[&str]) -> Self {
-        let after = scene.after.as_ref().unwrap_or(&scene.before);
-        let all: Vec<[&NodeView; 2]> = scene.before.iter().zip(after).map(|(old, new)| [old, new]).collect();
-        let shown = shown(update, &all);
-        let nodes = shown.iter().map(|&views| node(update, views)).collect();
+    /// The nodes that have portraits in `scene` are drawn.
+    pub fn new(update: &Update, scene: &Scene) -> Self {
+        let portraits = scene.before.iter().zip(&scene.portraits).filter_map(|(view, it)| Some((view, it.as_ref()?)));
+        let shown: Vec<(&NodeView, [&Values; 2])> =
+            portraits.map(|(view, it)| (view, [&it.before, it.after.as_ref().unwrap_or(&it.before)])).collect();
+        let nodes = shown.iter().map(|&(view, values)| node(update, view, values)).collect();
         let mut figure = Self { nodes, arrows: Vec::new(), found: update.footprint.is_some(), omission: None };
         let mut hidden_edges = 0;
-        for (from, &views) in shown.iter().enumerate() {
-            for target in targets(views) {
-                let fault = update.fault.as_ref().is_some_and(|it| it.from == views[0].name && it.to == target);
-                let is_named = |views: &[&NodeView; 2]| views[0].name == target;
-                let is_hidden = !shown.iter().any(is_named) && all.iter().any(is_named);
+        for (from, &(view, values)) in shown.iter().enumerate() {
+            for target in targets(values) {
+                let fault = update.fault.as_ref().is_some_and(|it| it.from == view.name && it.to == target);
+                let leaves = shown.iter().all(|it| it.0.name != target);
+                let is_hidden = leaves && scene.before.iter().any(|it| it.name == target);
                 if is_hidden || figure.arrows.len() >= ARROWS && !fault {
                     hidden_edges += 1;
                     continue;
                 }
                 let functions =
-                    |view| edges(view, target).map(|(_, it)| (&it.field, &it.generator)).collect::<Vec<_>>();
-                let changed = functions(views[0]) != functions(views[1]);
-                let leaves = !shown.iter().any(is_named);
-                let (to, text) = (figure.target(target), compared(views.map(|view| label(view, target, leaves))));
+                    |values| edges(values, target).map(|(_, it)| (&it.field, &it.generator)).collect::<Vec<_>>();
+                let changed = functions(values[0]) != functions(values[1]);
+                let (to, text) = (figure.target(target), compared(values.map(|it| label(it, target, leaves))));
                 figure.arrows.push(Arrow { from: Some(from), to, text, changed, fault });
             }
         }
-        for (to, views) in shown.iter().enumerate() {
-            let text = compared(views.map(|view| inflow(view, zeros)));
+        for (to, (_, values)) in shown.iter().enumerate() {
+            let text = compared(values.map(inflow));
             if text.iter().any(|lines| !lines.is_empty()) {
                 figure.arrows.push(Arrow { from: None, to, text, changed: false, fault: false });
             }
         }
-        figure.omission = match all.len() - shown.len() {
+        figure.omission = match scene.before.len() - shown.len() {
             0 if hidden_edges == 0 => None,
             0 => Some(format!("not shown: {}", counted(hidden_edges, "edge"))),
             nodes => Some(format!("not shown: {} and their edges", counted(nodes, "node"))),
@@ -127,70 +126,93 @@ impl Figure {
     }
 }
 
-/// The nodes that matter most to the update, in the scene's order.
-fn shown<'a>(update: &Update, all: &[[&'a NodeView; 2]]) -> Vec<[&'a NodeView; 2]> {
+/// The positions of the nodes that matter most to the update. A failed search may have followed a chain of nodes far
+/// beyond the edge at fault, and those do not.
+pub fn shown(update: &Update, scene: &Scene) -> Vec<usize> {
     let is_written = |name: &str| update.written.iter().any(|it| it == name);
-    let next_to_write: Vec<&str> =
-        all.iter().filter(|it| is_written(&it[0].name)).flat_map(|&it| targets(it)).collect();
-    let mut order: Vec<usize> = (0..all.len()).collect();
-    order.sort_by_cached_key(|&index| {
-        let name = &all[index][0].name;
+    let written = scene.before.iter().chain(scene.after.iter().flatten()).filter(|it| is_written(&it.name));
+    let next_to_write: Vec<&String> = written.flat_map(|it| &it.targets).collect();
+    let ranks = scene.before.iter().map(|NodeView { name, .. }| {
         let at_fault = update.fault.as_ref().is_some_and(|fault| fault.from == *name || fault.to == *name);
+        let is_near = at_fault || is_written(name) || next_to_write.contains(&name);
         let step = update.steps.iter().position(|step| step.nodes.contains(name)).unwrap_or(usize::MAX);
-        (!at_fault, !is_written(name), !next_to_write.contains(&name.as_str()), !is_inside(update, name), step)
+        (is_near || update.footprint.is_some() || name.matches("->").count() < 2).then_some((
+            !at_fault,
+            !is_written(name),
+            !is_near,
+            !is_inside(update, name),
+            step,
+        ))
     });
-    order.truncate(NODES);
+    let mut order: Vec<_> = ranks.enumerate().filter_map(|(index, rank)| Some((rank?, index))).collect();
     order.sort_unstable();
-    order.into_iter().map(|index| all[index]).collect()
+    order.into_iter().take(NODES).map(|it| it.1).collect()
 }
 
 fn is_inside(update: &Update, name: &String) -> bool {
     update.footprint.as_ref().or(update.steps.last().map(|step| &step.nodes)).unwrap_or(&update.written).contains(name)
 }
 
-fn node(update: &Update, views: [&NodeView; 2]) -> Node {
-    let name = &views[0].name;
-    // A field that holds nothing but itself says nothing, and an arrow shows its pointer.
-    let is_telling = |view: &NodeView, field: &str| {
-        let mut values = views.iter().flat_map(|view| &view.fields).filter(|(it, _)| it == field);
-        !has_edge(view, field) && values.any(|(_, value)| *value != format!("{name}->{field}"))
-    };
-    let facts: [Vec<String>; 2] = views.map(|view| {
-        let fields = view.fields.iter().filter(|(field, _)| is_telling(view, field));
-        let flows = view.flows.iter().map(|it| format!("{}: {}", it.name.as_deref().unwrap_or("flow"), it.flow));
-        fields.map(|(field, value)| format!("{field} = {value}")).chain(flows).collect()
+fn node(update: &Update, view: &NodeView, values: [&Values; 2]) -> Node {
+    let (name, [_, after]) = (&view.name, values.map(rows));
+    let text = Phase::BOTH.map(|phase| {
+        let mut text = lines(&if view.fresh { format!("{name} (fresh)") } else { name.clone() }, Style::Name);
+        let mut told = Vec::new();
+        for ((label, sign, value), (.., later)) in rows(values[phase as usize]).into_iter().zip(&after) {
+            // An arrow shows a pointer.
+            if !values.iter().all(|it| has_edge(it, &label)) {
+                let is_changed = !later.is_unchanged && !std::ptr::eq(values[0], values[1]);
+                let facts = facts(&label, sign, value);
+                text.extend(
+                    facts.iter().flat_map(|it| lines(it, if is_changed { Style::Changed } else { Style::Plain })),
+                );
+                told.extend(facts);
+            }
+        }
+        text.extend(example(update, name, values, phase, &told));
+        text
     });
-    let mut text = compared(facts.clone());
-    for phase in Phase::BOTH {
-        let (view, text) = (views[phase as usize], &mut text[phase as usize]);
-        text.splice(0..0, lines(&if view.fresh { format!("{name} (fresh)") } else { name.clone() }, Style::Name));
-        text.extend(example(update, views, phase, &facts[phase as usize]));
-    }
     let kind = if is_inside(update, name) { Kind::Footprint } else { Kind::Frame };
     Node { name: name.clone(), kind, written: update.written.contains(name), text }
 }
 
-fn has_edge(view: &NodeView, field: &str) -> bool {
-    view.flows.iter().flat_map(|flow| &flow.edges).any(|edge| edge.field == field)
+/// The values in a node's box, each with its label and what stands between that and an exact value.
+fn rows(values: &Values) -> Vec<(String, &'static str, &Value)> {
+    let fields = values.fields.iter().map(|(field, value)| (field.clone(), " =", value));
+    let flows = values.flows.iter().flat_map(|flow| {
+        let label = flow.selector.strip_prefix('.').unwrap_or("flow").to_owned();
+        let resting = flow.resting.iter().map(|it| (format!("resting{}", flow.selector), ":", it));
+        [(label, ":", &flow.flow)].into_iter().chain(resting)
+    });
+    fields.chain(flows).collect()
+}
+
+fn facts(label: &str, sign: &str, value: &Value) -> Vec<String> {
+    let exact = value.exact.iter().map(|exact| format!("{label}{sign} {exact}"));
+    exact.chain(value.bounds.iter().map(|bound| bound.about(label))).collect()
+}
+
+fn has_edge(values: &Values, field: &str) -> bool {
+    values.flows.iter().flat_map(|flow| &flow.edges).any(|edge| edge.field == field)
 }
 
 /// The counterexample's values at a node, apart from those that its `facts` or arrows show. They are values before
 /// the update, so after it those of the written fields are left out too.
-fn example(update: &Update, views: [&NodeView; 2], phase: Phase, facts: &[String]) -> Vec<Line> {
-    let values = update.fault.iter().flat_map(|fault| &fault.values).filter(|(node, _)| *node == views[0].name);
-    let news = values.map(|(_, value)| value).filter(|value| {
+fn example(update: &Update, name: &str, values: [&Values; 2], phase: Phase, facts: &[String]) -> Vec<Line> {
+    let own = update.fault.iter().flat_map(|fault| &fault.values).filter(|(node, _)| node == name);
+    let news = own.map(|(_, value)| value).filter(|value| {
         let field = value.split(" = ").next().unwrap_or_default();
-        let [old, new] = views.map(|view| view.fields.iter().find(|(it, _)| it == field));
-        !facts.contains(value) && !has_edge(views[0], field) && (phase == Phase::Before || old == new)
+        let stays = values[1].fields.iter().any(|(it, value)| it == field && value.is_unchanged);
+        !facts.contains(value) && !has_edge(values[0], field) && (phase == Phase::Before || stays)
     });
     let news: Vec<&str> = news.map(String::as_str).collect();
     if news.is_empty() { Vec::new() } else { lines(&format!("e.g. {}", news.join(", ")), Style::Example) }
 }
 
 /// Where a node's edges lead in either phase, each target once.
-fn targets(views: [&NodeView; 2]) -> Vec<&str> {
+fn targets(values: [&Values; 2]) -> Vec<&str> {
     let mut targets = Vec::new();
-    for edge in views.into_iter().flat_map(|view| &view.flows).flat_map(|flow| &flow.edges) {
+    for edge in values.into_iter().flat_map(|it| &it.flows).flat_map(|flow| &flow.edges) {
         if !targets.contains(&edge.target.as_str()) {
             targets.push(edge.target.as_str());
         }
@@ -198,31 +220,35 @@ fn targets(views: [&NodeView; 2]) -> Vec<&str> {
     targets
 }
 
-fn edges<'a>(view: &'a NodeView, target: &'a str) -> impl Iterator<Item = (&'a FlowView, &'a EdgeView)> {
-    let all = view.flows.iter().flat_map(|flow| flow.edges.iter().map(move |edge| (flow, edge)));
+fn edges<'a>(values: &'a Values, target: &'a str) -> impl Iterator<Item = (&'a FlowView, &'a EdgeView)> {
+    let all = values.flows.iter().flat_map(|flow| flow.edges.iter().map(move |edge| (flow, edge)));
     all.filter(move |(_, edge)| edge.target == target)
 }
 
-/// A long value is spelt out only on an edge that `leaves` the picture. On others, the target's flow repeats it.
-fn label(view: &NodeView, target: &str, leaves: bool) -> Vec<String> {
-    let parts = edges(view, target).flat_map(|(flow, edge)| {
-        let value = Some(format!("sends {}", edge.value)).filter(|text| leaves || text.len() <= LINE);
-        [format!("{}{}: {}", edge.field, selector(flow), edge.generator)].into_iter().chain(value)
+/// A long value, or a bound, is spelt out only on an edge that `leaves` the picture. On others, the target's flow repeats it.
+fn label(values: &Values, target: &str, leaves: bool) -> Vec<String> {
+    let parts = edges(values, target).flat_map(|(flow, edge)| {
+        let function = format!("{}{}: {}", edge.field, flow.selector, edge.generator.as_deref().unwrap_or_default());
+        let sent = match &edge.value.exact {
+            Some(exact) => Some(format!("sends {exact}")).filter(|text| leaves || text.len() <= LINE),
+            None => edge.value.bounds.first().filter(|_| leaves).map(|bound| bound.about("outflow")),
+        };
+        [function].into_iter().chain(sent)
     });
     parts.collect()
 }
 
-fn inflow(view: &NodeView, zeros: &[&str]) -> Vec<String> {
-    let fed = view.flows.iter().zip(zeros).filter(|(flow, zero)| flow.inflow != **zero);
-    let text = |flow: &FlowView| match &flow.name {
-        None if flow.inflow.starts_with("inflow(") => flow.inflow.clone(),
-        _ => format!("inflow{}: {}", selector(flow), flow.inflow),
-    };
-    fed.map(|(flow, _)| text(flow)).collect()
-}
-
-fn selector(flow: &FlowView) -> String {
-    flow.name.as_ref().map_or(String::new(), |name| format!(".{name}"))
+/// What a node gets other than over the arrows of its sure senders. Without any, its box has the bounds.
+fn inflow(values: &Values) -> Vec<String> {
+    let fed = values.flows.iter().filter(|flow| !flow.others.is_zero);
+    let mut facts: Vec<String> = fed
+        .flat_map(|flow| match flow.others.exact.is_some() || !flow.senders.is_empty() && flow.others.is_known() {
+            true => facts(&format!("inflow{}", flow.selector), ":", &flow.others),
+            false => vec![format!("inflow{} from others", flow.selector)],
+        })
+        .collect();
+    facts.dedup();
+    facts
 }
 
 /// The lines of both phases, with those marked that the other phase lacks.

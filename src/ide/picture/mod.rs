@@ -8,7 +8,7 @@ mod svg;
 mod tests;
 
 use super::{Analysis, view};
-use crate::proof::{Finding, Scene, Update};
+use crate::proof::{Detail, Finding, Scene, Update};
 use figure::{Figure, Phase};
 use placement::Placement;
 
@@ -23,14 +23,17 @@ pub struct Picture {
 /// The picture of the write at `offset`, or of the `@graph` around it. It needs an interactive document.
 pub fn picture(analysis: &Analysis, offset: u32) -> Option<Picture> {
     let update = analysis.update_at(offset)?;
-    Some(Picture::new(analysis, &update, &analysis.scene(update.span.start)?))
+    Some(Picture::new(analysis, &update, &Picture::scene(analysis, &update)?))
 }
 
 impl Picture {
+    /// The scene of `update`, with the portraits that its picture needs.
+    pub(super) fn scene(analysis: &Analysis, update: &Update) -> Option<Scene> {
+        analysis.scene(update.span.start, Detail::Drawing(&|scene| figure::shown(update, scene)))
+    }
+
     pub(super) fn new(analysis: &Analysis, update: &Update, scene: &Scene) -> Self {
-        let zeros: Vec<&str> =
-            analysis.document.program.declarations.flows.iter().map(|flow| flow.monoid.zero_text()).collect();
-        let figure = Figure::new(update, scene, &zeros);
+        let figure = Figure::new(update, scene);
         Self { title: analysis.title(update), caption: caption(update), placement: Placement::new(&figure), figure }
     }
 

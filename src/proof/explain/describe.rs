@@ -18,11 +18,14 @@ const LONGEST_CONDITION: usize = 90;
 /// Without the facts, a set of more terms than this has no short description.
 const LARGEST_WITHOUT_FACTS: usize = 40;
 
+/// A value, its type, and what to call it.
+pub type Name = (Term, Type, String);
+
 pub struct Describer<'a> {
     solver: &'a mut Solver,
     given: Term,
     /// In order of preference.
-    names: Vec<(Term, Type, String)>,
+    names: Vec<Name>,
     /// The bounds that the facts compare keys with.
     known_bounds: Option<Vec<Term>>,
     sample: Option<Rc<Model>>,
@@ -56,16 +59,24 @@ impl<'a> Describer<'a> {
             let fields = declarations.structs[node.ty].fields.iter().zip(&node.fields);
             names.extend(fields.map(|(field, &value)| (value, field.ty, format!("{name}->{}", field.name))));
         }
+        Self::with_names(solver, given, names)
+    }
+
+    pub fn with_names(solver: &'a mut Solver, given: Term, names: Vec<Name>) -> Self {
         Self { solver, given, names, known_bounds: None, sample: None, digest: None }
     }
 
-    pub fn solver(&mut self) -> &mut Solver {
-        self.solver
+    /// Starts from a model of what is given, which spares the search for one.
+    pub fn with_sample(self, sample: Option<Rc<Model>>) -> Self {
+        Self { sample, ..self }
     }
 
     pub fn knows(&mut self, claim: Term) -> bool {
         if self.solver.terms.has_sets(claim) || self.solver.terms.has_key(claim) {
             return self.find_at_key(&[!claim]).is_ok_and(|model| model.is_none());
+        }
+        if self.sample.as_ref().is_some_and(|model| model.satisfies(&self.solver.terms, &[!claim])) {
+            return false;
         }
         claim == Term::TRUE || self.solver.find_roughly(&[self.given, !claim], &[]).is_ok_and(|model| model.is_none())
     }

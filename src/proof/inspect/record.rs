@@ -1,26 +1,29 @@
 //! The questions that an editor asks about a place in a finished proof.
 
 use super::points::{PointKind, Points};
-use super::scene::{Viewpoint, scene};
-use super::summary::{summary, unfold_variables};
+use super::scene::{add_stability, scene};
+use super::stage::Stage;
+use super::summary::{fate, summary, unfold_variables};
 use super::trace::Trace;
-use super::views::Scene;
+use super::values::Fate;
+use super::views::{Detail, Scene};
 use crate::diagnostic::Span;
 use crate::flow::Method;
-use crate::logic::{Cancel, Engine, Setup, Solver};
-use crate::program::{Function, Program, Variable};
-use crate::proof::explain::names::bindings;
+use crate::logic::{Cancel, Engine, Setup};
+use crate::program::{Function, Program};
 use crate::proof::graphs::composition;
 use crate::proof::prover::{Options, Prover};
 use crate::proof::rules::context::{Proof, Setting};
+use crate::proof::rules::equation::settle;
 use crate::proof::rules::events::Nobody;
 use crate::proof::rules::interfere::catch_up;
 use crate::proof::state::symbolic::State;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// The work that the questions for a scene, and for a proof state, may take.
-const FOR_SCENE: u32 = 600_000;
+/// The work that the questions for an outline, for portraits and for a proof state may take.
+const FOR_OUTLINE: u32 = 600_000;
+const FOR_PORTRAITS: u32 = 3_000_000;
 const FOR_STATE: u32 = 6_000_000;
 /// The calls of an `inline` function beyond which no state is shown in it.
 const MOST_VISITS: usize = 32;
@@ -60,34 +63,62 @@ impl Record {
         self.points.at(offset).is_some()
     }
 
-    pub fn scene(&self, program: &Program, offset: u32) -> Option<Scene> {
+    pub fn scene(&self, program: &Program, offset: u32, detail: Detail<'_>) -> Option<Scene> {
         let (trace, point) = (self.trace.as_ref()?, self.points.at(offset)?);
-        let function = trace.axioms.as_ref().and_then(|_| function_at(program, offset));
-        if let Some(function) = function.filter(|_| point.kind != PointKind::Update) {
+        let after = (point.kind == PointKind::Update).then(|| self.state_at(trace, point.after));
+        if let Some(function) = trace.axioms.as_ref().and_then(|_| function_at(program, offset)) {
             let snapshot =
                 if point.kind == PointKind::Block { self.points.snapshot(point, offset) } else { point.before };
-            return self.resumed_scene(program, function, snapshot);
+            return self.resumed_scene((program, function), snapshot, after.as_ref(), detail);
         }
-        let graph = || program.graphs.iter().find(|it| point.span.covers(it.keyword)).map(|it| it.variables.clone());
+        let graph = program.graphs.iter().find(|it| point.span.covers(it.keyword)).map(|it| it.variables.clone());
         let composed = || {
             program.compositions.iter().find(|it| it.span == point.span).map(|it| composition::variables(program, it))
         };
-        let variables = function.map(|it| it.variables.clone()).or_else(graph).or_else(composed)?;
-        let (before, after) = (self.state_at(trace, point.before), self.state_at(trace, point.after));
-        let mut solver = trace.solver(&trace.snapshots[point.before], &quick(FOR_SCENE).solver);
-        Some(view(&mut solver, program, &variables, &before, (point.kind == PointKind::Update).then_some(&after)))
+        let (variables, before) = (graph.or_else(composed)?, self.state_at(trace, point.before));
+        let mut solver = trace.solver(&trace.snapshots[point.before], &for_scene(detail).solver);
+        let stage = Stage::new(&mut solver, (&program.declarations, &variables), &before, after.as_ref());
+        Some(scene(&mut solver, &stage, detail))
     }
 
     /// The nodes once all steps have run that the `statement` of the text stands for.
-    pub fn scene_after(&self, program: &Program, statement: Span) -> Option<Scene> {
-        self.resumed_scene(program, function_at(program, statement.start)?, self.points.after(statement)?)
+    pub fn scene_after(&self, program: &Program, statement: Span, detail: Detail<'_>) -> Option<Scene> {
+        let function = function_at(program, statement.start)?;
+        self.resumed_scene((program, function), self.points.after(statement)?, None, detail)
     }
 
-    fn resumed_scene(&self, program: &Program, function: &Function, snapshot: usize) -> Option<Scene> {
-        let (options, mut nobody) = (quick(FOR_SCENE), Nobody);
+    /// The scene at a snapshot, which is the one before an update if there is a state `after` that.
+    fn resumed_scene(
+        &self,
+        (program, function): (&Program, &Function),
+        snapshot: usize,
+        after: Option<&State>,
+        detail: Detail<'_>,
+    ) -> Option<Scene> {
+        let (options, mut nobody) = (for_scene(detail), Nobody);
         let (mut proof, mut state) = self.resume(program, function, &options, snapshot, &mut nobody)?;
-        unfold_variables(&mut proof, &mut state);
-        Some(view(proof.ask(), program, &function.variables, &state, None))
+        if after.is_none() {
+            catch_up(&mut proof, &mut state);
+            unfold_variables(&mut proof, &mut state);
+        }
+        if !proof.others_act() {
+            settle(&mut proof, &mut state);
+        }
+        let stage = Stage::new(proof.ask(), (&program.declarations, &function.variables), &state, after);
+        let mut scene = scene(proof.ask(), &stage, detail);
+        if let Detail::Portraits(_) = detail {
+            add_stability(&mut proof, &stage, after.filter(|_| stage.after.is_some()).unwrap_or(&state), &mut scene);
+        }
+        Some(scene)
+    }
+
+    /// What becomes of the facts before the write at `offset`, in its own step.
+    pub fn fate(&self, program: &Program, offset: u32) -> Option<Fate> {
+        let point = self.points.at(offset).filter(|point| point.kind == PointKind::Update)?;
+        let (function, options, [mut first, mut second]) =
+            (function_at(program, offset)?, quick(FOR_STATE), [Nobody, Nobody]);
+        let before = self.resume(program, function, &options, point.before, &mut first)?;
+        fate(before, self.resume(program, function, &options, point.after, &mut second)?)
     }
 
     /// The proof state that goes with [`Self::scene`].
@@ -110,7 +141,7 @@ impl Record {
         state
     }
 
-    /// A proof that stands where a snapshot was taken, once other threads have had their turn.
+    /// A proof that stands where a snapshot was taken.
     fn resume<'a>(
         &'a self,
         program: &'a Program,
@@ -126,9 +157,7 @@ impl Record {
         (proof.born_shared, proof.in_init) = (trace.born_shared[..snapshot.born_shared].to_vec(), trace.in_init);
         (proof.site.scope.entry, proof.site.atomic) =
             (snapshot.entry.as_deref().cloned().map(Rc::new), snapshot.atomic);
-        let mut state = self.state_at(trace, index);
-        catch_up(&mut proof, &mut state);
-        Some((proof, state))
+        Some((proof, self.state_at(trace, index)))
     }
 }
 
@@ -151,19 +180,13 @@ fn summarise(program: &Program, offset: u32, visits: &[(&Record, usize)], postco
     let mut observers: Vec<Nobody> = visits.iter().map(|_| Nobody).collect();
     let resumed = visits.iter().zip(&mut observers);
     let resumed = resumed.map(|((record, index), nobody)| record.resume(program, function, &options, *index, nobody));
-    Some(summary(resumed.collect::<Option<_>>()?, postcondition))
+    let mut resumed: Vec<_> = resumed.collect::<Option<_>>()?;
+    resumed.iter_mut().for_each(|(proof, state)| catch_up(proof, state));
+    Some(summary(resumed, postcondition))
 }
 
-fn view(
-    solver: &mut Solver,
-    program: &Program,
-    variables: &[Variable],
-    before: &State,
-    after: Option<&State>,
-) -> Scene {
-    let declarations = &program.declarations;
-    let bindings = bindings(declarations, variables, &before.variables, &before.globals);
-    scene(solver, &Viewpoint { declarations, bindings, before, after })
+fn for_scene(detail: Detail<'_>) -> Options {
+    quick(if let Detail::Outline = detail { FOR_OUTLINE } else { FOR_PORTRAITS })
 }
 
 fn function_at(program: &Program, offset: u32) -> Option<&Function> {

@@ -1,5 +1,6 @@
 //! A proof state as a short assertion.
 
+use super::values::Fate;
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role, StatementKind, Type, VariableId};
 use crate::proof::explain::describe::Describer;
@@ -27,7 +28,42 @@ pub fn summary(mut visits: Vec<(Proof<'_>, State)>, postcondition: bool) -> Vec<
     }
     visits.retain_mut(|(proof, state)| !proof.knows(state, state.spoiled));
     let Some(((proof, state), others)) = visits.split_first_mut() else { return Vec::new() };
-    conjuncts(proof, state, others, postcondition)
+    let Summary { conjuncts, sets, .. } = conjuncts(proof, state, others, postcondition);
+    conjuncts.iter().map(|conjunct| proof.printer().conjunct(conjunct)).chain(sets.iter().map(equation)).collect()
+}
+
+/// Which conjuncts of the state `before` a step still hold `after` it. `None` if no run gets through without an error.
+pub fn fate(mut before: (Proof<'_>, State), mut after: (Proof<'_>, State)) -> Option<Fate> {
+    let ((proof, state), (later, changed)) = (&mut before, &mut after);
+    if later.knows(changed, changed.spoiled) {
+        return None;
+    }
+    let Summary { conjuncts, sets, names, nodes } = conjuncts(proof, state, &mut [], false);
+    let mut kept = Assertion::ordered(conjuncts.clone());
+    unfold_variables(later, changed);
+    sift(later, changed, &mut kept);
+    let mut kept: Vec<String> = kept.conjuncts.iter().map(|it| proof.printer().conjunct(it)).collect();
+    if !sets.is_empty() {
+        kept.extend(known_values(later, changed, &names, &nodes).1.iter().map(equation));
+    }
+    // No write gives up a shared node.
+    let facts = conjuncts.iter().filter(|it| !matches!(it.claim, Claim::Rest | Claim::Obj(_)));
+    let facts = facts.map(|it| proof.printer().conjunct(it)).chain(sets.iter().map(equation));
+    let (kept, ended) = facts.partition(|fact| kept.contains(fact));
+    Some(Fate { kept, ended })
+}
+
+struct Summary {
+    conjuncts: Vec<Conjunct>,
+    /// Each set that is a union of intervals, and that union.
+    sets: Vec<(String, String)>,
+    /// The variables that it may speak of, and those of them whose nodes it may read.
+    names: Vec<Expr>,
+    nodes: Vec<Expr>,
+}
+
+fn equation((set, value): &(String, String)) -> String {
+    format!("{set} == {value}")
 }
 
 /// Unfolds the nodes that variables surely point to.
@@ -55,7 +91,7 @@ fn conjuncts(
     state: &mut State,
     others: &mut [(Proof<'_>, State)],
     postcondition: bool,
-) -> Vec<String> {
+) -> Summary {
     let (span, declarations) = (proof.site.at, proof.declarations);
     let own = if postcondition { Role::Result } else { Role::Local };
     let mut names = names_in_scope(proof, state, span, |role| role == Role::Parameter || role == own);
@@ -101,7 +137,8 @@ fn conjuncts(
     let mut further = [stated_facts(proof, state, span), equations(proof, &nodes, postcondition)].concat();
     let reads_elsewhere = |part: &Expr| part.base().is_some_and(|base| !nodes.iter().any(|it| same_name(it, base)));
     further.retain(|fact| speaks_of(fact, &names) && fact.find(&reads_elsewhere).is_none());
-    let mut simple = Vocabulary { names, nodes, literals: Vec::new() }.facts(declarations);
+    let mut simple =
+        Vocabulary { names: names.clone(), nodes: nodes.clone(), literals: Vec::new() }.facts(declarations);
     let is_told = |part: &Expr| sets.iter().any(|(flow, _)| proof.printer().expr(part) == *flow);
     simple.retain(|fact| !fact.children().iter().any(|part| part.ty == Type::Keys && is_told(part)));
     assertion
@@ -114,8 +151,7 @@ fn conjuncts(
     let all: Vec<VariableId> = (0..proof.site.scope.function.variables.len()).collect();
     let mut conjuncts = essence(proof, state, assertion, &all).conjuncts;
     conjuncts.sort_by_key(|conjunct| (is_fact(conjunct), matches!(conjunct.claim, Claim::Rest)));
-    let texts = conjuncts.iter().map(|conjunct| proof.printer().conjunct(conjunct));
-    texts.chain(sets.into_iter().map(|(flow, value)| format!("{flow} == {value}"))).collect()
+    Summary { conjuncts, sets, names, nodes }
 }
 
 /// The precondition's claims of a node under a condition or at a path, which may still hold.

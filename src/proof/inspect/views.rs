@@ -1,13 +1,27 @@
 //! The nodes at some place, as plain data in the user's names.
 
+use super::values::Portrait;
 use crate::diagnostic::Span;
 
-/// The nodes at some place, with their values simplified.
+/// What a scene should tell beside its nodes' names. Each part takes questions to the solver.
+#[derive(Clone, Copy)]
+pub enum Detail<'a> {
+    /// The targets, fields and inflows of each [`NodeView`].
+    Outline,
+    /// The portraits of the nodes at the positions that the function picks.
+    Portraits(&'a dyn Fn(&Scene) -> Vec<usize>),
+    /// Those portraits with their edge functions, and the targets of each node.
+    Drawing(&'a dyn Fn(&Scene) -> Vec<usize>),
+}
+
+/// The nodes at some place.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub before: Vec<NodeView>,
     /// The same nodes in the same order, if the place is an update.
     pub after: Option<Vec<NodeView>>,
+    /// For each node, its portrait if that was asked for.
+    pub portraits: Vec<Option<Portrait>>,
 }
 
 impl Scene {
@@ -42,32 +56,10 @@ pub struct NodeView {
     pub origin: Span,
     pub type_name: String,
     pub fresh: bool,
-    /// Each field's name and value.
+    /// Where its edges lead: each the name of a node of the scene, or else the name of a pointer.
+    pub targets: Vec<String>,
+    /// Each field's name and value, which may be the field's own name.
     pub fields: Vec<(String, String)>,
-    /// One for each flow of the file.
-    pub flows: Vec<FlowView>,
-    /// After an update: whether it may have changed a flow or an edge function of this node.
-    pub changed: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct FlowView {
-    /// Its name in a product.
-    pub name: Option<String>,
-    /// From beyond the nodes of the scene.
-    pub inflow: String,
-    pub flow: String,
-    /// One for each field that has a generator and need not be `NULL`.
-    pub edges: Vec<EdgeView>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct EdgeView {
-    pub field: String,
-    /// The name of a node of the scene, or else the name of the pointer.
-    pub target: String,
-    /// The edge function at this node, such as `m & (6, MAX]`.
-    pub generator: String,
-    /// What leaves over the edge.
-    pub value: String,
+    /// For each flow, what it gets from beyond the nodes of the scene, if that is known.
+    pub inflows: Vec<Option<String>>,
 }
