@@ -59,8 +59,7 @@ impl Focus {
         let printer = Printer { declarations: view.declarations, variables: &variables };
         texts.iter().for_each(|text| focus.read(view, context, printer, text));
         let is_flow = |part: &Expr| matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..));
-        let is_of_many =
-            matches!(duty, Duty::Conjunct { conjunct, .. } if matches!(conjunct.claim, Claim::Forall(..) | Claim::Path(_)));
+        let is_of_many = matches!(duty, Duty::Conjunct { conjunct, .. } if matches!(conjunct.claim, Claim::Forall(..) | Claim::Path(_)));
         if matches!(context, Context::Function) && !texts.is_empty() && !is_of_many {
             let mut mentioned = FxHashSet::default();
             let path = view.state.path;
