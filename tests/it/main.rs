@@ -12,5 +12,6 @@ mod docs;
 mod examples;
 mod layers;
 mod lsp;
+mod messages;
 mod rules;
 mod sandbox;

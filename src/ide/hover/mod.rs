@@ -1,5 +1,7 @@
 //! What a hover says. It reads finished results only, so it never waits for the solver.
 
+#[cfg(test)]
+mod assertions;
 mod builtins;
 mod definitions;
 mod dialect;

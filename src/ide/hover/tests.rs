@@ -484,3 +484,55 @@ fn the_words_for_many_nodes_explain_themselves() {
         assert!(page.contains(expected), "{place}: {page}");
     }
 }
+
+/// A sorted chain whose links are changed under locks.
+const CHAIN: &str = "struct Link { thread_t lock; data_t key; bool gone; Link* next; }
+def @outflow[next](Link* l, data_t k) { l->key < k }
+def @contains(Link* l, data_t k) { !l->gone && l->key == k }
+def @invariant[shared](Link* l) { (l->_flow != 0 || !l->gone) ==> [l->key, MAX] in l->_flow }
+def @rely(Link* l) {
+    l->key == old(l->key) && (old(l->lock) == SELF ==> (l->next == old(l->next) && l->gone == old(l->gone)))
+}
+void splice(Link* a, Link* b, data_t wanted)
+    @requires Obj(a) * Obj(b) * Obj(..) * a->lock == SELF * b->lock == SELF * !a->gone * a->next == b
+    @requires a->key < wanted * wanted < b->key
+{
+    Link* n = malloc;
+    n->key = wanted;
+    n->next = b;
+    a->next = n;
+    b->gone = true;
+}";
+
+#[test]
+fn an_open_value_has_bounds_and_a_shared_node_says_what_lasts() {
+    assert_snapshot!(check("", &at(CHAIN, "$0a->next = n")), @"");
+    assert_snapshot!(check("", &at(CHAIN, "a->next = $0n")), @"");
+}
+
+#[test]
+fn a_write_says_which_facts_it_ends() {
+    assert_snapshot!(check("", &at(CHAIN, "a->next $0= n")), @"");
+}
+
+#[test]
+fn unchanged_means_that_the_value_is_the_same() {
+    let page = check("", &at(CHAIN, "$0b->gone = true"));
+    assert!(
+        page.lines().filter(|line| line.contains("flow ")).take(3).all(|line| line.ends_with("unchanged")),
+        "{page}"
+    );
+    let text = "void f(Town* a, Town* b) @requires Obj(a) * Obj(b) * a->east == NULL * a->west == NULL
+        @requires b->east == NULL * b->west == NULL { a->east = $0b; }";
+    assert_snapshot!(check(ROADS, text), @"");
+}
+
+#[test]
+fn each_flow_of_a_product_has_its_own_name_and_value() {
+    let text = "struct Bud { data_t key; Bud* twig; }
+        def @flow[keys] { keyset } def @outflow[twig, keys](Bud* b, data_t k) { k < b->key }
+        def @flow[paths] { count } def @edge[twig, paths](Bud* b, flow_t m) { m }
+        def @invariant[shared](Bud* b) { b->_flow.paths == 1 }
+        void f(Bud* b, int n) @requires Obj($0b) * b->twig != NULL * b->key >= 1 * b->key != 7 { }";
+    assert_snapshot!(check("", text), @"");
+}

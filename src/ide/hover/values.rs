@@ -4,6 +4,9 @@ use super::page::{Page, code};
 use crate::diagnostic::{enumerate, listing};
 use crate::proof::{Bound, EdgeView, FlowView, NodeView, Portrait, Stability, Value, Values};
 
+/// Pointers that a note on aliases names.
+const MOST_POSSIBLE: usize = 3;
+
 /// What a row is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part<'a> {
@@ -29,7 +32,13 @@ pub fn page(node: &NodeView, portrait: &Portrait, wanted: impl Fn(Part<'_>) -> b
         rows(node, values, &portrait.before).into_iter().filter(|row| wanted(row.part)).collect::<Vec<_>>()
     });
     let mut labels: Vec<&String> = before.iter().map(|row| &row.label).collect();
-    labels.extend(after.iter().map(|row| &row.label).filter(|label| before.iter().all(|row| row.label != **label)));
+    let mut place = 0;
+    for row in &after {
+        place = 1 + labels.iter().position(|label| **label == row.label).unwrap_or_else(|| {
+            labels.insert(place, &row.label);
+            place
+        });
+    }
     let (mut table, mut unknown) = (Vec::new(), Vec::new());
     for label in labels {
         let [old, new] = [&before, &after].map(|rows| rows.iter().find(|row| row.label == *label));
@@ -55,9 +64,15 @@ pub fn page(node: &NodeView, portrait: &Portrait, wanted: impl Fn(Part<'_>) -> b
     let mut possible: Vec<&String> = portrait.before.flows.iter().flat_map(|flow| &flow.possible_senders).collect();
     possible.sort();
     possible.dedup();
-    let has_possible = wanted(Part::Inflow) && !possible.is_empty();
-    page = page
-        .maybe(has_possible.then(|| format!("Among the other nodes, {} may point to it.", listing(&possible, "or"))));
+    page = page.maybe(match possible.len() {
+        _ if !wanted(Part::Inflow) => None,
+        0 => None,
+        1..=MOST_POSSIBLE => Some(format!("{} may point to it too.", listing(&possible, "or"))),
+        _ => Some(format!(
+            "{} and more may point to it too.",
+            possible[..2].iter().map(|it| code(it)).collect::<Vec<_>>().join(", ")
+        )),
+    });
     let label = if portrait.after.is_some() { "Other threads, afterwards" } else { "Other threads" };
     threads(&after).into_iter().fold(page, |page, text| page.labelled(label, text))
 }

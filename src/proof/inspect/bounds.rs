@@ -17,6 +17,8 @@ pub struct Landmark {
     pub term: Term,
     pub ty: Type,
     pub text: String,
+    /// Whether it is a field of the node that is being described.
+    pub is_own: bool,
     /// A variable that has this value.
     pub variable: Option<String>,
 }
@@ -129,7 +131,9 @@ pub fn of_set(inquiry: &mut Inquiry<'_>, set: Term, landmarks: &[Landmark]) -> V
     bounds.extend((outer.0 != Term::TRUE).then(|| Bound::Relation('⊆', outer.1.clone())));
     for Standing { key, has, lacks, .. } in standings {
         let [is_covered, is_within] = [covered, outer.0].map(|keys| inquiry.solver.terms.contains(keys, key.term));
-        if has && (key.variable.is_some() || !inquiry.knows(is_covered)) {
+        // The first variable is most often the key that is searched for, so it is named even if that says nothing new.
+        let is_first = key.variable.is_some() && !bounds.iter().any(|it| matches!(it, Bound::Has(_)));
+        if has && (is_first || (key.variable.is_some() || key.is_own) && !inquiry.knows(is_covered)) {
             bounds.push(Bound::Has(key.variable.clone().unwrap_or_else(|| key.text.clone())));
         } else if let Some(variable) = key.variable.as_ref().filter(|_| lacks && !inquiry.knows(!is_within)) {
             bounds.push(Bound::Lacks(variable.clone()));

@@ -1,6 +1,6 @@
 //! The questions that an editor asks about a place in a finished proof.
 
-use super::points::{PointKind, Points};
+use super::points::{Point, PointKind, Points};
 use super::scene::{add_stability, scene};
 use super::stage::Stage;
 use super::summary::{fate, summary, unfold_variables};
@@ -17,6 +17,7 @@ use crate::proof::rules::context::{Proof, Setting};
 use crate::proof::rules::equation::settle;
 use crate::proof::rules::events::Nobody;
 use crate::proof::rules::interfere::catch_up;
+use crate::proof::state::epoch::Change;
 use crate::proof::state::symbolic::State;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -65,7 +66,7 @@ impl Record {
 
     pub fn scene(&self, program: &Program, offset: u32, detail: Detail<'_>) -> Option<Scene> {
         let (trace, point) = (self.trace.as_ref()?, self.points.at(offset)?);
-        let after = (point.kind == PointKind::Update).then(|| self.state_at(trace, point.after));
+        let after = (point.kind == PointKind::Update).then(|| self.state_after(trace, point));
         if let Some(function) = trace.axioms.as_ref().and_then(|_| function_at(program, offset)) {
             let snapshot =
                 if point.kind == PointKind::Block { self.points.snapshot(point, offset) } else { point.before };
@@ -118,7 +119,8 @@ impl Record {
         let (function, options, [mut first, mut second]) =
             (function_at(program, offset)?, quick(FOR_STATE), [Nobody, Nobody]);
         let before = self.resume(program, function, &options, point.before, &mut first)?;
-        fate(before, self.resume(program, function, &options, point.after, &mut second)?)
+        let (later, _) = self.resume(program, function, &options, point.after, &mut second)?;
+        fate(before, (later, self.state_after(self.trace.as_ref()?, point)))
     }
 
     /// The proof state that goes with [`Self::scene`].
@@ -138,6 +140,13 @@ impl Record {
             let found = self.origins.binary_search_by_key(&label.origin, |it| it.0);
             label.origin = found.map_or(label.origin, |index| self.origins[index].1);
         }
+        state
+    }
+
+    /// The state after an update. Its snapshot was taken before the step had ended the epoch.
+    fn state_after(&self, trace: &Trace, update: &Point) -> State {
+        let mut state = self.state_at(trace, update.after);
+        state.advance(trace.snapshots[update.before].state.moment(), Change::Step(state.heap.nodes.clone()));
         state
     }
 

@@ -37,7 +37,10 @@ impl Wording {
         let nodes = present
             .iter()
             .map(|&it| (heap.nodes[it].address, Type::Pointer(heap.nodes[it].ty), stage.names[it].clone()));
-        let variables = stage.bindings.iter().filter(|it| !stage.names.iter().any(|name| name == it.name));
+        // A node keeps its name when the variable moves on.
+        let is_taken =
+            |name: &str| stage.names.iter().zip(&stage.aliases).any(|it| it.0 == name && !it.1.contains(it.0));
+        let variables = stage.bindings.iter().filter(|it| !is_taken(it.name));
         let variables: Vec<Name> = variables.map(|it| (it.value, it.ty, it.name.to_owned())).collect();
         let mut wording =
             Self { names: nodes.chain(variables.clone()).collect(), landmarks: Vec::new(), changed: Vec::new() };
@@ -65,14 +68,15 @@ impl Wording {
             }
         }
         wording.names.extend(olds);
-        let named = [(own, false), (variables, true), (others, false)];
-        let named =
-            named.into_iter().flat_map(|(names, is_variable)| names.into_iter().map(move |it| (it, is_variable)));
-        for ((term, ty, text), is_variable) in named.filter(|it| it.0.1.is_number()).take(MOST_NAMED) {
+        let (own_count, variable_count) = (own.len(), variables.len());
+        let named = [own, variables, others].concat().into_iter().enumerate();
+        for (position, (term, ty, text)) in named.filter(|it| it.1.1.is_number()).take(MOST_NAMED) {
+            let (is_own, is_variable) =
+                (position < own_count, (own_count..own_count + variable_count).contains(&position));
             let constant = wording.describer(inquiry, "").number(term);
             let (term, spelt) =
                 constant.map_or((term, text.clone()), |it| (inquiry.solver.terms.number(it), Printer::number(it, ty)));
-            wording.add(inquiry, Landmark { term, ty, text: spelt, variable: is_variable.then_some(text) });
+            wording.add(inquiry, Landmark { term, ty, text: spelt, is_own, variable: is_variable.then_some(text) });
         }
         for &number in stage.literals.iter().take(MOST_LITERALS).chain(&[0, 1, logic::MIN, logic::MAX]) {
             let ty = if number == logic::MIN || number == logic::MAX {
@@ -83,7 +87,8 @@ impl Wording {
                 Type::Nat
             };
             let term = inquiry.solver.terms.number(number);
-            wording.add(inquiry, Landmark { term, ty, text: Printer::number(number, ty), variable: None });
+            wording
+                .add(inquiry, Landmark { term, ty, text: Printer::number(number, ty), is_own: false, variable: None });
         }
         wording
     }
