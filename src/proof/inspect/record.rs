@@ -17,7 +17,6 @@ use crate::proof::rules::context::{Proof, Setting};
 use crate::proof::rules::equation::settle;
 use crate::proof::rules::events::Nobody;
 use crate::proof::rules::interfere::catch_up;
-use crate::proof::state::epoch::Change;
 use crate::proof::state::symbolic::State;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -143,10 +142,11 @@ impl Record {
         state
     }
 
-    /// The state after an update. Its snapshot was taken before the step had ended the epoch.
+    /// The state after an update. Its snapshot was taken before the step had ended the epoch. It may have
+    /// reached any number of nodes, so nothing is claimed of those that the heap does not hold.
     fn state_after(&self, trace: &Trace, update: &Point) -> State {
         let mut state = self.state_at(trace, update.after);
-        state.advance(trace.snapshots[update.before].state.moment(), Change::Step(state.heap.nodes.clone()));
+        state.epoch = trace.snapshots[update.before].state.emptied().epoch;
         state
     }
 
