@@ -150,6 +150,14 @@ step('a file with another ending opens as flowls', async () => {
   await expectVerdict(/: 1 proved$/, ['proved']);
 });
 
+step("the explorer's menu opens a .pl file, which VS Code takes for Perl", async () => {
+  await code.chooseFromMenu('shortcut.pl', 'Open plankton or krill File as flowls');
+  await code.page.locator('.monaco-editor[data-uri$="/shortcut.pl"]').waitFor();
+  await expectVerdict(/: 2 proved/, ['proved', 'proved']);
+  await code.openFile('detour.txt');
+  await expectVerdict(/: 1 proved$/, ['proved']);
+});
+
 step('a change of method reaches the running server', async () => {
   // Path replacement needs an idempotent sum, and this graph counts.
   server.configure({ 'flowls.method': 'new' });

@@ -48,6 +48,19 @@ export class Workbench {
     });
   }
 
+  /** Chooses `entry` from the explorer's context menu on the file `name`. */
+  async chooseFromMenu(name, entry) {
+    const item = this.page.locator('.monaco-menu .action-item', { hasText: entry });
+    await eventually(async () => {
+      await this.page.keyboard.press('Escape');
+      await this.page.locator('.explorer-folders-view .monaco-list-row', { hasText: name }).click({ button: 'right' });
+      await item.hover({ timeout: REACTION_MS });
+      // A menu ignores the mouse button for a moment after it opens, but not the keys.
+      await this.page.keyboard.press('Enter');
+      await item.waitFor({ state: 'hidden', timeout: REACTION_MS });
+    });
+  }
+
   /** Clicks `target` and waits until `effect` shows. A click is lost if the layout moves under it, hence the retry. */
   async press(target, effect) {
     await eventually(async () => {
