@@ -3,11 +3,13 @@
 # Needs npm and Chromium (on PATH, or named by $CHROMIUM).
 set -euo pipefail
 
-if [ $# -ne 1 ] || [ ! -f "$1" ]; then
-  echo "usage: $0 <file.vsix>" >&2
+if [ $# -lt 1 ] || [ ! -f "$1" ]; then
+  echo "usage: $0 <file.vsix> [walkthrough|extension]" >&2
   exit 2
 fi
 FLOWLS_VSIX=$(realpath "$1")
+sittings=(walkthrough extension)
+[ $# -eq 1 ] || sittings=("${@:2}")
 CHROMIUM=${CHROMIUM:-$(command -v chromium || command -v chromium-browser)} ||
   { echo "Install Chromium, or set CHROMIUM to its path." >&2; exit 2; }
 
@@ -17,4 +19,6 @@ npm ci --silent
 rm -rf screenshots
 
 export FLOWLS_VSIX CHROMIUM CODE_SERVER_HOME
-exec "$CODE_SERVER_HOME/node" --test-reporter=spec vscode/extension.test.js
+for sitting in "${sittings[@]}"; do
+  "$CODE_SERVER_HOME/node" --test-reporter=spec "vscode/$sitting.test.js"
+done

@@ -2,10 +2,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { after, before, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CodeServer } from './codeServer.js';
-import { eventually, Workbench } from './workbench.js';
+import { expectText, sitting } from './sitting.js';
+import { eventually } from './workbench.js';
 
 const WRITE = 'source->next = sink;';
 const THEMES = [
@@ -15,19 +14,8 @@ const THEMES = [
   { name: 'light', theme: 'Light Modern', kind: 'vscode-light' },
 ];
 
-const server = new CodeServer();
-const code = new Workbench();
+const { server, code, step, expectVerdict } = sitting();
 const pidFile = join(server.scratch, 'flowls.pid');
-let failed = false;
-
-before(async () => {
-  await code.open(await server.start(process.env.FLOWLS_VSIX, process.env.CODE_SERVER_HOME), process.env.CHROMIUM);
-});
-
-after(async () => {
-  await code.close();
-  await server.stop();
-});
 
 step('a frame failure is underlined, and marked in the gutter and the status bar', async () => {
   await code.openFile('pipeline.flow');
@@ -216,35 +204,12 @@ step('a server that dies gives one message, leaves nothing green, and can be res
   assert.equal(await code.messages.count(), 0);
 });
 
-/** After a failure, the later steps would only time out. */
-function step(name, body) {
-  test(name, async (context) => {
-    if (failed) return context.skip('an earlier step failed');
-    try {
-      await body();
-    } catch (error) {
-      failed = true;
-      await code.screenshot('failure');
-      throw error;
-    }
-  });
-}
-
 function button(name) {
   return code.panel.getByRole('button', { name, exact: true });
 }
 
 function picture(caption) {
   return code.panel.locator('figure', { has: code.panel.locator('figcaption', { hasText: caption }) });
-}
-
-function expectText(locator, pattern) {
-  return eventually(async () => assert.match((await locator.innerText()).trim(), pattern));
-}
-
-async function expectVerdict(statusBar, gutter) {
-  await expectText(code.statusBar, statusBar);
-  await eventually(async () => assert.deepEqual(await code.gutter(), gutter));
 }
 
 function expectNodes(kind, names) {

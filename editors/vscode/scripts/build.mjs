@@ -1,7 +1,10 @@
-// Bundles the extension and its webview into dist/, with the licences of the packages that end up in them.
+// Bundles the extension and its webview into dist/, with the examples and the licences of the bundled packages.
 import { build } from 'esbuild';
-import { readdir, readFile, writeFile } from 'node:fs/promises';
+import { cp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+
+await rm('dist', { recursive: true, force: true });
+await cp('../../examples', 'dist/examples', { recursive: true });
 
 const options = { bundle: true, minify: true, metafile: true, outdir: 'dist', logLevel: 'warning' };
 const bundles = [

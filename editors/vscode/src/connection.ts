@@ -30,7 +30,7 @@ export class Connection {
     private readonly listener: Listener,
   ) {
     log.info(`Starting ${launch.command} lsp`);
-    this.child = spawn(launch.command, ['lsp'], { env: launch.env });
+    this.child = spawn(launch.command, ['lsp'], { env: launch.env, windowsHide: true });
     this.client = this.createClient();
     this.child.on('spawn', () => void this.initialize());
     this.child.on('error', (error: NodeJS.ErrnoException) =>

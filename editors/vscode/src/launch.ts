@@ -15,13 +15,20 @@ export type Failure =
   | { kind: 'died'; detail: string };
 
 /** A `serverPath` that is set is used even if it is wrong: silently running another prover would mislead. */
-export function chooseLaunch(serverPath: string, extensionFolder: string, env: NodeJS.ProcessEnv): Launch {
+export function chooseLaunch(
+  serverPath: string,
+  extensionFolder: string,
+  env: NodeJS.ProcessEnv,
+  platform = process.platform,
+): Launch {
   const configured = serverPath.trim().replace(/^~(?=[/\\])/, () => homedir());
   if (configured) return { origin: 'setting', command: configured, env };
 
-  const bundled = join(extensionFolder, 'server', 'bin', 'flowls');
+  const bundled = join(extensionFolder, 'server', 'bin', platform === 'win32' ? 'flowls.exe' : 'flowls');
   if (!existsSync(bundled)) return { origin: 'path', command: 'flowls', env };
   makeExecutable(bundled);
+  // The binary finds Z3 by itself. But on Linux, another Z3 in the user's LD_LIBRARY_PATH would come first.
+  if (platform !== 'linux') return { origin: 'bundle', command: bundled, env };
   const libraries = [join(extensionFolder, 'server', 'lib'), env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter);
   return { origin: 'bundle', command: bundled, env: { ...env, LD_LIBRARY_PATH: libraries } };
 }

@@ -1,0 +1,139 @@
+// A newcomer's first five minutes. Each step starts where the one before it ended.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expectText, sitting } from './sitting.js';
+import { eventually } from './workbench.js';
+
+const EXAMPLES = join(import.meta.dirname, '../../../examples');
+
+const { server, code, step, expectVerdict } = sitting();
+
+step('the walkthrough opens with nothing ticked', async () => {
+  await code.showSideBar(false);
+  await code.run('flowls: Get Started');
+  await lesson('open').waitFor();
+  assert.deepEqual(await ticked(), []);
+  await expectText(code.panel.locator('h1'), /^Flows$/);
+  await code.screenshot('walkthrough');
+});
+
+step('its example opens beside it, and is proved', async () => {
+  await pressButton('open', 'Open the Proof');
+  await expectVerdict(/: 1 proved$/, ['proved']);
+  await expectTicked('open');
+  await code.screenshot('walkthrough-open');
+});
+
+step('without the order of the keys, the write fails', async () => {
+  await pressButton('break', 'Delete It for Me');
+  await expectVerdict(/: 1 failed$/, ['failed']);
+  await eventually(async () => assert.ok(await code.isUnderlined('left->next = right;')));
+  await expectTicked('open', 'break');
+});
+
+step('the failure has the parts that the walkthrough explains, and a picture', async () => {
+  await expectHover('read', 'Show the Error', /does not own.*search:.*for example:.*help:/s);
+  await expectTicked('open', 'break', 'read');
+  await code.screenshot('walkthrough-read');
+  await pressButton('read', 'Draw It');
+  const panel = code.page.frameLocator('iframe.webview.ready[src*="extensionId=flowls"]').frameLocator('#active-frame');
+  await panel.locator('g.edge.fault').first().waitFor({ state: 'attached' });
+  await code.screenshot('walkthrough-draw');
+});
+
+step('the first fix puts the order back', async () => {
+  const first = code.page.locator('.action-widget .monaco-list-row.action').first();
+  await eventually(async () => {
+    await code.page.keyboard.press('Escape');
+    await pressButton('fix', 'Show the Fixes');
+    await first.waitFor({ timeout: 10_000 });
+  });
+  await expectText(first, /^Add gone->key < right->key to the precondition/);
+  await code.screenshot('walkthrough-fix');
+  await code.page.keyboard.press('Enter');
+  await expectVerdict(/: 1 proved$/, ['proved']);
+  await expectTicked('open', 'break', 'read', 'fix');
+});
+
+step('a hover on the node gives its flow before and after', async () => {
+  await expectHover('hover', 'Show the Node', /\[6, 9\].*\[4, 9\]|\(5, 9\].*\(3, 9\]/s);
+  await expectTicked('open', 'break', 'read', 'fix', 'hover');
+  await code.screenshot('walkthrough-hover');
+});
+
+step('every example is on offer, and one opens as a new file', async () => {
+  await pressButton('more', 'Open an Example');
+  const shipped = readdirSync(EXAMPLES, { recursive: true, withFileTypes: true });
+  const count = shipped.filter((entry) => entry.isFile() && !entry.name.endsWith('.md')).length;
+  await expectText(code.page.locator('.quick-input-visible-count'), new RegExp(`^${count} Results`));
+  await code.screenshot('examples');
+  await choose('flows/keyset.flow');
+  await code.page.locator('.monaco-editor[data-uri^="untitled:"][data-uri$="/keyset.flow"]').waitFor();
+  await expectText(code.statusBar, /: \d+ proved$/);
+});
+
+step('saving an example writes it to the workspace, and a second copy gets another name', async () => {
+  await code.page.keyboard.press('Control+s');
+  const original = readFileSync(join(EXAMPLES, 'flows/keyset.flow'), 'utf8');
+  await eventually(() => assert.equal(readFileSync(join(server.scratch, 'proofs/keyset.flow'), 'utf8'), original));
+  await code.run('flowls: Open Example');
+  await choose('flows/keyset.flow');
+  await code.page.locator('.monaco-editor[data-uri^="untitled:"][data-uri$="/keyset_2.flow"]').waitFor();
+});
+
+step('an example with a bug fails', async () => {
+  await code.run('flowls: Open Example');
+  await choose('broken/sorted_list.flow.broken');
+  await expectText(code.statusBar, /: 1 failed/);
+});
+
+step("the extension's page shows its icon and its picture", async () => {
+  await code.run('View: Toggle Maximize Editor Group');
+  await code.run('Extensions: Focus on Installed View');
+  const page = code.page.locator('.extension-editor');
+  await code.press(code.page.locator('.extension-list-item', { hasText: 'flowls' }).first(), page);
+  const width = (image) => image.first().evaluate((it) => it.naturalWidth);
+  await eventually(async () => assert.equal(await width(page.locator('img.icon')), 256));
+  await eventually(async () => {
+    const pictures = code.page.frames().map((frame) => frame.locator('img[alt^="A frame failure"]'));
+    const widths = await Promise.all(pictures.map(async (picture) => ((await picture.count()) ? width(picture) : 0)));
+    assert.ok(Math.max(...widths) > 1000);
+  });
+  await code.screenshot('extension-page');
+});
+
+function lesson(id) {
+  return code.page.locator(`.getting-started-step[data-step-id="flowls.flowls#start#${id}"]`);
+}
+
+/** Only the buttons of the lesson that is unfolded can be pressed. */
+async function pressButton(id, label) {
+  await eventually(async () => {
+    if (!/\bexpanded\b/.test(await lesson(id).getAttribute('class'))) await lesson(id).locator('.step-title').click();
+    await lesson(id).locator('.monaco-button', { hasText: label }).click({ timeout: 3000 });
+  });
+}
+
+/** A hover closes when the layout moves under it, hence the retry. */
+function expectHover(id, label, pattern) {
+  return eventually(async () => {
+    await pressButton(id, label);
+    const hover = code.page.locator('.monaco-editor .monaco-hover:visible', { hasText: pattern });
+    await hover.first().waitFor({ timeout: 5000 });
+  });
+}
+
+function ticked() {
+  const marks = code.page.locator('.getting-started-step .complete[data-done-step-id]');
+  return marks.evaluateAll((all) => all.map((mark) => mark.dataset.doneStepId.split('#').at(-1)));
+}
+
+function expectTicked(...ids) {
+  return eventually(async () => assert.deepEqual(await ticked(), ids));
+}
+
+async function choose(path) {
+  await code.page.getByPlaceholder('Open an example as a new file').fill(path);
+  await code.page.locator('.quick-input-list .monaco-list-row', { hasText: path }).first().click();
+}
