@@ -1,4 +1,6 @@
-"""Lay out the binary, Z3 and all licences in FOLDER, and pack it as FOLDER.tar.gz: pack.py BINARY Z3_HOME FOLDER."""
+"""Lays out the binary, Z3, the manual and all licences in a folder that runs wherever it is, and packs that."""
+
+from __future__ import annotations
 
 import collections
 import json
@@ -8,27 +10,61 @@ import subprocess
 import sys
 import tarfile
 
+import fetch_z3
+from systems import Target
 
-def main() -> None:
-    binary, z3, folder = map(pathlib.Path, sys.argv[1:])
+VISUAL_CPP_NOTICE = """\
+The files msvcp140*.dll, vcomp140.dll and vcruntime140*.dll are the Microsoft Visual C++ runtime, which Z3 needs.
+They are copyright Microsoft Corporation, and are passed on unchanged from Z3's own Windows build. Their terms
+are Microsoft's: https://learn.microsoft.com/cpp/windows/redistributing-visual-cpp-files
+"""
+
+
+def lay_out(target: Target, binary: pathlib.Path, folder: pathlib.Path) -> None:
+    z3 = fetch_z3.libraries(target)
+    parts = {f"bin/{target.program}": binary, "README.md": pathlib.Path("README.md")}
+    parts |= {"licenses/flowls.txt": pathlib.Path("LICENSE"), "licenses/z3.txt": fetch_z3.licence()}
+    # Windows looks for libraries beside the program. Elsewhere, build.rs points the loader at ../lib.
+    if target.is_windows:
+        parts |= {f"bin/{library.name}": library for library in z3.glob("*.dll")}
+    else:
+        parts |= {f"lib/{it.name}": it for it in z3.glob("libz3.dylib" if target.is_macos else "libz3.so.*")}
+
     shutil.rmtree(folder, ignore_errors=True)
-    parts = {"bin/flowls": binary, "licenses/flowls.txt": pathlib.Path("LICENSE"), "licenses/z3.txt": z3 / "LICENSE"}
-    parts |= {f"lib/{library.name}": library for library in z3.glob("lib/libz3.so.*")}
-    parts["README.md"] = pathlib.Path("README.md")
     for name, source in parts.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, folder / name)
-    forget_build_folder(folder / "bin/flowls", z3 / "lib")
-    (folder / "licenses/crates.txt").write_text(crate_licences(), encoding="utf-8")
     for name in ("docs", "examples"):
         shutil.copytree(name, folder / name)
-    with tarfile.open(f"{folder}.tar.gz", "w:gz", compresslevel=6) as archive:
+    (folder / "licenses/crates.txt").write_text(crate_licences(target), encoding="utf-8")
+    if target.is_windows:
+        (folder / "licenses/visual-cpp-runtime.txt").write_text(VISUAL_CPP_NOTICE, encoding="utf-8")
+    elif target.is_macos:
+        delete_load_path(folder / "bin/flowls", z3)
+    else:
+        cut_library_path(folder / "bin/flowls", z3)
+
+
+def archive_of(target: Target, folder: pathlib.Path) -> pathlib.Path:
+    return folder.with_name(folder.name + (".zip" if target.is_windows else ".tar.gz"))
+
+
+def compress(target: Target, folder: pathlib.Path) -> None:
+    if target.is_windows:
+        shutil.make_archive(str(folder), "zip", folder.parent, folder.name)
+        return
+    with tarfile.open(archive_of(target, folder), "w:gz", compresslevel=6) as archive:
         archive.add(folder, arcname=folder.name, filter=ownerless)
-    print(f"{folder}.tar.gz")
 
 
-def forget_build_folder(binary: pathlib.Path, libraries: pathlib.Path) -> None:
-    """Cuts the binary's library path down to the folder beside it, leaving every other byte in its place."""
+def ownerless(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    entry.uid = entry.gid = 0
+    entry.uname = entry.gname = ""
+    return entry
+
+
+def cut_library_path(binary: pathlib.Path, libraries: pathlib.Path) -> None:
+    """Cuts a Linux binary's library path down to the folder beside it, leaving every other byte in its place."""
     kept, cut = b"$ORIGIN/../lib", b":" + bytes(libraries)
     content = binary.read_bytes()
     if content.count(kept + cut + b"\0") != 1:
@@ -36,13 +72,22 @@ def forget_build_folder(binary: pathlib.Path, libraries: pathlib.Path) -> None:
     binary.write_bytes(content.replace(kept + cut, kept + bytes(len(cut))))
 
 
-def crate_licences() -> str:
+def delete_load_path(binary: pathlib.Path, libraries: pathlib.Path) -> None:
+    """The same for macOS, which runs no binary whose signature is out of date. LLVM's tool renews that by itself."""
+    native = sys.platform == "darwin"
+    tool = "install_name_tool" if native else "llvm-install-name-tool"
+    subprocess.run([tool, "-delete_rpath", str(libraries), str(binary)], check=True)
+    if native:
+        subprocess.run(["codesign", "--force", "--sign", "-", str(binary)], check=True)
+
+
+def crate_licences(target: Target) -> str:
     """The licence texts of the crates that the binary is linked from, each text once."""
-    tree = cargo("tree", "--edges", "normal,no-proc-macro", "--prefix", "none", "--format", "{p}")
+    flat = ["--prefix", "none", "--format", "{p}"]
+    tree = cargo("tree", "--target", target.triple, "--edges", "normal,no-proc-macro", *flat)
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
-    host = cargo("--version", "--verbose").partition("host: ")[2].split()[0]
     users: dict[str, list[str]] = collections.defaultdict(list)
-    for crate in json.loads(cargo("metadata", "--format-version", "1", "--filter-platform", host))["packages"]:
+    for crate in json.loads(cargo("metadata", "--format-version", "1", "--filter-platform", target.triple))["packages"]:
         if crate["source"] and (crate["name"], f"v{crate['version']}") in linked:
             root = pathlib.Path(crate["manifest_path"]).parent
             files = sorted(file for file in root.rglob("*") if file.is_file() and is_licence(file.name))
@@ -57,14 +102,5 @@ def is_licence(name: str) -> bool:
 
 
 def cargo(*arguments: str) -> str:
-    return subprocess.run(["cargo", "--locked", *arguments], check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def ownerless(entry: tarfile.TarInfo) -> tarfile.TarInfo:
-    entry.uid = entry.gid = 0
-    entry.uname = entry.gname = ""
-    return entry
-
-
-if __name__ == "__main__":
-    main()
+    command = ["cargo", "--locked", *arguments]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout

@@ -1,7 +1,11 @@
 """Run an installed binary's `check` and `lsp` in an empty folder, with a bare environment: try_install.py BINARY."""
 
+from __future__ import annotations
+
 import json
+import os
 import pathlib
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,30 +17,56 @@ def @outflow[link](Cell* c, data_t k) { c->key < k }
 void cut(Cell* c, Cell* rest) @requires Obj(c) * c->link == rest * rest != NULL * rest != c { c->link = NULL; }
 void keep(Cell* c) @requires Obj(c) { c->link = c->link; }
 """
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 300
+# Windows starts no program without the first. The others are for Wine and qemu.
+BARE = {name: value for name, value in os.environ.items() if name.upper().startswith(("SYSTEMROOT", "WINE", "QEMU"))}
 
 
-def main() -> None:
-    binary = str(pathlib.Path(sys.argv[1]).resolve())
+def try_archive(archive: pathlib.Path, runner: list[str]) -> None:
+    """Unpacks an archive into an awkwardly named folder, and uses it there. `runner` is an emulator, if one is needed."""
+    with tempfile.TemporaryDirectory(prefix="flowls \u00e4 ") as scratch:
+        shutil.unpack_archive(archive, scratch)
+        (home,) = pathlib.Path(scratch).iterdir()
+        (binary,) = home.glob("bin/flowls*")
+        flowls = [*runner, str(binary)]
+        for licence in ("flowls", "z3", "crates"):
+            text = (home / "licenses" / f"{licence}.txt").read_text(encoding="utf-8")
+            expect(f"whether {licence}.txt is a licence", "Permission is hereby granted" in text, True)
+        try_binary(flowls)
+        for command in (["check"], ["fmt", "--check"]):
+            done = run(flowls, str(home), *command, "examples")
+            expect(f"the exit status of {command[0]} on the examples, after\n{done.stdout}", done.returncode, 0)
+        print(f"{archive.name}: the examples are proved and formatted")
+
+        # A Windows binary holds no library path, and would report the failure in a dialog.
+        if binary.suffix != ".exe":
+            shutil.rmtree(home / "lib")
+            alone = subprocess.run([*flowls, "--version"], env=BARE, capture_output=True, check=False)
+            expect("whether it finds a Z3 other than the archive's", alone.returncode == 0, False)
+
+
+def try_binary(flowls: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         (pathlib.Path(folder) / "proof.flow").write_text(PROOF, encoding="utf-8")
-        version = run(binary, folder, "--version").stdout.strip()
+        version = run(flowls, folder, "--version").stdout.strip()
         for solver in ("auto", "z3"):
-            check = run(binary, folder, "check", "--format", "json", "--solver", solver, ".")
+            check = run(flowls, folder, "check", "--format", "json", "--solver", solver, ".")
             expect("the exit status of check", check.returncode, 1)
             statuses = [update["status"] for update in json.loads(check.stdout)["files"][0]["updates"]]
             expect("the updates", statuses, ["none", "found"])
-        serve(binary, folder)
+        serve(flowls, folder)
     print(f"{version}: check and lsp work")
 
 
-def run(binary: str, folder: str, *arguments: str) -> subprocess.CompletedProcess[str]:
-    command = [binary, *arguments]
-    return subprocess.run(command, cwd=folder, env={}, stdout=subprocess.PIPE, text=True, timeout=PATIENCE_SECONDS)
+def run(flowls: list[str], folder: str, *arguments: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [*flowls, *arguments], cwd=folder, env=BARE, stdout=subprocess.PIPE, encoding="utf-8", timeout=PATIENCE_SECONDS
+    )
 
 
-def serve(binary: str, folder: str) -> None:
-    with subprocess.Popen([binary, "lsp"], cwd=folder, env={}, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+def serve(flowls: list[str], folder: str) -> None:
+    pipe = subprocess.PIPE
+    with subprocess.Popen([*flowls, "lsp"], cwd=folder, env=BARE, stdin=pipe, stdout=pipe) as server:
         assert server.stdin and server.stdout
         watchdog = threading.Timer(PATIENCE_SECONDS, server.kill)
         watchdog.daemon = True
@@ -73,7 +103,8 @@ def receive(stream: IO[bytes]) -> dict[str, Any]:
         headers[name.lower()] = value
     if not headers:
         sys.exit("The server ended without an answer.")
-    return json.loads(stream.read(int(headers[b"content-length"])))
+    message: dict[str, Any] = json.loads(stream.read(int(headers[b"content-length"])))
+    return message
 
 
 def expect(what: str, got: object, wanted: object) -> None:
@@ -82,4 +113,4 @@ def expect(what: str, got: object, wanted: object) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try_binary([str(pathlib.Path(sys.argv[1]).resolve())])
