@@ -22,11 +22,11 @@ ln -s "$binary" "$scratch/bin/flowls"
 printf '[editor.statusline]\nleft = ["file-type", "diagnostics", "position"]\nright = []\n' > "$scratch/config/helix/config.toml"
 
 passed=0
-# expect WHAT PATTERN: waits up to 30 s for the screen to show PATTERN.
+# expect WHAT PATTERN: waits about 30 s for the screen to show PATTERN.
 expect() {
-  local deadline=$((SECONDS + 30))
+  local tries=0
   until grep -qE "$2" <<< "$(terminal capture-pane -p)"; do
-    if [ $SECONDS -gt $deadline ]; then
+    if [ $((++tries)) -gt 300 ]; then
       terminal capture-pane -p
       echo "FAILED: $1: the screen does not show $2"
       exit 1

@@ -6,15 +6,16 @@ import { chromium } from 'playwright-core';
 const PATIENCE_MS = 30_000;
 const REACTION_MS = 10_000;
 
-/** Repeats `attempt` until it stops throwing. */
+/** Repeats `attempt` until it stops throwing. One long stall of the machine does not use up the patience. */
 export async function eventually(attempt) {
-  const deadline = Date.now() + PATIENCE_MS;
-  for (;;) {
+  for (let left = PATIENCE_MS; ; ) {
+    const start = Date.now();
     try {
       return await attempt();
     } catch (error) {
-      if (Date.now() > deadline) throw error;
+      if (left <= 0) throw error;
       await sleep(100);
+      left -= Math.min(Date.now() - start, REACTION_MS);
     }
   }
 }
@@ -32,8 +33,8 @@ export class Workbench {
     this.statusBar = this.page.locator('[id="flowls.flowls.verdict"]');
     this.errors = this.page.locator('.squiggly-error');
     this.messages = this.page.locator('.notification-toast .notification-list-item-message');
-    await this.page.goto(url);
-    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor({ timeout: 4 * PATIENCE_MS });
+    await eventually(() => this.page.goto(url));
+    await eventually(() => this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor());
   }
 
   async close() {
@@ -155,7 +156,7 @@ export class Workbench {
   }
 
   async screenshot(name) {
-    await this.page.screenshot({ path: join(import.meta.dirname, '../screenshots', `${name}.png`) });
+    await eventually(() => this.page.screenshot({ path: join(import.meta.dirname, '../screenshots', `${name}.png`) }));
   }
 }
 
