@@ -124,6 +124,9 @@ class Tasks:
                 # Test programs lie in folders of their own.
                 env["PATH"] = z3 + os.pathsep + env.get("PATH", "")
                 env["WINEPATH"] = z3
+            if self.target.is_macos:
+                # The oldest system that the wheel's Z3 runs on.
+                env.setdefault("MACOSX_DEPLOYMENT_TARGET", "13.3")
             if self.target.is_windows or not self.target.is_host:
                 # Only Z3 uses the C++ library, and names its own. MinGW's would be one more DLL to ship.
                 env["CXXSTDLIB"] = ""
