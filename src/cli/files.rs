@@ -1,12 +1,12 @@
-//! Finds, reads and replaces the files that a command is given.
+//! Finds and reads the files that a command is given.
 
 use super::encoding::{self, Encoding};
 use super::output::{Console, printable, reason};
 use crate::limits;
 use crate::syntax::Ending;
 use rustc_hash::FxHashSet;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
@@ -43,7 +43,9 @@ fn search(folder: &Path, console: &Console) -> Vec<PathBuf> {
     let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
     for entry in walk.filter_entry(|entry| !entry.file_type().is_dir() || entered.insert(identity(entry.path()))) {
         match entry {
-            Ok(entry) if entry.file_type().is_file() && is_proof(entry.path()) => files.push(entry.into_path()),
+            Ok(entry) if entry.file_type().is_file() && is_proof(entry.path()) => {
+                files.push(separated_like(folder, entry.into_path()));
+            }
             Ok(_) => {}
             Err(error) if error.loop_ancestor().is_some() => {}
             Err(error) => {
@@ -61,6 +63,14 @@ fn search(folder: &Path, console: &Console) -> Vec<PathBuf> {
         console.error(format_args!("no .flow files in {}; a file with another ending must be named", name(folder)));
     }
     files
+}
+
+/// Windows joins with a backslash. Unless the user wrote one, a found file is named as on other systems.
+fn separated_like(folder: &Path, file: PathBuf) -> PathBuf {
+    match file.to_str() {
+        Some(text) if cfg!(windows) && !folder.to_string_lossy().contains('\\') => text.replace('\\', "/").into(),
+        _ => file,
+    }
 }
 
 /// Emacs's locks (`.#a.flow`) and macOS's metadata (`._a.flow`) only look like proofs.
@@ -121,29 +131,4 @@ fn bytes(path: &Path) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::with_capacity(size as usize);
     input.take(limit + 1).read_to_end(&mut bytes)?;
     Ok((bytes.len() <= limits::FILE_BYTES).then_some(bytes))
-}
-
-/// Gives a file new content, all at once or not at all. Links to it by name, its permissions and its owner stay.
-pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if metadata.permissions().readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let target = path.canonicalize()?;
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().prefix(".flowls-").tempfile_in(folder)?;
-    draft.write_all(content)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only root may give a file away. Others keep what they can, as an editor does.
-        let _ = fchown(draft.as_file(), Some(metadata.uid()), Some(metadata.gid()))
-            .or_else(|_| fchown(draft.as_file(), None, Some(metadata.gid())));
-    }
-    draft.as_file().set_permissions(metadata.permissions())?;
-    draft.as_file().sync_all()?;
-    draft.persist(target).map(drop).map_err(|failure| failure.error)
 }

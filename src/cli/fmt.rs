@@ -4,6 +4,7 @@ use super::arguments::Fmt;
 use super::files::{self, Source};
 use super::output::{Colours, Console, reason};
 use super::positions::Positions;
+use super::replace::replace;
 use super::snippet;
 use crate::syntax;
 use std::path::Path;
@@ -28,7 +29,7 @@ pub fn run(arguments: &Fmt, console: &Console) {
             }
             Some(tidy) if path == Path::new(files::STDIN) => console.print(source.encoding.encode(&tidy)),
             Some(tidy) if tidy == source.text => {}
-            Some(tidy) => match files::replace(&path, &source.encoding.encode(&tidy)) {
+            Some(tidy) => match replace(&path, &source.encoding.encode(&tidy)) {
                 Ok(()) => console.print(format!("formatted {name}\n")),
                 Err(error) => console.error(format_args!("cannot write {name}: {}", reason(&error))),
             },

@@ -14,6 +14,7 @@ mod json;
 mod output;
 mod positions;
 mod progress;
+mod replace;
 mod snippet;
 mod tally;
 mod text;
@@ -27,7 +28,12 @@ use std::{panic, thread};
 
 /// Runs the `flowls` command with the arguments of this process.
 pub fn run() -> ExitCode {
-    match Arguments::parse().command {
+    // Windows's shells leave wildcards to the program.
+    #[cfg(windows)]
+    let words = wild::args_os();
+    #[cfg(not(windows))]
+    let words = std::env::args_os();
+    match Arguments::parse_from(words).command {
         Command::Check(arguments) => guarded(|console| check::run(&arguments, console)),
         Command::Lsp { client_process, .. } => crate::lsp::serve(client_process),
         Command::Graph(arguments) => guarded(|console| graph::run(&arguments, console)),

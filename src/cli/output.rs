@@ -1,10 +1,11 @@
 //! Standard output and error, and the exit status that follows from what went over them.
 
+use super::encoding;
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::{AnsiColor, Style};
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 
@@ -26,7 +27,15 @@ impl Console {
             return;
         }
         let mut stdout = io::stdout().lock();
-        if let Err(error) = stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
+        let mut bytes = Cow::from(bytes.as_ref());
+        // Windows's console takes characters, not bytes, and `fmt -` gives back any encoding.
+        if cfg!(windows)
+            && stdout.is_terminal()
+            && let Ok((text, _)) = encoding::decode(bytes.to_vec())
+        {
+            bytes = text.into_bytes().into();
+        }
+        if let Err(error) = stdout.write_all(&bytes).and_then(|()| stdout.flush()) {
             self.closed.store(true, Relaxed);
             if error.kind() != io::ErrorKind::BrokenPipe {
                 self.error(format_args!("cannot write the output: {}", reason(&error)));
@@ -67,8 +76,9 @@ impl Console {
 pub struct Colours(pub bool);
 
 impl Colours {
+    /// On Windows this also tells the console to obey escape sequences. One that cannot gets no colours.
     pub fn detect() -> Self {
-        Self(AutoStream::choice(&io::stdout()) != ColorChoice::Never)
+        Self(AutoStream::auto(io::stdout()).current_choice() == ColorChoice::AlwaysAnsi)
     }
 
     pub fn paint(self, style: Style, text: impl Display) -> String {
@@ -79,7 +89,7 @@ impl Colours {
 /// An error's cause, without the system's number for it.
 pub fn reason(error: &io::Error) -> String {
     let text = error.to_string();
-    let mut letters = text.split(" (os error").next().unwrap_or_default().chars();
+    let mut letters = text.split(" (os error").next().unwrap_or_default().trim_end_matches('.').chars();
     letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
 }
 

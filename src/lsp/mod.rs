@@ -25,9 +25,9 @@ use outbox::Outbox;
 use peer::Peer;
 use server::Server;
 use session::Session;
-use std::io;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::{io, panic, thread};
 use tower_lsp::LspService;
 use watchdog::Watchdog;
 use workers::Workers;
@@ -35,7 +35,9 @@ use workers::Workers;
 /// Serves one client on standard input and output, and then ends the process. Returns only if it cannot start.
 /// It also ends with `client_process`.
 pub fn serve(client_process: Option<u32>) -> ExitCode {
-    let Err(error) = run(client_process);
+    // The main thread's stack is only 1 MiB on Windows.
+    let protocol = thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(move || run(client_process));
+    let Err(error) = protocol.and_then(|protocol| protocol.join().unwrap_or_else(|fault| panic::resume_unwind(fault)));
     eprintln!("error: the language server cannot start: {error}");
     ExitCode::from(2)
 }
@@ -59,6 +61,18 @@ fn run(client_process: Option<u32>) -> io::Result<std::convert::Infallible> {
         client_process.into_iter().for_each(|process| watchdog.watch(process));
         transport::run(service, socket, inbox, &outbox, &watchdog, || session.stop()).await
     });
-    // SAFETY: `_exit` has no preconditions. Unlike `exit`, it does not destroy Z3's globals under a running query.
-    unsafe { libc::_exit(i32::from(!orderly)) }
+    end_process(u8::from(!orderly))
+}
+
+/// Unlike `exit`, this does not destroy Z3's globals under a running query.
+fn end_process(status: u8) -> ! {
+    // On Windows even `_exit` would, since it lets each DLL clean up.
+    #[cfg(windows)]
+    // SAFETY: neither call has preconditions.
+    unsafe {
+        use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
+        TerminateProcess(GetCurrentProcess(), status.into());
+    }
+    // SAFETY: `_exit` has no preconditions.
+    unsafe { libc::_exit(status.into()) }
 }

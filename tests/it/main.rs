@@ -15,3 +15,5 @@ mod lsp;
 mod messages;
 mod rules;
 mod sandbox;
+#[cfg(windows)]
+mod windows;

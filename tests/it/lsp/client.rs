@@ -54,11 +54,24 @@ impl Client {
     }
 
     pub fn with(capabilities: Value, options: Value) -> Self {
-        let mut client = Self::spawn();
+        Self::spawn().initialized(capabilities, options)
+    }
+
+    /// On Windows the size is fixed when the program is linked, and stays.
+    pub fn with_main_stack(kibibytes: usize) -> Self {
+        if cfg!(windows) {
+            return Self::new();
+        }
+        let script = format!("ulimit -s {kibibytes} && exec \"$0\" lsp");
+        Self::start(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_flowls")]))
+            .initialized(modern(), json!({}))
+    }
+
+    fn initialized(mut self, capabilities: Value, options: Value) -> Self {
         let params = json!({"capabilities": capabilities, "initializationOptions": options});
-        client.offer = client.result("initialize", params)["capabilities"].take();
-        client.notify("initialized", json!({}));
-        client
+        self.offer = self.result("initialize", params)["capabilities"].take();
+        self.notify("initialized", json!({}));
+        self
     }
 
     pub fn spawn() -> Self {
@@ -66,8 +79,11 @@ impl Client {
     }
 
     pub fn spawn_with(option: &str) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_flowls"));
-        let mut child = command.args(["lsp", option]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        Self::start(Command::new(env!("CARGO_BIN_EXE_flowls")).args(["lsp", option]))
+    }
+
+    fn start(command: &mut Command) -> Self {
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (mut stdout, (sender, output)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
         std::thread::spawn(move || {
             while let Some(message) = read(&mut stdout)

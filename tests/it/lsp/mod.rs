@@ -11,4 +11,5 @@ mod proofs;
 mod protocol;
 mod samples;
 mod survival;
+mod systems;
 mod verdicts;

@@ -1,0 +1,5 @@
+//! What is different on Windows. `.ci/run windows` runs these tests under Wine.
+
+mod console;
+mod open_files;
+mod paths;
