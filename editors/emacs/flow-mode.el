@@ -38,7 +38,7 @@
     table))
 
 (defconst flow--font-lock-keywords
-  `(("@\\(?:pre-\\)?[[:alpha:]]+\\|#name\\_>" . font-lock-preprocessor-face)
+  `(("@\\(?:pre-\\)?[[:alpha:]]+\\|#\\(?:name\\|dialect\\)\\_>" . font-lock-preprocessor-face)
     (,(regexp-opt '("struct" "def" "inline" "if" "else" "while" "do" "loop" "choose" "atomic"
                     "break" "return" "skip" "assume" "assert" "in")
                   'symbols)

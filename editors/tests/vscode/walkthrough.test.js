@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expectText, sitting } from './sitting.js';
 import { eventually } from './workbench.js';
 
@@ -39,14 +40,14 @@ step('the failure has the parts that the walkthrough explains, and a picture', a
   await pressButton('read', 'Draw It');
   const panel = code.page.frameLocator('iframe.webview.ready[src*="extensionId=flowls"]').frameLocator('#active-frame');
   await panel.locator('g.edge.fault').first().waitFor({ state: 'attached' });
+  await code.page.locator('.monaco-editor .monaco-hover:visible').waitFor({ state: 'hidden' });
   await code.screenshot('walkthrough-draw');
 });
 
 step('the first fix puts the order back', async () => {
   const first = code.page.locator('.action-widget .monaco-list-row.action').first();
   await eventually(async () => {
-    await code.page.keyboard.press('Escape');
-    await pressButton('fix', 'Show the Fixes');
+    if (!(await first.isVisible())) await pressButton('fix', 'Show the Fixes');
     await first.waitFor({ timeout: 10_000 });
   });
   await expectText(first, /^Add gone->key < right->key to the precondition/);
@@ -74,9 +75,11 @@ step('every example is on offer, and one opens as a new file', async () => {
 });
 
 step('saving an example writes it to the workspace, and a second copy gets another name', async () => {
-  await code.page.keyboard.press('Control+s');
   const original = readFileSync(join(EXAMPLES, 'flows/keyset.flow'), 'utf8');
-  await eventually(() => assert.equal(readFileSync(join(server.scratch, 'proofs/keyset.flow'), 'utf8'), original));
+  await eventually(async () => {
+    await code.page.keyboard.press('Control+s');
+    assert.equal(readFileSync(join(server.scratch, 'proofs/keyset.flow'), 'utf8'), original);
+  });
   await code.run('flowls: Open Example');
   await choose('flows/keyset.flow');
   await code.page.locator('.monaco-editor[data-uri^="untitled:"][data-uri$="/keyset_2.flow"]').waitFor();
@@ -89,8 +92,8 @@ step('an example with a bug fails', async () => {
 });
 
 step("the extension's page shows its icon and its picture", async () => {
-  await code.run('View: Toggle Maximize Editor Group');
-  await code.run('Extensions: Focus on Installed View');
+  await code.run('View: Single Column Editor Layout');
+  await code.run('View: Show Extensions');
   const page = code.page.locator('.extension-editor');
   await code.press(code.page.locator('.extension-list-item', { hasText: 'flowls' }).first(), page);
   const width = (image) => image.first().evaluate((it) => it.naturalWidth);
@@ -110,7 +113,11 @@ function lesson(id) {
 /** Only the buttons of the lesson that is unfolded can be pressed. */
 async function pressButton(id, label) {
   await eventually(async () => {
-    if (!/\bexpanded\b/.test(await lesson(id).getAttribute('class'))) await lesson(id).locator('.step-title').click();
+    if (!/\bexpanded\b/.test(await lesson(id).getAttribute('class'))) {
+      await lesson(id).locator('.step-title').click();
+      // A lesson takes the focus while it unfolds, which would close a menu.
+      await sleep(1000);
+    }
     await lesson(id).locator('.monaco-button', { hasText: label }).click({ timeout: 3000 });
   });
 }

@@ -75,10 +75,16 @@ export class Workbench {
     await this.page.locator('.explorer-folders-view').waitFor({ state: shown ? 'visible' : 'hidden' });
   }
 
+  /** The palette lists only the commands that were known when it opened, hence the retry. */
   async run(command) {
-    await this.page.keyboard.press('F1');
-    await this.page.locator('.quick-input-box input').fill(`>${command}`);
-    await this.page.locator('.quick-input-list .monaco-list-row', { hasText: command }).first().click();
+    const entry = this.page.locator('.quick-input-list .monaco-list-row', { hasText: command }).first();
+    const input = this.page.locator('.quick-input-box input');
+    await eventually(async () => {
+      if (await input.isVisible()) await this.page.keyboard.press('Escape');
+      await this.page.keyboard.press('F1');
+      await input.fill(`>${command}`, { timeout: REACTION_MS });
+      await entry.click({ timeout: REACTION_MS });
+    });
   }
 
   /** The point on the screen just inside the first character of `text`. */

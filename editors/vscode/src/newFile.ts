@@ -7,7 +7,9 @@ import { listExamples } from './examples';
 
 export async function openExample(folder: string): Promise<void> {
   const items = (await listExamples(folder)).map((example) => ({ label: example.title, description: example.path, example }));
-  const chosen = await vscode.window.showQuickPick(items, { placeHolder: 'Open an example as a new file', matchOnDescription: true });
+  // The walkthrough may take the focus back just after its button is pressed.
+  const options = { placeHolder: 'Open an example as a new file', matchOnDescription: true, ignoreFocusOut: true };
+  const chosen = await vscode.window.showQuickPick(items, options);
   if (chosen) await openNewFile(chosen.example.fileName, chosen.example.text, vscode.ViewColumn.Active);
 }
 

@@ -50,6 +50,8 @@ export class Walkthrough implements vscode.Disposable {
   async drawFailure(): Promise<void> {
     await this.runAt(await this.openBroken(), WRITE, 'flowls.showPanel');
     tick('read');
+    // The error's hover would cover the picture. An older VS Code lacks this command.
+    await vscode.commands.executeCommand('editor.action.hideHover').then(undefined, () => undefined);
   }
 
   async showFixes(): Promise<void> {
