@@ -50,7 +50,11 @@
     (,(regexp-opt '("Obj" "Fresh" "Shared" "old" "result" "malloc" "CAS" "__lock__" "__unlock__"
                     "_flow" "_inflow")
                   'symbols)
-     . font-lock-builtin-face)))
+     . font-lock-builtin-face)
+    ;; These words are not reserved, so only their context tells.
+    ("\\_<\\(forall\\|assertFlow\\|assumeFlow\\)\\s-*(" 1 font-lock-builtin-face)
+    ("\\_<\\(Path\\)\\s-*\\[" 1 font-lock-builtin-face)
+    ("@writes\\s-+\\(nothing\\)\\_>" 1 font-lock-keyword-face)))
 
 ;;;###autoload
 (define-derived-mode flow-mode prog-mode "Flow"
