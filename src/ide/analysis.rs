@@ -227,7 +227,8 @@ impl Analysis {
 
     /// Which facts `update` keeps and which it ends, if it is a write without an error.
     pub fn fate(&self, update: &Update) -> Option<Fate> {
-        let outcome = self.outcome_at(update.span.start).filter(|_| update.footprint.is_some())?;
+        let outcome =
+            self.outcome_at(update.span.start).filter(|_| update.footprint.is_some() && update.run().is_none())?;
         let is_faulty = outcome.diagnostics.iter().any(|it| it.is_error() && update.span.covers(it.span));
         (!is_faulty).then(|| outcome.record.fate(&self.document.program, update.span.start))?
     }

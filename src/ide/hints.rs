@@ -32,6 +32,10 @@ fn of_update(analysis: &Analysis, update: &Update) -> Hint {
     let graph = analysis.item_at(update.span.start).filter(|item| item.span.start == update.span.start);
     let offset = graph.map_or(update.span.end, |item| item.head.end.max(update.span.end));
     let describe = |most: usize| match (update.status, &update.footprint) {
+        (Finding::Found, Some(footprint)) if update.unbounded.is_some() => match update.run() {
+            Some(first) => format!("unbounded footprint {}, with the run from {first}", set(footprint, false, most)),
+            None => format!("unbounded footprint {}, spreading beyond", set(footprint, false, most)),
+        },
         (Finding::Found, Some(footprint)) if update.frame.is_empty() && !update.frames_rest => {
             format!("footprint {}", set(footprint, false, most))
         }
@@ -42,7 +46,11 @@ fn of_update(analysis: &Analysis, update: &Update) -> Hint {
         _ => "footprint undecided".to_owned(),
     };
     let reasons = update.reasons.iter().map(|(node, reason)| format!("{node} {reason}"));
-    let lines: Vec<String> = [describe(usize::MAX)].into_iter().chain(reasons).chain(update.remark.clone()).collect();
+    let lines: Vec<String> = [describe(usize::MAX)]
+        .into_iter()
+        .chain(reasons)
+        .chain(super::view::remarks(update).map(|it| it.replace('`', "")))
+        .collect();
     Hint { offset, label: describe(NAMES_IN_LABEL), tooltip: lines.join("\n") }
 }
 

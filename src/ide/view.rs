@@ -2,7 +2,7 @@
 
 use super::{Analysis, Picture, Status, Subject};
 use crate::diagnostic::{Span, listing};
-use crate::proof::{Fate, Finding, SearchStep, Update};
+use crate::proof::{Fate, Finding, SearchStep, Unbounded, Update};
 
 #[derive(Clone, Debug)]
 pub struct View {
@@ -65,6 +65,11 @@ pub(super) fn frame(update: &Update) -> Vec<String> {
     update.frame.iter().cloned().chain(update.frames_rest.then(|| "Obj(..)".to_owned())).collect()
 }
 
+/// How the search ended, and what is known beyond an unbounded footprint.
+pub(super) fn remarks(update: &Update) -> impl Iterator<Item = String> + use<> {
+    update.remark.clone().into_iter().chain(update.unbounded.as_ref().map(Unbounded::sentence))
+}
+
 /// Why each node is in the footprint, or why there is none.
 pub(super) fn reasons(update: &Update) -> Vec<String> {
     let fault = update.fault.iter().map(|fault| {
@@ -74,7 +79,7 @@ pub(super) fn reasons(update: &Update) -> Vec<String> {
         )
     });
     let nodes = update.reasons.iter().map(|(node, reason)| format!("`{node}` {reason}"));
-    fault.chain(nodes).chain(update.remark.clone()).collect()
+    fault.chain(nodes).chain(remarks(update)).collect()
 }
 
 impl Analysis {

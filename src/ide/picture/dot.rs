@@ -24,6 +24,8 @@ fn cluster(figure: &Figure, phase: Phase) -> String {
             Kind::Footprint => {
                 format!(", style=\"rounded,filled\", fillcolor=\"{TINT}\", color=\"{ACCENT}\", penwidth=3")
             }
+            Kind::Run => format!(", shape=box3d, style=filled, fillcolor=\"{TINT}\", color=\"{ACCENT}\", penwidth=3"),
+            Kind::Spread => format!(", style=\"rounded,dashed,filled\", fillcolor=\"{TINT}\", color=\"{ACCENT}\""),
             Kind::Frame => String::new(),
             Kind::Outside => ", style=\"rounded,dashed\"".to_owned(),
         };

@@ -1,7 +1,7 @@
 //! What a picture shows, apart from where: boxes and arrows, each with its text before and after the update.
 
 use crate::diagnostic::counted;
-use crate::proof::{EdgeView, FlowView, NodeView, Scene, Update, Value, Values};
+use crate::proof::{EdgeView, FlowView, NodeView, Scene, Unbounded, Update, Value, Values};
 
 /// More nodes than this cannot be read, and would make the layout slow.
 const NODES: usize = 16;
@@ -39,6 +39,10 @@ pub enum Kind {
     Footprint,
     Frame,
     Outside,
+    /// Any number of nodes in a row, all in the footprint.
+    Run,
+    /// All other shared nodes, whose flows may change.
+    Spread,
 }
 
 /// All edges from one node to another, or a node's inflow.
@@ -108,12 +112,29 @@ impl Figure {
                 figure.arrows.push(Arrow { from: None, to, text, changed: false, fault: false });
             }
         }
+        if let Some(Unbounded::Spread { relations }) = &update.unbounded {
+            figure.add_region(relations);
+        }
         figure.omission = match scene.before.len() - shown.len() {
             0 if hidden_edges == 0 => None,
             0 => Some(format!("not shown: {}", counted(hidden_edges, "edge"))),
             nodes => Some(format!("not shown: {} and their edges", counted(nodes, "node"))),
         };
         figure
+    }
+
+    /// Adds the box for `Obj(..)`, which takes in the targets that lie outside.
+    fn add_region(&mut self, relations: &[String]) {
+        let region = self.nodes.iter().position(|node| node.kind == Kind::Outside).unwrap_or(self.nodes.len());
+        let targets: Vec<String> = self.nodes.drain(region..).map(|node| node.name).collect();
+        self.arrows.iter_mut().for_each(|arrow| arrow.to = arrow.to.min(region));
+        let text = Phase::BOTH.map(|phase| {
+            let mut text = lines("Obj(..)", Style::Name);
+            text.extend(targets.iter().flat_map(|target| lines(&format!("with {target}"), Style::Plain)));
+            text.extend(relations.iter().filter(|_| phase == Phase::After).flat_map(|it| lines(it, Style::Changed)));
+            text
+        });
+        self.nodes.push(Node { name: "Obj(..)".to_owned(), kind: Kind::Spread, written: false, text });
     }
 
     /// The box of a pointer's target, which is new if it lies outside.
@@ -155,6 +176,14 @@ fn is_inside(update: &Update, name: &String) -> bool {
 
 fn node(update: &Update, view: &NodeView, values: [&Values; 2]) -> Node {
     let (name, [_, after]) = (&view.name, values.map(rows));
+    if let Some(Unbounded::Run { end, condition, .. }) =
+        update.unbounded.as_ref().filter(|_| update.run() == Some(name))
+    {
+        let text =
+            [lines(&format!("{name}, up to {end}"), Style::Name), lines(&format!("each n: {condition}"), Style::Plain)]
+                .concat();
+        return Node { name: name.clone(), kind: Kind::Run, written: false, text: [text.clone(), text] };
+    }
     let text = Phase::BOTH.map(|phase| {
         let mut text = lines(&if view.fresh { format!("{name} (fresh)") } else { name.clone() }, Style::Name);
         let mut told = Vec::new();

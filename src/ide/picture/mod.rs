@@ -70,5 +70,5 @@ fn caption(update: &Update) -> Vec<String> {
             [format!("No footprint{}", edge.unwrap_or_default())].into_iter().chain(example).collect()
         }
     };
-    lines.into_iter().chain(update.remark.clone()).map(|line| line.replace('`', "")).collect()
+    lines.into_iter().chain(view::remarks(update)).map(|line| line.replace('`', "")).collect()
 }

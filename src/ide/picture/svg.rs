@@ -82,6 +82,8 @@ fn node(node: &Node, area: &Area, phase: Phase) -> String {
         Kind::Footprint => "footprint",
         Kind::Frame => "frame",
         Kind::Outside => "outside",
+        Kind::Run => "footprint run",
+        Kind::Spread => "outside spread",
     };
     let written = if node.written { " written" } else { "" };
     let lines = node.text[phase as usize].iter().enumerate().map(|(row, line)| {
@@ -98,12 +100,18 @@ fn node(node: &Node, area: &Area, phase: Phase) -> String {
 
 fn shape(area: &Area, kind: Kind) -> String {
     let look = match kind {
-        Kind::Footprint => format!("fill=\"{TINT}\" stroke=\"{ACCENT}\" stroke-width=\"3\""),
+        Kind::Spread => format!("fill=\"{TINT}\" stroke=\"{ACCENT}\" stroke-width=\"2\" stroke-dasharray=\"4 3\""),
+        Kind::Footprint | Kind::Run => format!("fill=\"{TINT}\" stroke=\"{ACCENT}\" stroke-width=\"3\""),
         Kind::Frame => format!("fill=\"#ffffff\" stroke=\"{QUIET}\""),
         Kind::Outside => format!("fill=\"#ffffff\" stroke=\"{QUIET}\" stroke-dasharray=\"4 3\""),
     };
     let (x, y, Point { x: width, y: height }) = (area.left(), area.top(), area.size);
-    format!("<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"6\" {look}/>\n")
+    let offsets: &[f64] = if kind == Kind::Run { &[8.0, 4.0, 0.0] } else { &[0.0] };
+    let rect = |by: &f64| {
+        let (x, y) = (x + by, y - by / 2.0);
+        format!("<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"6\" {look}/>\n")
+    };
+    offsets.iter().map(rect).collect()
 }
 
 fn arrow(arrow: &Arrow, index: usize, placement: &Placement, phase: Phase) -> String {
@@ -192,6 +200,8 @@ fn legend(picture: &Picture, top: f64, width: f64) -> (String, f64) {
         (Key::Node(Kind::Footprint), if figure.found { "footprint" } else { "reached by the search" }),
         (Key::Node(Kind::Frame), if figure.found { "frame" } else { "not reached" }),
         (Key::Node(Kind::Outside), "outside"),
+        (Key::Node(Kind::Run), " run of nodes"),
+        (Key::Node(Kind::Spread), "where the change spreads"),
         (Key::Arrow { fault: false }, "changed edge"),
         (Key::Arrow { fault: true }, "edge at fault"),
         (Key::Text(Style::Changed), "changed value"),

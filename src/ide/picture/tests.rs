@@ -157,3 +157,41 @@ fn nothing_overlaps_in_random_graphs() {
         assert_eq!(picture.before().contains("not shown"), size > 16, "{text}");
     }
 }
+
+const CHAIN: &str = "struct N { bool dead; N* next; }
+N* Head;
+def @flow { reach }
+def @edge[next](N* n, flow_t m) { m }
+";
+
+#[test]
+fn a_spread_is_a_region_with_its_relation() {
+    let write = "void cut(N* a) @requires Obj(a) * Obj(..) * a->next != a { @spread(m ==> old(m)) $0a->next = NULL; }";
+    let picture = check(CHAIN, write);
+    assert!(groups(&picture.after()).contains(r#"<g class="node outside spread" data-node="Obj(..)">"#));
+    assert!(picture.after().contains("m ==&gt; old(m)"), "{}", picture.after());
+    assert!(picture.svg().contains("The footprint is unbounded"));
+}
+
+#[test]
+fn a_run_is_one_stacked_node() {
+    let prelude = "struct N { data_t key; bool dead; N* next; }
+N* Head;
+def @contains(N* n, data_t k) { !n->dead && n->key == k }
+def @outflow[next](N* n, data_t k) { n->key < k }
+def @invariant[shared](N* n) {
+    Head != NULL && Head->key == MIN && !Head->dead && [MIN, MAX] in Head->_flow && n->key < MAX
+ && ((!n->dead || n->_flow != 0) ==> [n->key, MAX] in n->_flow)
+}
+def @rely(N* n) { n->key == old(n->key) && (old(n->dead) ==> (n->dead && n->next == old(n->next))) }
+";
+    let sweep = "void sweep() {
+    N* from = Head->next;
+    N* to = from;
+    while (to != NULL && to->dead) to = to->next;
+    $0CAS(Head->next, from, to);
+}";
+    let before = check(prelude, sweep).before();
+    assert!(groups(&before).contains(r#"<g class="node footprint run" data-node="from">"#), "{before}");
+    assert!(before.contains("from, up to to") && before.contains("each n: n-&gt;dead"), "{before}");
+}

@@ -45,6 +45,13 @@ pub enum Unbounded {
     Spread { relations: Vec<String> },
 }
 
+impl Update {
+    /// The name of the first node of the run that the footprint holds, which stands for all of them.
+    pub fn run(&self) -> Option<&str> {
+        if let Some(Unbounded::Run { first, .. }) = &self.unbounded { Some(first) } else { None }
+    }
+}
+
 impl Unbounded {
     /// What is known beyond the named nodes, as a sentence.
     pub fn sentence(&self) -> String {

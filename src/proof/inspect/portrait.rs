@@ -39,7 +39,7 @@ pub fn note_stability(
 ) {
     let (now, then) = (&heap.nodes[index], &later.nodes[index]);
     inquiry.given = inquiry.solver.terms.and(stage.before.path, now.held);
-    if inquiry.knows(now.fresh) {
+    if now.summary.is_some() || inquiry.knows(now.fresh) {
         return;
     }
     let pairs = now.fields.iter().chain(&now.flow).zip(then.fields.iter().chain(&then.flow));
@@ -107,8 +107,11 @@ impl<'x, 'a> Painter<'x, 'a> {
     fn values(&mut self, drawing: bool) -> Values {
         let declarations = self.stage.declarations;
         let fields = declarations.structs[self.node().ty].fields.iter().enumerate();
-        let fields = fields.map(|(id, field)| (field.name.clone(), self.stored(id))).collect();
-        Values { fields, flows: (0..declarations.flows.len()).map(|id| self.flow_view(id, drawing)).collect() }
+        // The entry of a run is no one node, so it has only edges to draw.
+        let is_node = self.node().summary.is_none();
+        let fields = fields.filter(|_| is_node).map(|(id, field)| (field.name.clone(), self.stored(id))).collect();
+        let flows = (0..declarations.flows.len()).filter(|_| is_node || drawing);
+        Values { fields, flows: flows.map(|id| self.flow_view(id, drawing)).collect() }
     }
 
     /// The field at `position`, or the flow that far behind the fields.

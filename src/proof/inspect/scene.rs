@@ -37,7 +37,7 @@ pub fn add_stability(proof: &mut Proof<'_>, stage: &Stage<'_>, state: &State, sc
         return;
     }
     let (mut later, is_settled) = (state.clone(), stage.after.is_none() && !proof.site.atomic);
-    interfere(proof, &mut later, state.moment());
+    interfere(proof, &mut later, state.moment(), None);
     if proof.plainly(&later, Term::FALSE) {
         return;
     }

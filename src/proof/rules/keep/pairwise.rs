@@ -5,7 +5,7 @@ use crate::proof::prover::{Duty, Obligation};
 use crate::proof::rules::context::{Proof, Reasoner};
 use crate::proof::rules::outsider::outsider;
 use crate::proof::state::heap::Node;
-use crate::proof::state::pairwise::demanded_of_pair;
+use crate::proof::state::pairwise::{demanded_of_pair, meets_all};
 use crate::proof::state::symbolic::State;
 
 pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_>) -> Vec<Obligation<'a>> {
@@ -21,6 +21,11 @@ pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_
     for (node, changed) in (0..outsiders.len()).flat_map(|node| beyond.iter().map(move |it| (node, it))) {
         let same = changed.is(proof.terms(), &outsiders[node]);
         outsiders[node].held = proof.terms().and(outsiders[node].held, !same);
+    }
+    for node in &outsiders {
+        let (declarations, old) = (proof.declarations, update.beyond.iter().map(|it| &it[0]));
+        let paired = meets_all(proof.terms(), declarations, node, old, &update.before.globals);
+        proof.assume(update.before, paired);
     }
     of_nodes(proof, state, update.changed, &beyond, &outsiders)
 }
