@@ -111,6 +111,9 @@ pub enum Code {
     Writes,
     Spread,
     Composition,
+    Linearizability,
+    /// The same finding in a file whose operations are all known by their names.
+    LinearizabilityWarning,
     Vacuous,
     Undecided,
     Unchecked,
@@ -140,6 +143,7 @@ impl Code {
             Self::Writes => "writes",
             Self::Spread => "spread",
             Self::Composition => "composition",
+            Self::Linearizability | Self::LinearizabilityWarning => "linearizability",
             Self::Vacuous => "vacuous",
             Self::Undecided => "undecided",
             Self::Unchecked => "unchecked",
@@ -151,7 +155,7 @@ impl Code {
 
     pub fn severity(self) -> Severity {
         match self {
-            Self::Vacuous | Self::Undecided => Severity::Warning,
+            Self::LinearizabilityWarning | Self::Vacuous | Self::Undecided => Severity::Warning,
             Self::Unchecked | Self::Ignored => Severity::Information,
             Self::Precedence | Self::Unreachable => Severity::Hint,
             _ => Severity::Error,

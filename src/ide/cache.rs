@@ -93,21 +93,24 @@ impl Layout {
     }
 }
 
-/// The dialect, the declarations and the stubbed fields. An inferred rely depends on every function as well.
+/// The dialect, the declarations, the stubbed fields, and whether there are operations.
+/// An inferred rely depends on every function as well.
 fn shared(document: &Document) -> Tokens {
     let declarations = &document.program.declarations;
-    let inferred = declarations.search_structure && declarations.rely.is_empty();
+    let inferred = declarations.is_concurrent() && declarations.rely.is_empty();
     let places = document.tree.items.iter().enumerate().filter(|(_, item)| match item.kind {
         ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
         _ => item.kind.declares(),
     });
     // Whether there is an `__init__` decides where flow can come from.
     let (dialect, rooted) = (document.tree.dialect.name(), document.program.functions.iter().any(Function::is_init));
-    let prefix = format!("{dialect} {} {rooted} {:?} ", declarations.broken, declarations.stubbed);
+    let prefix =
+        format!("{dialect} {} {rooted} {:?} {:?} ", declarations.broken, declarations.stubbed, declarations.operations);
     tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), prefix)
 }
 
 /// The item itself, the `inline` functions and graphs that it uses, and the contracts of the other callees.
+/// For it and each callee, also whether a call in its body leads to an operation.
 fn own(document: &Document, item: &Item) -> Tokens {
     let program = &document.program;
     let mut parts = vec![(item.place, u32::MAX)];
@@ -115,9 +118,11 @@ fn own(document: &Document, item: &Item) -> Tokens {
     match item.subject {
         Subject::Function(id) => {
             prefix.push(if program.functions[id].body.is_some() { '+' } else { '-' });
-            for callee in
-                reached(program, id).into_iter().filter(|&callee| callee != id).map(|id| &program.functions[id])
-            {
+            let leads_on = |id| if program.reaches_operation(id).is_some() { '>' } else { '.' };
+            prefix.push(leads_on(id));
+            for callee in reached(program, id).into_iter().filter(|&callee| callee != id) {
+                prefix.push(leads_on(callee));
+                let callee = &program.functions[callee];
                 let end = match &document.tree.items[callee.item].kind {
                     ItemKind::Function(syntax) if !callee.inline => syntax.body.span.start,
                     _ => u32::MAX,
@@ -186,6 +191,25 @@ mod tests {
             earlier.edited(text.replace("{ }", body), settings).items[0].outcome.is_some()
         };
         assert_eq!(["{ skip; }", "{ @stub B::v; }"].map(is_kept), [true, false]);
+    }
+
+    #[test]
+    fn what_other_functions_say_of_operations_outdates_a_proof() {
+        let text = "#sequential struct N { data_t key; } def @contains(N* n, data_t k) { n->key == k }
+            void f() { g(); } void g() { h(); } void h() { } bool add(data_t k) { return true; }";
+        let is_kept = |(old, new): (&str, &str)| {
+            let earlier = sample::checked(&format!("$0{text}")).0;
+            let settings = earlier.settings;
+            earlier.edited(text.replace(old, new), settings).items[0].outcome.is_some()
+        };
+        let edits = [
+            ("{ }", "{ skip; }"),
+            ("{ }", "{ add(1); }"),
+            ("bool add", "bool put"),
+            ("{ return", "@linearizes add(k) { return"),
+            ("#sequential", ""),
+        ];
+        assert_eq!(edits.map(is_kept), [true, false, false, false, false]);
     }
 
     #[test]

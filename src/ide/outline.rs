@@ -63,7 +63,7 @@ fn entries(document: &Document, item: &Item) -> Vec<Entry> {
             named(EntryKind::Function, *name)
         }
         ItemKind::Unreadable(Intent::Graph { name }) => named(EntryKind::Graph, name.unwrap_or(keyword)),
-        ItemKind::Directive | ItemKind::Unreadable(_) => return Vec::new(),
+        ItemKind::Directive | ItemKind::Sequential | ItemKind::Unreadable(_) => return Vec::new(),
     }]
 }
 

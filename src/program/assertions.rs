@@ -74,10 +74,13 @@ impl Resolver<'_> {
         }
     }
 
-    /// What `_inflow` means depends on which nodes are owned, so it cannot decide that.
+    /// What `_inflow` and `Contents` mean depends on which nodes are owned, so they cannot decide that.
     fn independent_of_inflow(&mut self, expr: &Expr) -> Resolved<()> {
         if let Some(inflow) = expr.find(&|part| matches!(part.kind, ExprKind::Inflow(..))) {
             return Err(self.mistyped(inflow.span, "which node is owned cannot depend on `_inflow`"));
+        }
+        if let Some(contents) = expr.find(&|part| matches!(part.kind, ExprKind::Contents)) {
+            return Err(self.mistyped(contents.span, "which nodes an assertion is about cannot depend on `Contents`"));
         }
         Ok(())
     }
@@ -89,10 +92,14 @@ impl Resolver<'_> {
     }
 
     /// A node may turn shared at any time, so `Shared` cannot be denied, and a proof only collects where it holds.
+    /// The same goes for `once`.
     pub fn only_claimed(&mut self, expr: &Expr, claimed: bool) -> Resolved<()> {
         let first_claimed = match expr.kind {
             ExprKind::Shared(_) if !claimed => {
                 return Err(self.mistyped(expr.span, "`Shared` can only be claimed, not denied or tested"));
+            }
+            ExprKind::Once(_) if !claimed => {
+                return Err(self.mistyped(expr.span, "`once` can only be claimed, not denied or tested"));
             }
             ExprKind::Binary(Operator::And | Operator::Or, _) => 0,
             ExprKind::Binary(Operator::Implies, _) | ExprKind::Conditional(_) => 1,

@@ -33,6 +33,7 @@ impl Resolver<'_> {
                     self.start(item);
                     self.declare_globals(globals);
                 }
+                ItemKind::Sequential => self.declarations.sequential = true,
                 ItemKind::Def(def) if def.kind == DefKind::Flow => {
                     self.start(item);
                     unknown_flow |= self.declare_flow(def).is_err();

@@ -1,7 +1,7 @@
 //! Generators, node invariants and relies, with the rules on what each may read.
 
 use super::resolver::{Context, Resolved, Resolver};
-use super::{Expr, ExprKind, Generator, Invariant, Operator, Pairwise, Rely, Role, StructId, Subject, Type};
+use super::{Contains, Expr, ExprKind, Generator, Invariant, Operator, Pairwise, Rely, Role, StructId, Subject, Type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Tree;
 use crate::syntax::ast::{self, DefKind, ItemKind};
@@ -172,6 +172,11 @@ impl Resolver<'_> {
 
     fn rely(&mut self, def: &ast::Def) -> Resolved<()> {
         let owner = self.header(def, &[0], 1, "@rely(Node* x)")?;
+        if self.declarations.sequential {
+            let error =
+                Diagnostic::new(Code::Rely, def.keyword, "a `#sequential` file has no other threads to rely on");
+            return Err(self.report(error.help("remove either this or the `#sequential`")));
+        }
         self.context = Context::Rely;
         for body in self.conjuncts(&def.body)? {
             if let Some(read) = foreign_read(&body, |base| matches!(base, ExprKind::Variable(_) | ExprKind::Global(_)))
@@ -208,16 +213,26 @@ impl Resolver<'_> {
         Ok(conjuncts)
     }
 
-    /// Only linearizability would need what a node contains, so the definition is checked and not kept.
     fn contains(&mut self, def: &ast::Def) -> Resolved<()> {
         self.declarations.search_structure = true;
-        self.header(def, &[0], 2, "@contains(Node* n, data_t k)")?;
+        let owner = self.header(def, &[0], 2, "@contains(Node* n, data_t k)")?;
         self.second_parameter(def, "data_t", Type::Data)?;
         if !self.declarations.flows.iter().any(|flow| flow.ty() == Type::Keys) {
             return Err(self.mistyped(def.keyword, "a search structure needs the keyset flow"));
         }
         self.context = Context::NodeInvariant;
-        self.typed(&def.body, Type::Bool).map(drop)
+        let body = self.typed(&def.body, Type::Bool)?;
+        let is_foreign =
+            |part: &Expr| matches!(part.kind, ExprKind::Global(_) | ExprKind::ThisThread | ExprKind::Flow(..));
+        let mut is_local = body.find(&is_foreign).is_none()
+            && foreign_read(&body, |base| matches!(base, ExprKind::Variable(NODE))).is_none()
+            && misplaced_key(&body).is_none();
+        for other in self.declarations.contains.iter_mut().filter(|it| it.owner == owner) {
+            (other.is_local, is_local) = (false, false);
+        }
+        let variables = std::mem::take(&mut self.variables);
+        self.declarations.contains.push(Contains { span: def.keyword, owner, variables, body, is_local });
+        Ok(())
     }
 
     /// Flows are least solutions, with cycles or without, so plankton's hint is checked and not kept.
@@ -249,7 +264,7 @@ fn misplaced_flow(expr: &Expr) -> Option<&Expr> {
     others.iter().find_map(|part| part.find(&is_argument)).or_else(|| monotone.iter().find_map(misplaced_flow))
 }
 
-/// The part of an `@outflow` in which the key is used for more than a test. The solver knows sets only by their bounds.
+/// The part of an `@outflow` or a `@contains` in which the key is used for more than a test. The solver knows sets only by their bounds.
 fn misplaced_key(expr: &Expr) -> Option<&Expr> {
     let is_key = |part: &Expr| matches!(part.kind, ExprKind::Variable(ARGUMENT));
     expr.children().iter().find_map(|part| match part.ty {

@@ -135,7 +135,7 @@ impl Resolver<'_> {
                     .functions
                     .keys()
                     .chain(&["Obj", "Fresh", "Shared", "old", "min", "max", "assume", "assert", "CAS"])
-                    .chain(&["forall", "assertFlow", "assumeFlow"]);
+                    .chain(&["forall", "once", "assertFlow", "assumeFlow"]);
                 known.map(|&name| name.to_owned()).collect()
             };
             return Err(self.undeclared(call.name, format!("there is no function `{name}`"), known));

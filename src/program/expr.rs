@@ -45,6 +45,12 @@ pub enum ExprKind {
     Not(Box<Expr>),
     /// Stands only where it is claimed, never where it is denied.
     Shared(Box<Expr>),
+    /// The keys in the set. It decides no ownership, and stands in no `forall` or `Path`.
+    Contents,
+    /// The body held at some moment since the function was called, with the variables as they are now. Like `Shared`,
+    /// it stands only where it is claimed. The body reads one node, at a variable or a fixed global, or else
+    /// `k in Contents` with a variable or a number as `k`. It has no `old`, `Shared`, `once`, `_inflow` or other global.
+    Once(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     Conditional(Box<[Expr; 3]>),
     /// The flags say which bounds are included.
@@ -170,7 +176,7 @@ impl Expr {
         use ExprKind as K;
         match &self.kind {
             K::Field(inner, _) | K::Flow(inner, _) | K::Inflow(inner, _) => std::slice::from_ref(inner),
-            K::Old(inner) | K::Not(inner) | K::Shared(inner) => std::slice::from_ref(inner),
+            K::Old(inner) | K::Not(inner) | K::Shared(inner) | K::Once(inner) => std::slice::from_ref(inner),
             K::Binary(_, parts) | K::Interval(parts, _) => &parts[..],
             K::Conditional(parts) => &parts[..],
             _ => &[],
@@ -181,7 +187,7 @@ impl Expr {
         use ExprKind as K;
         match &mut self.kind {
             K::Field(inner, _) | K::Flow(inner, _) | K::Inflow(inner, _) => std::slice::from_mut(inner),
-            K::Old(inner) | K::Not(inner) | K::Shared(inner) => std::slice::from_mut(inner),
+            K::Old(inner) | K::Not(inner) | K::Shared(inner) | K::Once(inner) => std::slice::from_mut(inner),
             K::Binary(_, parts) | K::Interval(parts, _) => &mut parts[..],
             K::Conditional(parts) => &mut parts[..],
             _ => &mut [],
@@ -208,7 +214,7 @@ impl Expr {
     }
 
     pub fn reads_heap(&self) -> bool {
-        self.find(&|part| part.base().is_some()).is_some()
+        self.find(&|part| part.base().is_some() || matches!(part.kind, ExprKind::Contents)).is_some()
     }
 
     pub fn mentions(&self, variable: VariableId) -> bool {

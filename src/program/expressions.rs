@@ -124,6 +124,9 @@ impl Resolver<'_> {
             self.allow(span, "a global", !matches!(self.context, Context::Generator | Context::Spread))?;
             return Ok(Expr::new(span, self.declarations.globals[id].ty, ExprKind::Global(id)));
         }
+        if name == "Contents" {
+            return self.contents(span);
+        }
         if name == "result" {
             let message = match self.results.len() {
                 _ if self.context != Context::Ensures => "`result` stands only in `@ensures`",
@@ -134,7 +137,8 @@ impl Resolver<'_> {
         }
         let known = |this: &Self| {
             let known = this.names.keys().chain(this.globals.keys()).chain(&["NULL", "result", "true", "false"]);
-            known.map(|&name| name.to_owned()).collect()
+            let contents = (this.in_contract() && this.declarations.search_structure).then_some(&"Contents");
+            known.chain(contents).map(|&name| name.to_owned()).collect()
         };
         let reported = self.undeclared(span, format!("there is no variable `{name}`"), known);
         // Its later uses are the same fault.
@@ -338,7 +342,11 @@ impl Resolver<'_> {
                 use Context::{Annotation, Ensures, GraphAssertion, Rely, Spread};
                 let has_past = matches!(self.context, Ensures | Annotation | Rely | Spread | GraphAssertion);
                 self.allow(call.name, "`old`", has_past)?;
-                Ok(Expr { span, ..self.infer(inner, hint)?.old() })
+                let inner = self.infer(inner, hint)?;
+                if let Some(once) = inner.find(&|part| matches!(part.kind, ExprKind::Once(_))) {
+                    return Err(self.mistyped(once.span, "`once` cannot stand inside `old`: nothing is past on entry"));
+                }
+                Ok(Expr { span, ..inner.old() })
             }
             ("Shared", [inner]) => {
                 self.allow(call.name, "`Shared`", self.in_contract())?;
@@ -349,6 +357,7 @@ impl Resolver<'_> {
             ("min" | "max", _) if !self.functions.contains_key(name) => {
                 Err(self.mistyped(span, format!("`{name}` takes two arguments")))
             }
+            _ if self.is_once(call) => self.once(span, call),
             _ if self.is_forall(call) => Err(self.misplaced_ownership(span, "`forall`")),
             _ if self.is_flow_command(call) => {
                 Err(self.mistyped(span, format!("`{name}` is a statement, and has no value")))

@@ -33,6 +33,25 @@ pub struct Contract {
     pub written: bool,
     /// `None` if the function may write anything.
     pub writes: Option<Writes>,
+    pub operation: Option<Operation>,
+}
+
+/// What a function does to the set, as one step between its call and its return.
+#[derive(Clone, Copy, Debug)]
+pub struct Operation {
+    /// The `@linearizes` clause, or else the function's name.
+    pub span: Span,
+    pub kind: OperationKind,
+    /// The parameter whose value on entry is the key.
+    pub key: VariableId,
+    pub by_name: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum OperationKind {
+    Contains,
+    Add,
+    Remove,
 }
 
 /// All that a function and its callees may assign, by its `@writes` clauses. The lists are sorted.
@@ -162,6 +181,10 @@ pub struct Loop {
 impl Function {
     pub fn is_init(&self) -> bool {
         self.name == "__init__"
+    }
+
+    pub fn operation(&self) -> Option<Operation> {
+        self.contract.as_ref()?.operation
     }
 
     pub fn result_variables(&self) -> std::ops::Range<VariableId> {

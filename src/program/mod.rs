@@ -8,7 +8,9 @@ mod expr;
 mod expressions;
 mod function;
 mod graphs;
+mod history;
 mod index;
+mod operations;
 mod order;
 mod plankton;
 mod print;
@@ -24,7 +26,8 @@ mod writes;
 
 pub use expr::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Path, Type};
 pub use function::{
-    Block, Contract, Function, Loop, LoopKind, Role, Spread, Statement, StatementKind, Variable, Writes,
+    Block, Contract, Function, Loop, LoopKind, Operation, OperationKind, Role, Spread, Statement, StatementKind,
+    Variable, Writes,
 };
 pub use index::{Index, Symbol, SymbolKind};
 pub use print::Printer;
@@ -54,6 +57,8 @@ pub struct Program {
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
     signatures: Vec<Option<Signature>>,
+    /// For each function, what [`Self::reaches_operation`] gives.
+    calls_to_operations: Vec<Option<Span>>,
 }
 
 /// What all proofs of a file share.
@@ -71,8 +76,23 @@ pub struct Declarations {
     pub stubbed: Vec<(StructId, FieldId)>,
     /// Whether there is a `def @contains`.
     pub search_structure: bool,
+    pub contains: Vec<Contains>,
+    /// Whether the file says `#sequential`.
+    pub sequential: bool,
+    pub operations: Operations,
     /// Whether one of them has an error, so that no proof has a clear meaning.
     pub broken: bool,
+}
+
+/// Whether a file has operations, and so owes something about `Contents`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Operations {
+    #[default]
+    None,
+    /// It has some, but no `@linearizes`.
+    ByName,
+    /// It has a `@linearizes`, and the `def @contains` that this needs.
+    Declared,
 }
 
 pub struct Struct {
@@ -113,6 +133,17 @@ pub struct Generator {
     pub filter: bool,
     pub variables: Vec<Variable>,
     pub body: Expr,
+}
+
+/// A `def @contains`. Variable 0 is the node, and 1 the key.
+pub struct Contains {
+    /// The `@contains`.
+    pub span: Span,
+    pub owner: StructId,
+    pub variables: Vec<Variable>,
+    pub body: Expr,
+    /// Whether it is the only one for its struct, reads just its node's fields, and only tests the key.
+    pub is_local: bool,
 }
 
 /// One conjunct of a node invariant. Variable 0 is the node.
@@ -208,6 +239,8 @@ fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) 
     resolver.collect_stubs(tree);
     resolver.stock = stock.filter(|_| !resolver.declarations.broken);
     let functions = resolver.functions(tree);
+    resolver.collect_operations(tree, &functions);
+    let calls_to_operations = operations::calls_to_operations(&functions);
     let mut graphs = Vec::new();
     for (index, item) in tree.items.iter().enumerate() {
         match &item.kind {
@@ -220,13 +253,29 @@ fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) 
     }
     let compositions = resolver.compositions(tree, &graphs);
     let Resolver { declarations, diagnostics, index, signatures, .. } = resolver;
-    Program { declarations, functions, graphs, compositions, diagnostics, index: index.finish(), signatures }
+    Program {
+        declarations,
+        functions,
+        graphs,
+        compositions,
+        diagnostics,
+        index: index.finish(),
+        signatures,
+        calls_to_operations,
+    }
+}
+
+impl Program {
+    /// The first call in the body of `function` that leads to an operation, through the bodies of any callees.
+    pub fn reaches_operation(&self, function: FunctionId) -> Option<Span> {
+        self.calls_to_operations[function]
+    }
 }
 
 impl Declarations {
     /// Whether other threads act between any two steps.
     pub fn is_concurrent(&self) -> bool {
-        self.search_structure || !self.rely.is_empty()
+        !self.sequential && (self.search_structure || !self.rely.is_empty())
     }
 
     /// The generators of a struct in one flow, with their positions.

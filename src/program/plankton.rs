@@ -97,6 +97,7 @@ impl Resolver<'_> {
     pub fn assert_in_steps(&mut self, span: Span, assertion: Assertion) {
         let only_annotates = |part: &Expr| match part.kind {
             ExprKind::Variable(id) => self.variables[id].role == Role::Ghost,
+            ExprKind::Contents | ExprKind::Once(_) => true,
             _ => {
                 matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..) | ExprKind::Old(_) | ExprKind::Shared(_))
             }

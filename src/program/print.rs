@@ -89,6 +89,8 @@ impl Printer<'_> {
             }
             ExprKind::Old(inner) => format!("old({})", self.expr(inner)),
             ExprKind::Shared(inner) => format!("Shared({})", self.expr(inner)),
+            ExprKind::Contents => "Contents".to_owned(),
+            ExprKind::Once(inner) => format!("once({})", self.expr(inner)),
             ExprKind::Not(inner) => return (format!("!{}", self.at(Level::Not, inner)), Level::Not),
             ExprKind::Binary(operator, parts) => return self.binary(*operator, parts),
             ExprKind::Conditional(parts) => {

@@ -53,6 +53,7 @@ impl Resolver<'_> {
         });
         let [from, to] = [from, to].map(|end| {
             let end = self.typed(end, ty)?;
+            self.without_history(&end, "`Path`")?;
             self.only_claimed(&end, false).map(|()| end)
         });
         let (variable, condition) = self.binder(binder, "`Path`")?;
@@ -83,6 +84,7 @@ impl Resolver<'_> {
             Ok((variable, this.typed(body, Type::Bool)?))
         });
         let (variable, body) = resolved?;
+        self.without_history(&body, what)?;
         if let Some(shared) = body.find(&|part| matches!(part.kind, ExprKind::Shared(_))) {
             let error = Diagnostic::new(Code::Type, shared.span, format!("`Shared` cannot stand inside {what}"));
             return Err(self.report(error.help("its nodes are shared already, and so are all that they point to")));

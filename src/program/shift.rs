@@ -5,7 +5,8 @@ use crate::splice::{Shift, shift_fields};
 
 shift_fields! {
     Function { span, variables, contract, body; item, name, inline, parameters, results }
-    Contract { requires, ensures, keyword, writes; written }
+    Contract { requires, ensures, keyword, writes, operation; written }
+    Operation { span; kind, key, by_name }
     Writes { span; fields, globals, allocates }
     Spread { span, relation; flow, variable }
     Path { from, to, condition; owner, field, variable }
@@ -67,9 +68,9 @@ impl Shift for ExprKind {
     fn shift(&mut self, by: i32) {
         match self {
             Self::Truth(_) | Self::Number(_) | Self::Null | Self::NoKeys | Self::ThisThread => {}
-            Self::Variable(_) | Self::Global(_) => {}
+            Self::Variable(_) | Self::Global(_) | Self::Contents => {}
             Self::Field(it, _) | Self::Flow(it, _) | Self::Inflow(it, _) => it.shift(by),
-            Self::Old(it) | Self::Not(it) | Self::Shared(it) => it.shift(by),
+            Self::Old(it) | Self::Not(it) | Self::Shared(it) | Self::Once(it) => it.shift(by),
             Self::Binary(_, parts) | Self::Interval(parts, _) => parts.shift(by),
             Self::Conditional(parts) => parts.shift(by),
         }

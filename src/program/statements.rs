@@ -98,14 +98,21 @@ impl Resolver<'_> {
             this.assertion(Context::Ensures, of(ClauseKind::Ensures).map(|clause| &clause.assertion))
         });
         let keyword = of(ClauseKind::Requires).next().map(|clause| clause.keyword);
-        let (written, writes) = (!function.clauses.is_empty(), self.writes(&function.writes)?);
+        let (written, writes, operation) =
+            (!function.clauses.is_empty(), self.writes(&function.writes), self.operation(function));
+        let (writes, operation) = (writes?, operation?);
         if !written && self.declarations.search_structure && self.text(function.name) != "__init__" {
-            return Ok(Contract { writes, ..self.search_contract(function) });
+            return Ok(Contract { writes, operation, ..self.search_contract(function) });
         }
-        Ok(Contract { requires: requires?, ensures: ensures?, keyword, written, writes })
+        let (mut requires, mut ensures) = (requires?, ensures?);
+        if operation.is_some() {
+            let implicit = self.search_contract(function);
+            (requires, ensures) = (joined(implicit.requires, requires), joined(implicit.ensures, ensures));
+        }
+        Ok(Contract { requires, ensures, keyword, written, writes, operation })
     }
 
-    /// An operation of a search structure owns all shared nodes, and its keys lie strictly between `MIN` and `MAX`.
+    /// A function of a search structure owns all shared nodes, and its keys lie strictly between `MIN` and `MAX`.
     fn search_contract(&self, function: &ast::Function) -> Contract {
         let ensures = Assertion { conjuncts: vec![Conjunct::new(function.name, Claim::Rest)] };
         let mut requires = ensures.clone();
@@ -116,7 +123,7 @@ impl Resolver<'_> {
             let bounds = bounds.into_iter().filter(|_| parameter.ty == Type::Data);
             requires.conjuncts.extend(bounds.map(|bound| Conjunct::new(parameter.span, Claim::Fact(bound))));
         }
-        Contract { requires, ensures, keyword: None, written: false, writes: None }
+        Contract { requires, ensures, ..Contract::default() }
     }
 
     pub fn block(&mut self, block: &ast::Block) -> Block {
@@ -144,7 +151,9 @@ impl Resolver<'_> {
             Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), span, .. }) if self.is_flow_command(call) => {
                 self.flow_command(*span, call)?
             }
-            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), .. }) if !self.is_forall(call) => {
+            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), .. })
+                if !self.is_forall(call) && !self.is_once(call) =>
+            {
                 return self.call(span, call).map(|_| None);
             }
             Syntax::Evaluate(other) => return self.infer(other, None).map(|_| None),
@@ -257,4 +266,10 @@ impl Resolver<'_> {
         }
         Err(self.mistyped(lock.span, "a lock is a field or a global of type `thread_t`"))
     }
+}
+
+/// The conjuncts of both, with one `Obj(..)`.
+fn joined(mut implicit: Assertion, written: Assertion) -> Assertion {
+    implicit.conjuncts.retain(|it| !(matches!(it.claim, Claim::Rest) && written.owns_rest()));
+    Assertion::ordered([implicit.conjuncts, written.conjuncts].concat())
 }

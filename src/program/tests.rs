@@ -1,4 +1,4 @@
-use super::{ExprKind, Printer, Program, Role, StatementKind, resolve};
+use super::{Claim, ExprKind, OperationKind, Operations, Printer, Program, Role, StatementKind, resolve};
 use crate::syntax::parse;
 
 const NODE: &str = "struct N { data_t key; nat size; bool on; N* next; } N* Head;";
@@ -309,4 +309,132 @@ fn a_conjunct_comes_after_those_that_it_reads() {
         let conjuncts = &function.contract.as_ref().unwrap().requires.conjuncts;
         assert_eq!(conjuncts.iter().map(|it| printer.conjunct(it)).collect::<Vec<_>>().join(" * "), ordered);
     }
+}
+
+const SET: &str =
+    "def @contains(N* n, data_t k) { n->key == k } def @invariant[shared](N* n) { Head != NULL } N* Last;";
+
+#[test]
+fn contents_and_once_stand_only_where_a_proof_can_use_them() {
+    for (assertion, expected) in [
+        ("!once(a->on)", "type once(a->on)"),
+        ("once(a->on) ==> a->on", "type once(a->on)"),
+        ("once(a->on) || Obj(a)", "type once(a->on)"),
+        ("old(once(a->on))", "type once(a->on)"),
+        ("once(once(a->on))", "type once(a->on)"),
+        ("once(old(a->on))", "type old(a->on)"),
+        ("once(Shared(a))", "type Shared(a)"),
+        ("once(Obj(a))", "type Obj(a)"),
+        ("once(a->on, a->on)", "type once(a->on, a->on)"),
+        ("once(k in a->_inflow)", "type a->_inflow"),
+        ("once(a->next->on)", "type a->next->on"),
+        ("once(a->on && Head->on)", "type Head->on"),
+        ("once(Last->on)", "type Last"),
+        ("once(a->next == Last)", "type Last"),
+        ("once(a->on && k in Contents)", "type k in Contents"),
+        ("once(k in Contents && a->on)", "type a->on"),
+        ("once(Contents == 0)", "type Contents"),
+        ("once(k + 1 in Contents)", "type Contents"),
+        ("k in Contents ==> Obj(a)", "type Contents"),
+        ("Obj(k in Contents ? a : Head)", "type Contents"),
+        ("forall(N* n: n->key in Contents)", "type Contents"),
+        ("forall(N* n: once(n->on))", "type once(n->on)"),
+        ("Path[next](a, a, N* n: k in Contents)", "type Contents"),
+        ("Path[next](k in Contents ? a : Head, a, N* n: true)", "type Contents"),
+    ] {
+        assert_eq!(
+            errors(&format!("{SET} void f(N* a, data_t k) {{ @assert {assertion}; }}")),
+            [expected],
+            "{assertion}"
+        );
+    }
+    for (source, expected) in [
+        ("void f(N* a) @requires once(a->on) {}", "type once"),
+        ("void f(N* a) { once(a->on); }", "type once"),
+        ("void f(N* a) { if (1 in Contents) {} }", "type Contents"),
+        ("void f(N* a) { @spread(m in Contents) a->on = true; }", "type Contents"),
+        ("void f(N* a) { @update { @assert 1 in Contents; } }", "type Contents"),
+        ("void f(N* a) { @update { @assert once(a->on); } }", "type once(a->on)"),
+        ("def @invariant[shared](N* n) { n->key in Contents }", "type Contents"),
+        ("#sequential def @rely(N* n) { true }", "rely @rely"),
+        ("bool f(data_t k) @linearizes put(k) {}", "name put"),
+        ("bool f(data_t k) @linearizes add(key) {}", "name key"),
+        ("bool f(nat k) @linearizes add(k) {}", "type k"),
+        ("void f(data_t k) @linearizes add(k) {}", "type @linearizes add(k)"),
+        ("inline bool f(data_t k) @linearizes add(k) {}", "type @linearizes add(k)"),
+        ("bool f(data_t k) @linearizes add(k) @linearizes remove(k) {}", "type @linearizes remove(k)"),
+    ] {
+        assert_eq!(errors(&format!("{SET} {source}")), [expected], "{source}");
+    }
+    assert_eq!(errors("void f() @ensures Contents == 0 {}"), ["name Contents"]);
+    assert_eq!(errors("bool f(data_t k) @linearizes add(k) {}"), ["name @linearizes add(k)"]);
+}
+
+#[test]
+fn contents_and_once_read_back_and_give_way_to_declared_names() {
+    for text in ["a == NULL ? once(!(k in Contents)) : once(k in a->_flow && a != Head)", "Contents == old(Contents)"] {
+        let program = program(&format!("{SET} void f(N* a, data_t k) @ensures {text} {{}}"));
+        let function = &program.functions[0];
+        let printer = Printer { declarations: &program.declarations, variables: &function.variables };
+        assert_eq!(printer.conjunct(&function.contract.as_ref().unwrap().ensures.conjuncts[0]), text);
+    }
+    program(&format!("{SET} bool Contents; int once() {{ int sequential = once(); once(); @assert Contents; }}"));
+}
+
+#[test]
+fn operations_are_declared_or_known_by_name_and_form() {
+    let of = |source: &str| {
+        let program = program(source);
+        let operation = program.functions[0].operation().map(|it| (it.kind, it.key, it.by_name));
+        (operation, program.declarations.operations)
+    };
+    let by_name = (Some((OperationKind::Remove, 0, true)), Operations::ByName);
+    assert_eq!(of(&format!("{SET} bool delete(data_t k) @writes next {{}}")), by_name);
+    let declared = (Some((OperationKind::Add, 1, false)), Operations::Declared);
+    assert_eq!(of(&format!("{SET} bool remove(N* a, data_t k) @linearizes add(k) {{}}")), declared);
+    for function in
+        ["inline bool add(data_t k)", "bool add(nat k)", "void add(data_t k)", "bool add(data_t k) @ensures true"]
+    {
+        assert_eq!(of(&format!("{SET} {function} {{}}")), (None, Operations::None), "{function}");
+    }
+    assert_eq!(of("bool add(data_t k) {}"), (None, Operations::None));
+}
+
+#[test]
+fn written_clauses_join_the_contract_of_an_operation() {
+    let program = program(&format!("{SET} bool f(data_t k) @requires k != 3 * Obj(..) @linearizes add(k) {{}}"));
+    let (function, declarations) = (&program.functions[0], &program.declarations);
+    let (contract, printer) =
+        (function.contract.as_ref().unwrap(), Printer { declarations, variables: &function.variables });
+    let requires: Vec<String> = contract.requires.conjuncts.iter().map(|it| printer.conjunct(it)).collect();
+    assert_eq!(requires, ["Obj(..)", "MIN < k", "k < MAX", "k != 3"]);
+    assert!(matches!(&contract.ensures.conjuncts[..], [only] if matches!(only.claim, Claim::Rest)));
+}
+
+#[test]
+fn a_call_leads_to_an_operation_through_any_bodies() {
+    let functions = "bool add(data_t k) { idle(); far(); } void far() { far(); near(); } inline void near() { add(1); }
+        void idle() { idle(); }";
+    let (program, source) = (program(&format!("{SET} {functions}")), format!("{NODE}\n{SET} {functions}"));
+    let calls = [0, 1, 2, 3].map(|id| program.reaches_operation(id).map(|span| span.text(&source)));
+    assert_eq!(calls, [Some("far();"), Some("far();"), Some("add(1);"), None]);
+}
+
+#[test]
+fn a_contains_is_local_if_it_only_tests_the_key_against_its_own_fields() {
+    let is_local = |body: &str| {
+        let program = program(&format!("def @contains(N* n, data_t k) {{ {body} }}"));
+        program.declarations.contains.iter().any(|it| it.is_local)
+    };
+    assert!(is_local("!n->on && (n->key == k || k in [1, n->size])"));
+    let twice = "true } def @contains(N* n, data_t k) { true";
+    for body in ["n != Head", "n->next->key == k", "k in n->_flow", "SELF == UNLOCKED", "k + 1 == n->key", twice] {
+        assert!(!is_local(body), "{body}");
+    }
+}
+
+#[test]
+fn a_sequential_file_is_a_search_structure_without_threads() {
+    let declarations = program(&format!("#sequential N* First; {SET}")).declarations;
+    assert!(declarations.search_structure && !declarations.is_concurrent());
 }

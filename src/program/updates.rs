@@ -50,6 +50,10 @@ impl Resolver<'_> {
             }
             _ => {}
         }
+        let is_history = |part: &Expr| matches!(part.kind, ExprKind::Contents | ExprKind::Once(_));
+        if let Some(part) = statement.kind.expressions().into_iter().find_map(|expr| expr.find(&is_history)) {
+            return Some((part.span, if part.ty == Type::Keys { "`Contents`" } else { "a `once`" }, MOVE));
+        }
         let is_flow = |part: &Expr| matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..));
         let flow = statement.kind.expressions().into_iter().find_map(|expr| expr.find(&is_flow))?;
         Some((flow.span, "a read of a flow", "flows are known only before and after the block"))

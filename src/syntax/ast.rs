@@ -19,6 +19,8 @@ pub struct Item {
 pub enum ItemKind {
     /// `#word "…"`
     Directive,
+    /// `#sequential`
+    Sequential,
     Struct(Box<Struct>),
     Globals(Box<Declaration>),
     Def(Box<Def>),
@@ -101,17 +103,26 @@ pub struct Function {
     pub close: Span,
     pub clauses: Vec<Clause>,
     pub writes: Vec<Writes>,
+    pub linearizes: Vec<Linearizes>,
     pub body: Block,
 }
 
 impl Function {
-    /// The text of each clause, `@writes` too, in source order.
+    /// The text of each clause, `@writes` and `@linearizes` too, in source order.
     pub fn clause_spans(&self) -> Vec<Span> {
-        let mut spans: Vec<Span> =
-            self.clauses.iter().map(Clause::span).chain(self.writes.iter().map(|it| it.span)).collect();
+        let others = self.writes.iter().map(|it| it.span).chain(self.linearizes.iter().map(|it| it.span));
+        let mut spans: Vec<Span> = self.clauses.iter().map(Clause::span).chain(others).collect();
         spans.sort_unstable();
         spans
     }
+}
+
+/// `@linearizes kind(key)`
+#[derive(Debug)]
+pub struct Linearizes {
+    pub span: Span,
+    pub kind: Span,
+    pub key: Span,
 }
 
 /// `@writes targets`
@@ -242,7 +253,14 @@ pub enum LoopKind {
 impl ItemKind {
     /// Whether the meaning of other items may depend on it, other than through a call or a `@compose`.
     pub fn declares(&self) -> bool {
-        matches!(self, Self::Struct(_) | Self::Globals(_) | Self::Def(_) | Self::Unreadable(Intent::Declaration))
+        matches!(
+            self,
+            Self::Struct(_)
+                | Self::Globals(_)
+                | Self::Def(_)
+                | Self::Sequential
+                | Self::Unreadable(Intent::Declaration)
+        )
     }
 }
 

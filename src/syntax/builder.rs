@@ -1,7 +1,7 @@
 //! What the grammar's actions call. It keeps trees shallow enough for every later pass to recurse on.
 
 use super::ast::{Binary, Binder, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Parameter};
-use super::ast::{Statement, StatementKind, Type};
+use super::ast::{ItemKind, Statement, StatementKind, Type};
 use super::errors::{self, ParseError};
 use super::precedence::{self, Chain};
 use super::{Dialect, Token, TokenKind, directives};
@@ -122,6 +122,13 @@ impl<'s> Builder<'s> {
             if diagnostic.is_error() { &mut self.faults } else { &mut self.hints }.push(diagnostic);
         }
         (word.text(self.source) == "name").then_some(text)
+    }
+
+    /// `#word`
+    pub fn bare_directive(&mut self, word: Span) -> ItemKind {
+        let Some(fault) = directives::check_bare(self.source, word) else { return ItemKind::Sequential };
+        self.faults.push(fault);
+        ItemKind::Directive
     }
 
     pub fn interval(&mut self, start: u32, end: u32, bounds: [Expr; 2], closed: [bool; 2]) -> Expr {

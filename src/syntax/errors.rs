@@ -158,12 +158,17 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         [_, _, "@stub", ..] => "name the struct and its field, as in `@stub Node::next;`",
         [_, "@writes", ..] => "list fields, globals and `malloc`, or write `@writes nothing`",
         ["->" | ".", _, "@writes", ..] => "a field is listed for all nodes, as `next` or `Node::next`",
+        [_, "@linearizes", ..] | [_, _, "@linearizes", ..] | [_, "(", _, "@linearizes"] => {
+            "it is written `@linearizes add(key)`, with `contains`, `add` or `remove`, and a parameter"
+        }
         [_, "@update", ..] => "its statements stand in braces: `@update { … }`",
         [_, "@spread", ..] => "it is written `@spread(old(m) in m) statement`",
         [";", "continue", ..] => "there is no `continue`: put the rest of the round under an `if`",
         ["(", "malloc", ..] | [_, "new", ..] => "a new node is just `malloc`, as in `Node* n = malloc;`",
         ["+" | "-", ..] if expected.contains(&"=") && !expected.contains(&"+") => "write it out, as in `i = i + 1;`",
-        ["requires" | "ensures" | "invariant" | "writes", ..] if expected.iter().any(|it| it.starts_with('@')) => {
+        ["requires" | "ensures" | "invariant" | "writes" | "linearizes", ..]
+            if expected.iter().any(|it| it.starts_with('@')) =>
+        {
             "annotations start with `@`"
         }
         ["@invariant", ..] if expected.contains(&"while") => {

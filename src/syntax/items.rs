@@ -1,6 +1,7 @@
 //! Cuts a file's tokens into top-level items, even where braces do not match.
 
 use super::ast::{Intent, ItemKind};
+use super::directives::starts_sequential;
 use super::{Token, TokenKind as K};
 use crate::diagnostic::Span;
 use crate::limits;
@@ -19,6 +20,9 @@ pub fn split<'a>(source: &'a str, tokens: &'a [Token]) -> impl Iterator<Item = R
 
 /// The number of tokens in the item that `tokens` starts with.
 fn length(source: &str, tokens: &[Token]) -> usize {
+    if starts_sequential(source, tokens) {
+        return 2;
+    }
     let mut depth = 0_usize;
     for (index, token) in tokens.iter().enumerate() {
         match token.kind {
@@ -72,7 +76,7 @@ fn starts_function(source: &str, tokens: &[Token]) -> bool {
     next(0) == Some(K::Ident)
         && next(1) == Some(K::OpenParen)
         && (tokens[0].kind == K::Void
-            || !matches!(tokens[after_type].span.text(source), "Obj" | "Fresh" | "Shared" | "old")
+            || !matches!(tokens[after_type].span.text(source), "Obj" | "Fresh" | "Shared" | "old" | "once")
                 // In `ok * forall(Node* n: …)`, that is no parameter.
                 && next(5) != Some(K::Colon)
                 && matches!((next(2), next(3)), (Some(K::CloseParen), _) | (Some(K::Ident), Some(K::Ident | K::Star))))

@@ -96,6 +96,7 @@ pub enum TokenKind {
     #[token("@ensures")] AtEnsures,
     #[token("@assert")] AtAssert,
     #[token("@writes")] AtWrites,
+    #[token("@linearizes")] AtLinearizes,
     #[token("@update")] AtUpdate,
     #[token("@spread")] AtSpread,
     #[token("@stub")] AtStub,

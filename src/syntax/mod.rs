@@ -124,7 +124,8 @@ fn item(source: &str, dialect: Dialect, tokens: &[Token], diagnostics: &mut Vec<
     let (faults, hints) = builder.finish(tokens);
     let broken = !faults.is_empty();
     diagnostics.extend(if broken { faults } else { hints });
-    if broken && (0..tokens.len()).any(|index| starts_dialect(source, &tokens[index..])) {
+    let sets_meaning = |rest| starts_dialect(source, rest) || directives::starts_sequential(source, rest);
+    if broken && (0..tokens.len()).any(|index| sets_meaning(&tokens[index..])) {
         // What every other item means is in doubt.
         return (ItemKind::Unreadable(Intent::Declaration), true);
     }

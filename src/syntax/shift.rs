@@ -9,8 +9,9 @@ shift_fields! {
     Type { name; pointer }
     Parameter { ty, name; }
     Def { keyword, selectors, parameters, body; kind }
-    Function { results, name, parameters, close, clauses, writes, body; inline }
+    Function { results, name, parameters, close, clauses, writes, linearizes, body; inline }
     Writes { span, targets; }
+    Linearizes { span, kind, key; }
     Member { owner, field; }
     Spread { keyword, head, flow, relation, body; }
     Binder { variable, body; }
@@ -39,7 +40,8 @@ impl Shift for ItemKind {
             Self::Compose(names) => names.shift(by),
             Self::Unreadable(Intent::Function { name }) => name.shift(by),
             Self::Unreadable(Intent::Graph { name }) => name.shift(by),
-            Self::Unreadable(Intent::Compose | Intent::Declaration | Intent::Nothing) | Self::Directive => {}
+            Self::Unreadable(Intent::Compose | Intent::Declaration | Intent::Nothing) => {}
+            Self::Directive | Self::Sequential => {}
         }
     }
 }

@@ -67,7 +67,7 @@ impl Layout<'_> {
             }
             ItemKind::Function(function) => self.function(function),
             ItemKind::Graph(graph) => self.graph(item, graph),
-            ItemKind::Directive | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
+            ItemKind::Directive | ItemKind::Sequential | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
         }
     }
 

@@ -164,6 +164,7 @@ impl Printer<'_> {
         } else if let K::AtRequires
         | K::AtEnsures
         | K::AtWrites
+        | K::AtLinearizes
         | K::AtInvariant
         | K::AtAssert
         | K::AtConstraint
