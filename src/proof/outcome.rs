@@ -2,13 +2,14 @@
 
 use super::explain::report::{Frame, Guess, Report, Update};
 use super::inspect::record::Record;
-use super::prover::Verdict;
+use super::prover::{Standing, Verdict};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 /// The verdict, the parts of its [`Report`], and the states for an editor. The default is unchecked, and says nothing.
 #[derive(Clone, Default)]
 pub struct Outcome {
     pub verdict: Verdict,
+    pub linearizable: Option<Standing>,
     pub diagnostics: Vec<Diagnostic>,
     pub updates: Vec<Update>,
     pub frames: Vec<Frame>,
@@ -20,7 +21,7 @@ pub struct Outcome {
 impl Outcome {
     pub(super) fn new(verdict: Verdict, report: Report, record: Record) -> Self {
         let Report { diagnostics, updates, frames, guesses, reached } = report;
-        Self { verdict, diagnostics, updates, frames, guesses, reached, record }
+        Self { verdict, linearizable: None, diagnostics, updates, frames, guesses, reached, record }
     }
 
     /// The outcome for an item that `diagnostic` has kept from being checked.

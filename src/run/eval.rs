@@ -55,6 +55,7 @@ impl<'a> View<'a> {
                 Some(node) => Value::Truth(heap.nodes.get(node).is_some_and(|node| node.shared)),
                 None => Value::Truth(true),
             },
+            ExprKind::Contents | ExprKind::Once(_) => return Err(Stop::Undefined),
             ExprKind::Binary(operator, parts) => self.binary(*operator, parts, expr.ty)?,
             ExprKind::Conditional(parts) => self.eval(&parts[if self.holds(&parts[0])? { 1 } else { 2 }])?,
             ExprKind::Interval(bounds, closed) => {

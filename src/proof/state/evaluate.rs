@@ -56,6 +56,7 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
             let pointer = evaluate(world, inner, guard);
             world.shared(inner.ty, pointer)
         }
+        ExprKind::Contents | ExprKind::Once(_) => unimplemented!("`Contents` and `once`"),
         ExprKind::Conditional(parts) => {
             let condition = evaluate(world, &parts[0], guard);
             let [then, otherwise] = [condition, !condition].map(|case| world.terms().and(guard, case));
