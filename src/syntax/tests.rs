@@ -168,3 +168,16 @@ fn the_name_and_the_text_decide_the_dialect() {
         assert_eq!(parse_as(&source, Ending::of(name.as_bytes())).dialect, dialect, "{name}: {source}");
     }
 }
+
+#[test]
+fn only_sequential_is_a_directive_without_a_text() {
+    let tree = parse("#sequential Node* Head; #sequential int f() { }");
+    assert_eq!((tree.items.len(), tree.diagnostics.len()), (4, 0));
+    assert!(matches!(tree.items[0].kind, ItemKind::Sequential));
+    assert!(messages("#sequental struct N { }")[0].contains("did you mean `sequential`"));
+    assert_eq!(messages("#name"), ["expected a text in quotes after `name`"]);
+    assert!(!parse("#sequential 'no'").items[0].kind.declares());
+    // A broken item may have swallowed it, and then no other item has a clear meaning.
+    assert!(parse("void f() { #sequential").items[0].kind.declares());
+    assert!(messages("bool f(data_t k) @linearizes add { }")[0].contains("it is written `@linearizes add(key)`"));
+}

@@ -152,3 +152,11 @@ fn any_white_space_and_comments_between_tokens_reach_a_fixed_point() {
         assert_eq!(format(&once).as_ref(), Some(&once), "{source}");
     }
 }
+
+#[test]
+fn a_specification_is_laid_out_like_other_clauses() {
+    check(
+        "# sequential bool f(data_t k)@linearizes add (k)@ensures once (k in Contents){\nreturn true;}",
+        "#sequential\nbool f(data_t k)\n    @linearizes add(k)\n    @ensures once(k in Contents)\n{\n    return true;\n}\n",
+    );
+}
