@@ -4,7 +4,7 @@ use super::findings::Findings;
 use super::positions::Positions;
 use super::tally::Tally;
 use crate::diagnostic::Span;
-use crate::ide::Subject;
+use crate::ide::{Linearizability, Subject};
 use serde::Serialize;
 use std::borrow::Cow;
 
@@ -34,6 +34,7 @@ pub fn file(findings: &Findings<'_>) -> String {
         steps: update.steps.iter().map(|step| &step.nodes[..]).collect(),
         method: analysis.settings.method.name(),
     });
+    let linearizability = analysis.linearizability();
     let items = analysis.items.iter().map(|item| Item {
         kind: match item.subject {
             Subject::Function(_) => "function",
@@ -43,6 +44,7 @@ pub fn file(findings: &Findings<'_>) -> String {
         name: &item.name,
         place: place(item.span),
         status: item.status().name(),
+        linearizable: analysis.is_operation(item).then(|| linearizability.unwrap_or(Linearizability::Unproved).name()),
     });
     encode(&File {
         path: path.to_string_lossy(),
@@ -51,6 +53,7 @@ pub fn file(findings: &Findings<'_>) -> String {
         items: items.collect(),
         scope: analysis.scope(),
         dialect: analysis.document.tree.dialect.name(),
+        linearizable: linearizability.map(Linearizability::is_proved),
         verified: tally.is_verified(),
         summary: tally,
     })
@@ -69,6 +72,7 @@ struct File<'a> {
     items: Vec<Item<'a>>,
     scope: Option<&'a str>,
     dialect: &'a str,
+    linearizable: Option<bool>,
     verified: bool,
     summary: &'a Tally,
 }
@@ -111,6 +115,8 @@ struct Item<'a> {
     #[serde(flatten)]
     place: Place,
     status: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    linearizable: Option<&'a str>,
 }
 
 #[derive(Serialize)]

@@ -24,8 +24,13 @@ pub struct Tally {
     doubts: usize,
     pub updates: usize,
     pub footprints: usize,
+    /// The concurrent files that have no operations.
     #[serde(skip)]
     pub concurrent_files: usize,
+    #[serde(skip)]
+    pub files_with_operations: usize,
+    #[serde(skip)]
+    pub linearizable_files: usize,
     #[serde(skip)]
     pub unverified_files: usize,
 }
@@ -33,6 +38,7 @@ pub struct Tally {
 impl Tally {
     pub fn of(analysis: &Analysis, diagnostics: &[Diagnostic], updates: &[Cow<'_, Update>]) -> Self {
         let severe = |severity| diagnostics.iter().filter(|diagnostic| diagnostic.severity() == severity).count();
+        let linearizability = analysis.linearizability();
         let tally = Self {
             files: 1,
             proved: analysis.count(Status::Proved),
@@ -46,7 +52,9 @@ impl Tally {
             doubts: diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::Undecided).count(),
             updates: updates.len(),
             footprints: updates.iter().filter(|update| update.status == Finding::Found).count(),
-            concurrent_files: usize::from(analysis.scope().is_some()),
+            concurrent_files: usize::from(linearizability.is_none() && analysis.scope().is_some()),
+            files_with_operations: usize::from(linearizability.is_some()),
+            linearizable_files: usize::from(linearizability.is_some_and(|it| it.is_proved())),
             unverified_files: 0,
         };
         Self { unverified_files: usize::from(!tally.is_verified()), ..tally }
@@ -66,6 +74,8 @@ impl Tally {
         self.updates += other.updates;
         self.footprints += other.footprints;
         self.concurrent_files += other.concurrent_files;
+        self.files_with_operations += other.files_with_operations;
+        self.linearizable_files += other.linearizable_files;
         self.unverified_files += other.unverified_files;
     }
 
@@ -73,9 +83,11 @@ impl Tally {
         self.proved + self.failed + self.undecided + self.unchecked + self.vacuous
     }
 
-    /// Whether every item is proved, with no error and no warning. `--strict` asks for that.
+    /// Whether every item is proved and every operation linearizable, with no error and no warning. `--strict` asks for that.
     pub fn is_verified(&self) -> bool {
-        self.proved == self.items() && self.errors + self.warnings == 0
+        self.proved == self.items()
+            && self.linearizable_files == self.files_with_operations
+            && self.errors + self.warnings == 0
     }
 
     /// Whether the exit status is 1 even without `--strict`.

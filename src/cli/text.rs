@@ -27,7 +27,15 @@ pub fn file(findings: &Findings<'_>, footprints: bool, colours: Colours) -> Stri
     if findings.analysis.document.tree.dialect == Dialect::Plankton {
         text += "  dialect: plankton\n";
     }
-    if let Some(scope) = findings.analysis.scope() {
+    if let Some(verdict) = findings.analysis.linearizability() {
+        let operations = findings.analysis.items.iter().filter(|item| findings.analysis.is_operation(item));
+        let names: Vec<&str> = operations.map(|item| item.name.as_str()).collect();
+        let names = if names.is_empty() { String::new() } else { format!(": {}", names.join(", ")) };
+        text += &format!(
+            "  {}{names}\n",
+            colours.paint(if verdict.is_proved() { GOOD } else { DOUBTFUL }, verdict.phrase())
+        );
+    } else if let Some(scope) = findings.analysis.scope() {
         text += &format!("  concurrent: {scope}\n");
     }
     if footprints && !findings.updates.is_empty() {
@@ -41,6 +49,10 @@ pub fn total(tally: &Tally, colours: Colours) -> String {
     if passes_unverified(tally) {
         let verdict = format!("{} not verified as a whole", counted(tally.unverified_files, "file"));
         text += &format!("  {}\n", colours.paint(DOUBTFUL, verdict));
+    }
+    if tally.files_with_operations > 0 {
+        let all = counted(tally.files_with_operations, "file");
+        text += &format!("  linearizable: {} of {all} with operations\n", tally.linearizable_files);
     }
     if tally.concurrent_files > 0 {
         text +=

@@ -255,8 +255,12 @@ impl Analysis {
 
     /// What "proved" covers, if that is less than a reader might think.
     pub fn scope(&self) -> Option<&'static str> {
-        let text = "memory safety, assertions, invariants and frames are checked; linearizability is not";
-        self.document.program.declarations.is_concurrent().then_some(text)
+        const UNCHECKED: &str = "memory safety, assertions, invariants and frames are checked; linearizability is not";
+        const UNPROVED: &str = "memory safety, assertions, invariants and frames; linearizability is not proved";
+        match self.linearizability() {
+            None => self.document.program.declarations.is_concurrent().then_some(UNCHECKED),
+            Some(verdict) => (!verdict.is_proved()).then_some(UNPROVED),
+        }
     }
 }
 

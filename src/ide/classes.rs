@@ -5,7 +5,7 @@ use super::cursor::in_relation;
 use super::vocabulary::{TYPES, built_in, is_result};
 use crate::diagnostic::Span;
 use crate::flow::MONOIDS;
-use crate::program::{Role, SymbolKind};
+use crate::program::{OperationKind, Role, SymbolKind};
 use crate::syntax::{Token, TokenKind as K};
 
 /// A piece of one line.
@@ -85,10 +85,14 @@ fn predefined(document: &Document, place: usize) -> Option<Word> {
     let (name, after) = (span.text(&document.source), tokens.get(place + 1).map(|token| token.kind));
     let class = match (before, after) {
         (Some(K::Arrow), _) => matches!(name, "_flow" | "_inflow").then_some(Class::Field)?,
+        (Some(K::AtLinearizes), _) => {
+            OperationKind::ALL.iter().any(|it| it.name() == name).then_some(Class::Keyword)?
+        }
         (_, Some(K::OpenParen)) => built_in(name).map(|_| Class::Function)?,
         (_, Some(K::OpenBracket)) if name == "Path" => Class::Function,
         (Some(K::AtWrites), _) if name == "nothing" => Class::Keyword,
         _ if name == "m" && in_relation(&tokens[..place]) => Class::Variable,
+        _ if name == "Contents" && document.program.declarations.search_structure => Class::Variable,
         _ if TYPES.contains(&name) || name == "flow_t" => Class::Type,
         (Some(K::OpenBrace), Some(K::CloseBrace)) if MONOIDS.iter().any(|it| it.name() == name) => Class::Type,
         _ => is_result(name).then_some(Class::Variable)?,

@@ -1,6 +1,6 @@
 //! Code lenses: the status of each function, graph and composition.
 
-use super::{Analysis, Item, Status, Subject};
+use super::{Analysis, Item, Linearizability, Status, Subject};
 use crate::diagnostic::{Diagnostic, Span, counted};
 use crate::proof::Finding;
 
@@ -15,10 +15,16 @@ pub struct Lens {
 pub fn lenses(analysis: &Analysis) -> Vec<Lens> {
     let mut errors = analysis.diagnostics();
     errors.retain(|diagnostic| diagnostic.is_error());
-    analysis.items.iter().map(|item| lens(analysis, item, &errors)).collect()
+    let linearizability = analysis.linearizability();
+    analysis.items.iter().map(|item| lens(analysis, item, &errors, linearizability)).collect()
 }
 
-fn lens(analysis: &Analysis, item: &Item, all_errors: &[&Diagnostic]) -> Lens {
+fn lens(
+    analysis: &Analysis,
+    item: &Item,
+    all_errors: &[&Diagnostic],
+    linearizability: Option<Linearizability>,
+) -> Lens {
     let tree = &analysis.document.tree;
     let from = |offset: u32| all_errors.partition_point(|error| error.span.start < offset);
     // The outcome also holds the errors in the `inline` functions that the item calls.
@@ -29,12 +35,23 @@ fn lens(analysis: &Analysis, item: &Item, all_errors: &[&Diagnostic]) -> Lens {
     let footprints = distinct(updates().filter(|update| update.status == Finding::Found).map(|update| update.span));
 
     let status = item.status();
-    let mut parts = vec![format!("{} {}", mark(status), status.name())];
+    let is_operation = analysis.is_operation(item);
+    let mut parts = vec![match (status, linearizability) {
+        (Status::Proved, Some(Linearizability::Proved)) if is_operation => "✓ linearizable".to_owned(),
+        (Status::Proved, _) if is_operation => "◐ safe only".to_owned(),
+        _ => format!("{} {}", mark(status), status.name()),
+    }];
     match (status, item.subject) {
         (Status::Failed, _) if !errors.is_empty() => parts.push(counted(errors.len(), "error")),
         (Status::Proved, Subject::Function(_)) => {
             parts.extend((!footprints.is_empty()).then(|| counted(footprints.len(), "footprint")));
-            parts.extend(analysis.scope().map(|_| "linearizability not checked".to_owned()));
+            let caveat = match linearizability {
+                None => analysis.document.program.declarations.is_concurrent().then_some("linearizability not checked"),
+                Some(Linearizability::Proved) => None,
+                Some(_) if !item.has_done_its_part() => Some("linearizability not proved"),
+                Some(_) => is_operation.then_some("linearizability waits for the rest of the file"),
+            };
+            parts.extend(caveat.map(str::to_owned));
         }
         _ => {}
     }

@@ -9,7 +9,7 @@ pub struct BuiltIn {
 }
 
 /// What is written like a call.
-pub const BUILT_INS: [BuiltIn; 15] = [
+pub const BUILT_INS: [BuiltIn; 16] = [
     BuiltIn { name: "Obj", parameters: &["node"], meaning: "Owns a shared node. Obj(..) owns all the others." },
     BuiltIn { name: "Fresh", parameters: &["node"], meaning: "Owns a node to which no shared node points." },
     BuiltIn { name: "Shared", parameters: &["pointer"], meaning: "The pointer is NULL or leads to a shared node." },
@@ -24,6 +24,7 @@ pub const BUILT_INS: [BuiltIn; 15] = [
         meaning: "Steps over the field lead from one pointer to the other, each from a shared node that meets the condition.",
     },
     BuiltIn { name: "old", parameters: &["value"], meaning: "The value before the function, update or step." },
+    BuiltIn { name: "once", parameters: &["condition"], meaning: "The condition held at some moment since the call." },
     BuiltIn { name: "min", parameters: &["first", "second"], meaning: "The smaller of two numbers." },
     BuiltIn { name: "max", parameters: &["first", "second"], meaning: "The larger of two numbers." },
     BuiltIn {
@@ -44,7 +45,7 @@ pub const BUILT_INS: [BuiltIn; 15] = [
 ];
 
 /// The built-ins that a function of the file may be named after, and then hides.
-pub const UNRESERVED: [&str; 4] = ["forall", "Path", "assertFlow", "assumeFlow"];
+pub const UNRESERVED: [&str; 5] = ["forall", "Path", "once", "assertFlow", "assumeFlow"];
 
 pub fn built_in(name: &str) -> Option<&'static BuiltIn> {
     BUILT_INS.iter().find(|it| it.name == name)

@@ -3,7 +3,7 @@
 use super::abilities::Abilities;
 use super::revision::Revision;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span, counted};
-use crate::ide::{Analysis, Status, Subject};
+use crate::ide::{Analysis, Linearizability, Status, Subject};
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{self as lsp, DiagnosticSeverity, PublishDiagnosticsParams, Range, Url};
@@ -25,6 +25,8 @@ pub struct Report {
     scope: Option<String>,
     /// `None` if flowls has failed on the whole file.
     dialect: Option<String>,
+    /// `None` if the file has no operations.
+    linearizable: Option<bool>,
     items: Vec<ItemReport>,
     errors: usize,
 }
@@ -37,9 +39,14 @@ struct ItemReport {
     range: Range,
     selection_range: Range,
     status: String,
+    /// Only an operation has it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    linearizable: Option<String>,
 }
 
 pub fn status(revision: &Revision, analysis: &Analysis, done: bool) -> Report {
+    let linearizability = analysis.linearizability();
+    let of_operations = linearizability.unwrap_or(Linearizability::Unproved).name();
     let items = analysis.items.iter().map(|item| ItemReport {
         name: item.name.clone(),
         kind: match item.subject {
@@ -50,13 +57,18 @@ pub fn status(revision: &Revision, analysis: &Analysis, done: bool) -> Report {
         range: revision.text.range(item.span),
         selection_range: revision.text.range(item.head),
         status: item.status().name().into(),
+        linearizable: analysis.is_operation(item).then(|| of_operations.into()),
     });
     let errors = analysis.diagnostics().iter().filter(|diagnostic| diagnostic.is_error()).count();
     Report {
         uri: revision.uri.clone(),
         version: revision.version,
         state: if done { "done" } else { "checking" }.into(),
-        summary: summary(analysis, errors),
+        summary: match linearizability.filter(|_| done) {
+            Some(verdict) => format!("{}; {}", summary(analysis, errors), verdict.phrase()),
+            None => summary(analysis, errors),
+        },
+        linearizable: linearizability.map(Linearizability::is_proved),
         scope: analysis.scope().map(str::to_owned),
         dialect: Some(analysis.document.tree.dialect.name().to_owned()),
         items: items.collect(),
@@ -109,7 +121,16 @@ pub fn failure(revision: &Revision, abilities: &Abilities, message: &str) -> (Pu
     let (uri, version) = (revision.uri.clone(), revision.version);
     let only = diagnostic(revision, abilities, &Diagnostic::new(Code::Undecided, Span::default(), message));
     let (state, summary) = ("done".into(), "flowls failed on this file".into());
-    let report =
-        Report { uri: uri.clone(), version, state, summary, scope: None, dialect: None, items: Vec::new(), errors: 1 };
+    let report = Report {
+        uri: uri.clone(),
+        version,
+        state,
+        summary,
+        scope: None,
+        dialect: None,
+        linearizable: None,
+        items: Vec::new(),
+        errors: 1,
+    };
     (PublishDiagnosticsParams::new(uri, vec![only], Some(version)), report)
 }

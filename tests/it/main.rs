@@ -11,6 +11,7 @@ mod dialect;
 mod docs;
 mod examples;
 mod layers;
+mod linearizability;
 mod lsp;
 mod messages;
 mod rules;

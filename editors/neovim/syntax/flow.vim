@@ -5,10 +5,11 @@ endif
 syntax keyword flowKeyword struct def inline if else while do loop choose atomic break return skip assume assert in
 syntax keyword flowType void bool int nat data_t thread_t flow_t
 syntax keyword flowConstant true false NULL nullptr MIN MAX INF ZERO UNLOCKED SELF
-syntax keyword flowBuiltin Obj Fresh Shared old result malloc CAS __lock__ __unlock__ _flow _inflow
-syntax match flowBuiltin /\<\%(forall\|assertFlow\|assumeFlow\)\ze\s*(\|\<Path\ze\s*\[/
+syntax keyword flowBuiltin Obj Fresh Shared old result Contents malloc CAS __lock__ __unlock__ _flow _inflow
+syntax match flowBuiltin /\<\%(forall\|once\|assertFlow\|assumeFlow\)\ze\s*(\|\<Path\ze\s*\[/
 syntax match flowKeyword /\%(@writes\s\+\)\@<=nothing\>/
-syntax match flowAnnotation /@\%(pre-\)\=\h\w*\|#\%(name\|dialect\)\>/
+syntax match flowKeyword /\%(@linearizes\s\+\)\@<=\%(contains\|add\|remove\)\>/
+syntax match flowAnnotation /@\%(pre-\)\=\h\w*\|#\%(name\|dialect\|sequential\)\>/
 syntax match flowNumber /\<\d\+\>/
 syntax region flowString start=/"/ end=/"\|$/
 syntax match flowComment +//.*+ contains=@Spell

@@ -10,7 +10,8 @@ export interface Range {
   end: Position;
 }
 
-export type Status = 'checking' | 'proved' | 'failed' | 'undecided' | 'unchecked' | 'vacuous';
+/** No server sends `safe`: it is how an operation shows that is proved, but not proved linearizable. */
+export type Status = 'checking' | 'proved' | 'safe' | 'failed' | 'undecided' | 'unchecked' | 'vacuous';
 
 /** The `flowls/status` notification. */
 export interface Report {
@@ -22,6 +23,8 @@ export interface Report {
   scope: string | null;
   /** How the file is read. An older server does not say, nor does one that has failed on the file. */
   dialect?: 'flow' | 'plankton' | null;
+  /** Whether the operations are proved linearizable, or `null` if there are none. An older server does not say. */
+  linearizable?: boolean | null;
   items: Item[];
   /** Counts the errors outside any item too. */
   errors: number;
@@ -33,6 +36,8 @@ export interface Item {
   range: Range;
   selectionRange: Range;
   status: Status;
+  /** Only an operation has it. */
+  linearizable?: 'proved' | 'unproved';
 }
 
 /** The answer to `flowls/view`. */

@@ -7,6 +7,7 @@ import { caveats, fileVerdict, type FileStatus } from './verdict';
 const LOOKS: Record<FileStatus, { icon: string; background?: 'error' | 'warning' }> = {
   checking: { icon: 'sync~spin' },
   proved: { icon: 'check' },
+  safe: { icon: 'shield', background: 'warning' },
   failed: { icon: 'close', background: 'error' },
   undecided: { icon: 'question', background: 'warning' },
   vacuous: { icon: 'circle-slash', background: 'warning' },

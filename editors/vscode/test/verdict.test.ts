@@ -63,3 +63,16 @@ test("plankton's dialect is named beside the verdict", () => {
   assert.deepEqual(caveats(knowing(['proved'], { dialect: 'flow' })), []);
   assert.deepEqual(caveats({ ...plankton, broken: true }), []);
 });
+
+test('an operation has a tick only if it is linearizable', () => {
+  const withOperation = (linearizable: 'proved' | 'unproved') => {
+    const knowledge = knowing(['proved', 'proved'], { linearizable: linearizable === 'proved', scope: 'safety' });
+    Object.assign(knowledge.report?.items[0] ?? {}, { linearizable });
+    return knowledge;
+  };
+  assert.deepEqual(fileVerdict(withOperation('proved')), { status: 'proved', text: '2 proved, linearizable' });
+  assert.deepEqual(fileVerdict(withOperation('unproved')), { status: 'safe', text: '1 safe only, 1 proved' });
+  assert.deepEqual(caveats(withOperation('unproved')), []);
+  assert.equal(itemStatus(knowing([]), 'proved', 4, 'unproved'), 'safe');
+  assert.equal(itemStatus(knowing([]), 'failed', 4, 'unproved'), 'failed');
+});

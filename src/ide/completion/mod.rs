@@ -8,9 +8,9 @@ use super::cursor::Cursor;
 use super::vocabulary::{TYPES, built_in};
 use crate::diagnostic::Span;
 use crate::flow::MONOIDS;
-use crate::program::{Declarations, Field, StructId};
+use crate::program::{Declarations, Field, OperationKind, StructId, Type};
 use crate::syntax::ast::ItemKind;
-use crate::syntax::{DIRECTIVES, Dialect, TokenKind, starts_dialect};
+use crate::syntax::{DIRECTIVES, Dialect, Token, TokenKind, starts_dialect};
 use CompletionKind as Kind;
 use place::{Place, Setting};
 use templates::Template;
@@ -81,12 +81,15 @@ struct List<'a> {
     items: Vec<Completion>,
 }
 
-impl List<'_> {
+impl<'a> List<'a> {
     fn fill(&mut self, place: Place) {
         match place {
             Place::Nothing => {}
             Place::Item => {
                 self.templates(templates::ITEMS);
+                if self.declarations.search_structure && !self.declarations.sequential {
+                    self.words(&["#sequential"], Kind::Keyword);
+                }
                 self.types();
             }
             Place::Directive => self.words(&DIRECTIVES, Kind::Keyword),
@@ -121,7 +124,17 @@ impl List<'_> {
                     graph.name.iter().for_each(|(name, _)| self.add(name, Kind::Graph, ""));
                 }
             }
-            Place::Clause => self.templates(templates::CLAUSES),
+            Place::Clause => {
+                self.templates(templates::CLAUSES);
+                if self.declarations.search_structure {
+                    self.templates(templates::OPERATION_CLAUSES);
+                }
+            }
+            Place::Operation => {
+                let key = self.keys().first().copied().unwrap_or("key");
+                OperationKind::ALL.iter().for_each(|kind| self.call(kind.name(), &[key], ""));
+            }
+            Place::Key => self.keys().into_iter().for_each(|key| self.add(key, Kind::Variable, "data_t")),
             Place::LoopClause => self.templates(templates::LOOP_CLAUSES),
             Place::Statement => {
                 self.variables(Setting::Code);
@@ -156,6 +169,13 @@ impl List<'_> {
             self.add("Obj(..)", Kind::Function, "Owns all other shared nodes.");
             self.quantifiers();
         }
+        let is_set = self.declarations.search_structure;
+        if matches!(setting, Ensures | Annotation) && (is_set || self.declarations.is_concurrent()) {
+            self.built_ins(&["once"]);
+        }
+        if matches!(setting, Requires | Ensures | Annotation) && is_set {
+            self.add("Contents", Kind::Variable, "The keys in the set.");
+        }
         if matches!(setting, Ensures | Annotation | Rely | GraphAssertion) {
             self.built_ins(&["old"]);
         }
@@ -184,6 +204,13 @@ impl List<'_> {
                 self.add(variable.name, Kind::Variable, &self.declarations.type_name(variable.ty));
             }
         }
+    }
+
+    /// The parameters that could be the key of an operation.
+    fn keys(&self) -> Vec<&'a str> {
+        let is_key =
+            |pair: &&[Token]| self.cursor.named_type(&pair[0]) == Some(Type::Data) && pair[1].kind == TokenKind::Ident;
+        self.cursor.before.windows(2).filter(is_key).map(|pair| self.cursor.text(&pair[1])).collect()
     }
 
     fn members(&mut self, owner: Option<StructId>, setting: Setting) {

@@ -31,6 +31,10 @@ pub enum Place {
     Clause,
     /// In the list of a `@writes`.
     Written,
+    /// After `@linearizes`.
+    Operation,
+    /// In the brackets of a `@linearizes`.
+    Key,
     /// Where only a struct may stand.
     Struct,
     /// After `Node::`.
@@ -71,6 +75,7 @@ pub fn place(cursor: &Cursor<'_>) -> Place {
         }
         K::Hash if rest.is_empty() => Place::Directive,
         K::Hash if rest.len() == 1 && cursor.text(last) == "dialect" => Place::Dialect,
+        K::Hash if rest.len() == 1 && cursor.text(last) == "sequential" => Place::Item,
         K::Def => in_definition(cursor, last),
         K::AtGraph => in_graph(cursor, last),
         K::AtCompose if last.kind != K::Ident => Place::Graph,
@@ -164,11 +169,12 @@ fn in_function(cursor: &Cursor<'_>, last: &Token) -> Place {
     }
 }
 
-/// The places in `@writes`, `@stub`, `@spread`, `forall` and `Path` that take no ordinary value.
+/// The places in `@writes`, `@linearizes`, `@stub`, `@spread`, `forall` and `Path` that take no ordinary value.
 fn in_special_form(cursor: &Cursor<'_>, statement: &[Token]) -> Option<Place> {
     let (last, rest) = statement.split_last()?;
     let ends_in = |tokens: &[Token], word| tokens.last().is_some_and(|token| cursor.text(token) == word);
-    let clause = statement.iter().rfind(|it| matches!(it.kind, K::AtRequires | K::AtEnsures | K::AtWrites));
+    let clause =
+        statement.iter().rfind(|it| matches!(it.kind, K::AtRequires | K::AtEnsures | K::AtWrites | K::AtLinearizes));
     let is_quantifier = cursor.document.program.functions.iter().all(|it| it.name != "forall");
     Some(match last.kind {
         K::ColonColon => {
@@ -177,6 +183,9 @@ fn in_special_form(cursor: &Cursor<'_>, statement: &[Token]) -> Option<Place> {
         }
         K::AtWrites | K::Comma if clause.is_some_and(|it| it.kind == K::AtWrites) => Place::Written,
         _ if clause.is_some_and(|it| it.kind == K::AtWrites) => Place::Clause,
+        K::AtLinearizes => Place::Operation,
+        K::OpenParen if clause.is_some_and(|it| it.kind == K::AtLinearizes) => Place::Key,
+        K::Ident if clause.is_some_and(|it| it.kind == K::AtLinearizes) => Place::Nothing,
         K::AtStub => Place::Struct,
         K::AtSpread | K::AtUpdate | K::AtJoin => Place::Nothing,
         K::OpenBracket if ends_in(rest, "@spread") => Place::Flow,

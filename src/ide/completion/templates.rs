@@ -33,6 +33,9 @@ pub const DEFINITIONS: &[Template] = &[
 
 pub const CLAUSES: &[Template] = &[("@requires", "", ""), ("@ensures", "", ""), ("@writes", "", "")];
 
+pub const OPERATION_CLAUSES: &[Template] =
+    &[("@linearizes", "an operation of the set", "@linearizes ${1|contains,add,remove|}(${2:key})")];
+
 /// Each with its snippet.
 pub const QUANTIFIERS: [(&str, &str); 2] = [
     ("forall", "forall(${1:NODE}* ${2:n}: ${3:condition})"),

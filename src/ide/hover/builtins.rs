@@ -13,7 +13,9 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         "↦" => "|->",
         "Obj" | "Fresh" | "Shared" | "old" if !called => return None,
         "Path" if !cursor.is_beside(1, TokenKind::OpenBracket) => return None,
-        "forall" if !called => return None,
+        "forall" | "once" if !called => return None,
+        "sequential" if !cursor.is_beside(-1, TokenKind::Hash) => return None,
+        "contains" | "add" | "remove" if !cursor.is_beside(-1, TokenKind::AtLinearizes) => return None,
         "nothing" if !cursor.is_beside(-1, TokenKind::AtWrites) => return None,
         "m" if !in_relation(&cursor.document.tree.tokens[..cursor.index]) => return None,
         _ if cursor.document.program.index.at(cursor.offset()).is_some_and(|it| it.0 == cursor.token.span) => {
@@ -64,6 +66,22 @@ pub fn describe(word: &str) -> Option<(&'static str, &'static str)> {
             "@writes field, Node::field, Global, malloc",
             "The function and its callees assign only what is listed, and allocate or publish only if `malloc` is. Callers keep the rest. The empty list is `nothing`.",
         ),
+        "@linearizes" => (
+            "@linearizes add(key)",
+            "Makes the function an operation of the set: `contains`, `add` or `remove`. It must seem to take effect in one step, between its call and its return.",
+        ),
+        "contains" => ("@linearizes contains(key)", "Returns whether `key` is in `Contents`, and changes no key."),
+        "add" => ("@linearizes add(key)", "Puts `key` into `Contents`, and returns whether it was missing."),
+        "remove" => ("@linearizes remove(key)", "Takes `key` out of `Contents`, and returns whether it was there."),
+        "Contents" => (
+            "Contents",
+            "The keys in the set: each `k` that rests at a node `x` with `@contains(x, k)`. It needs `Obj(..)`.",
+        ),
+        "once" => (
+            "once(P)",
+            "`P` held at some moment since the function was called, with the variables as they are now. It reads one node, or `k in Contents`. No other thread can undo it.",
+        ),
+        "sequential" => ("#sequential", "Keeps all that `def @contains` brings, but there are no other threads."),
         "@update" => (
             "@update { … }",
             "One step and one update: the block has one footprint, and the invariants are checked at its end.",

@@ -7,6 +7,7 @@ mod dialect;
 mod editing;
 mod features;
 mod many_nodes;
+mod operations;
 mod proofs;
 mod protocol;
 mod samples;
