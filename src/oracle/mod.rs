@@ -4,6 +4,7 @@
 
 mod chance;
 mod graphs;
+mod histories;
 mod phrases;
 mod proofs;
 

@@ -56,7 +56,10 @@ export class Follower implements vscode.Disposable {
     const { document, position } = this.place;
     const knowledge = this.server.knowledge(document);
     const view = this.latest;
-    const item = view?.item ? { ...view.item, status: itemStatus(knowledge, view.item.status, view.version) } : null;
+    const { linearizable } = knowledge.report?.items.find(({ name, kind }) => kind === 'function' && name === view?.item?.name) ?? {};
+    const item = view?.item
+      ? { ...view.item, status: itemStatus(knowledge, view.item.status, view.version, linearizable) }
+      : null;
     return {
       kind: 'proof',
       place: `${document.uri.path.split('/').at(-1) ?? ''}:${position.line + 1}`,

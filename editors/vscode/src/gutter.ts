@@ -17,7 +17,7 @@ export function showGutter(server: Server): vscode.Disposable {
       const knowledge = server.knowledge(editor.document);
       const { items = [], version = 0 } = knowledge.report ?? {};
       for (const { status, head, body } of styles) {
-        const marked = items.filter((item) => itemStatus(knowledge, item.status, version) === status);
+        const marked = items.filter((item) => itemStatus(knowledge, item.status, version, item.linearizable) === status);
         editor.setDecorations(head, marked.map(headLine));
         editor.setDecorations(body, marked.flatMap(bodyLines));
       }

@@ -5,6 +5,7 @@ mod add_nodes;
 mod add_promise;
 mod add_side_condition;
 mod clauses;
+mod declare_operations;
 mod drop_nodes;
 mod earlier;
 mod edit;
@@ -61,9 +62,10 @@ type Refactoring = fn(&Context) -> Option<Action>;
 const REPAIRS: [Repair; 5] =
     [respell::offer, parenthesise::offer, add_promise::offer, add_nodes::offer, add_side_condition::offer];
 
-const REFACTORINGS: [(ActionKind, Refactoring); 10] = [
+const REFACTORINGS: [(ActionKind, Refactoring); 11] = [
     (ActionKind::Refactoring, write_invariant::offer),
     (ActionKind::Refactoring, write_rely::offer),
+    (ActionKind::Refactoring, declare_operations::offer),
     (ActionKind::Refactoring, insert_state::offer),
     (ActionKind::Refactoring, insert_ensures::offer),
     (ActionKind::Refactoring, write_frame::offer),

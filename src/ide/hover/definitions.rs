@@ -93,7 +93,7 @@ fn applies(method: Method, monoid: Monoid, proved: &GeneratorLaws) -> String {
 /// The inferred rely of one struct or of all, and what a verdict covers.
 pub fn rely(mut page: Page, cursor: &Cursor, only: Option<StructId>) -> Page {
     let (program, declarations) = (&cursor.document.program, &cursor.document.program.declarations);
-    if declarations.search_structure && declarations.rely.is_empty() {
+    if declarations.is_concurrent() && declarations.rely.is_empty() {
         let Some(theory) = &cursor.analysis.theory else { return scope(page.text(CHECKING), cursor) };
         let relies = theory.inferred_rely(program).into_iter().filter(|(id, _)| only.is_none_or(|only| only == *id));
         for (owner, conjuncts) in relies {

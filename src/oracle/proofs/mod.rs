@@ -6,7 +6,7 @@ mod judge;
 mod keeping;
 mod medley;
 mod miniature;
-mod mutate;
+pub(super) mod mutate;
 mod pairs;
 mod parents;
 mod prune;

@@ -41,9 +41,9 @@ fn actions_and_renaming_are_tried_in_the_dialect() {
 fn the_directive_is_completed_and_explained() {
     let mut client = Client::new();
     for (marked, expected) in [
-        ("#di$0", ["name", "dialect"]),
-        ("#dialect $0", ["\"flow\"", "\"plankton\""]),
-        ("#dialect \"p$0\"", ["flow", "plankton"]),
+        ("#di$0", &["name", "dialect", "sequential"][..]),
+        ("#dialect $0", &["\"flow\"", "\"plankton\""]),
+        ("#dialect \"p$0\"", &["flow", "plankton"]),
     ] {
         let buffer = client.open(&marked.replace("$0", ""));
         let items = client.result("textDocument/completion", buffer.at(marked.find("$0").unwrap()));
