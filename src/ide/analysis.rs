@@ -4,7 +4,9 @@ use super::{Cache, Document, Item, Status, Subject};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Method;
 use crate::logic::{Cancel, Engine, Setup, repeatably};
-use crate::proof::{Detail, Fate, Frame, Guess, Options, Outcome, Scene, Theory, Update, common_state, with_all_calls};
+use crate::proof::{
+    Detail, Fate, Frame, Guess, Instant, Options, Outcome, Scene, Theory, Update, common_state, with_all_calls,
+};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -191,6 +193,14 @@ impl Analysis {
     /// The frames of the calls and loops. One in an `inline` function comes once for each expansion.
     pub fn frames(&self) -> impl Iterator<Item = &Frame> {
         self.outcomes().flat_map(|outcome| &outcome.frames)
+    }
+
+    /// Where the operations take place, each once.
+    pub fn instants(&self) -> Vec<&Instant> {
+        let mut instants: Vec<&Instant> = self.outcomes().flat_map(|outcome| &outcome.instants).collect();
+        instants.sort();
+        instants.dedup();
+        instants
     }
 
     /// The inferred loop invariants. One in an `inline` function comes once for each expansion.

@@ -104,8 +104,12 @@ fn shared(document: &Document) -> Tokens {
     });
     // Whether there is an `__init__` decides where flow can come from.
     let (dialect, rooted) = (document.tree.dialect.name(), document.program.functions.iter().any(Function::is_init));
-    let prefix =
-        format!("{dialect} {} {rooted} {:?} {:?} ", declarations.broken, declarations.stubbed, declarations.operations);
+    let prefix = format!(
+        "{dialect} {} {rooted} {:?} {:?} ",
+        declarations.broken,
+        declarations.stubbed,
+        (declarations.operations, document.program.wants_hindsight)
+    );
     tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), prefix)
 }
 

@@ -22,6 +22,11 @@ pub fn hints(analysis: &Analysis, span: Span) -> Vec<Hint> {
     // The expansions of an `inline` function may frame different nodes, and then no one hint is true.
     let agree = |all: &&[&Frame]| all.iter().all(|it| (&it.kept, it.keeps_rest) == (&all[0].kept, all[0].keeps_rest));
     hints.extend(frames.chunk_by(|a, b| a.span == b.span).filter(agree).filter_map(|all| of_frame(all[0])));
+    hints.extend(analysis.instants().into_iter().filter(|it| it.is_write).map(|it| Hint {
+        offset: it.span.end,
+        label: it.text.replace('`', ""),
+        tooltip: "the operation takes effect with this write".to_owned(),
+    }));
     hints.retain(|hint| span.touches(hint.offset));
     hints.sort_by_key(|hint| hint.offset);
     hints

@@ -1,8 +1,11 @@
 //! Which functions are operations of a set: those with `@linearizes`, and those that have the name and form of one.
 
 use super::resolver::{Resolved, Resolver};
-use super::{Function, FunctionId, Operation, OperationKind, Operations, StatementKind, Type};
+use super::{
+    Assertion, Expr, ExprKind, Function, FunctionId, Operation, OperationKind, Operations, StatementKind, Type,
+};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::logic::deeper;
 use crate::syntax::{TokenKind, Tree, ast};
 
 impl OperationKind {
@@ -126,4 +129,63 @@ pub fn calls_to_operations(functions: &[Function]) -> Vec<Option<Span>> {
         first
     };
     functions.iter().map(first_call).collect()
+}
+
+/// Whether one of `functions` states a `once`, or is an operation that starts to search before it has taken a lock.
+pub fn want_hindsight(functions: &[Function]) -> bool {
+    let searches = |id: FunctionId| {
+        functions[id].operation().is_some()
+            && searches_first(functions, id, &mut Vec::new(), &mut Vec::new()) == Some(true)
+    };
+    (0..functions.len()).any(searches)
+        || functions.iter().any(|it| it.states(&|part| matches!(part.kind, ExprKind::Once(_))))
+}
+
+/// Whether a loop without locks, or a recursive call, comes before any lock. `None` if there is neither.
+fn searches_first(
+    functions: &[Function],
+    id: FunctionId,
+    open: &mut Vec<FunctionId>,
+    seen: &mut Vec<FunctionId>,
+) -> Option<bool> {
+    if seen.contains(&id) {
+        return open.contains(&id).then_some(true);
+    }
+    let mut first = None;
+    open.push(id);
+    seen.push(id);
+    for body in functions[id].body.iter() {
+        body.walk(&mut |statement| {
+            first = first.or_else(|| match &statement.kind {
+                StatementKind::Lock(_) => Some(false),
+                StatementKind::Call { function, .. } => deeper(|| searches_first(functions, *function, open, seen)),
+                StatementKind::Loop(repetition) => {
+                    let mut locks = false;
+                    repetition.walk(&mut |it| locks |= matches!(it.kind, StatementKind::Lock(_)));
+                    (!locks).then_some(true)
+                }
+                _ => None,
+            });
+        });
+    }
+    open.pop();
+    first
+}
+
+impl Function {
+    /// Whether some part of an assertion in its contract or its body is `wanted`.
+    pub fn states(&self, wanted: &dyn Fn(&Expr) -> bool) -> bool {
+        let has = |assertion: &Assertion| assertion.expressions().any(|it| it.find(wanted).is_some());
+        let mut found = self.contract.iter().any(|it| has(&it.requires) || has(&it.ensures));
+        for body in self.body.iter() {
+            body.walk(&mut |statement| {
+                found |= match &statement.kind {
+                    StatementKind::Assert(assertion) => has(assertion),
+                    StatementKind::Loop(it) => it.invariant.iter().any(has),
+                    _ => false,
+                }
+            });
+        }
+        found
+    }
 }

@@ -12,7 +12,7 @@ mod state;
 mod theory;
 
 pub use explain::repeats::with_all_calls;
-pub use explain::report::{Finding, Frame, Guess, SearchStep, Unbounded, Update};
+pub use explain::report::{Finding, Frame, Guess, Instant, SearchStep, Unbounded, Update};
 pub use inspect::record::common_state;
 pub use inspect::values::{Bound, EdgeView, Fate, FlowView, Portrait, Stability, Value, Values};
 pub use inspect::views::{Detail, NodeView, Scene};

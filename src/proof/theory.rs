@@ -8,7 +8,7 @@ use super::inspect::record::Record;
 use super::inspect::recorder::{self, Recorder};
 use super::outcome::Outcome;
 use super::prover::{Options, Standing};
-use super::rules::axioms::{self, Axioms};
+use super::rules::axioms::{self, Axioms, SetRules};
 use super::rules::context::Setting;
 use super::rules::events::{Event, Observer, View};
 use super::rules::expansion::obstacle;
@@ -18,7 +18,7 @@ use super::{graphs, infer};
 use crate::diagnostic::Diagnostic;
 use crate::flow::{Law, Laws, Method};
 use crate::program::{
-    Composition, Contract, Declarations, Function, FunctionId, Graph, Printer, Program, Rely, StructId,
+    Composition, Contract, Declarations, Function, FunctionId, Graph, Operations, Printer, Program, Rely, StructId,
 };
 use std::sync::Arc;
 
@@ -38,6 +38,8 @@ pub struct Theory {
     is_lawful: bool,
     /// See [`Axioms::stands_alone`].
     stands_alone: Vec<bool>,
+    /// See [`SetRules::grows`].
+    keeps_keys: bool,
     /// Why the chosen method does not apply to the file's flows.
     objection: Option<String>,
 }
@@ -67,6 +69,7 @@ impl Theory {
             walkers: Vec::new(),
             is_lawful: true,
             stands_alone: Vec::new(),
+            keeps_keys: false,
             objection: None,
         };
         theory.objection = theory.axioms(program, Vec::new(), options).objection;
@@ -77,6 +80,13 @@ impl Theory {
             }
             (0..declarations.structs.len()).for_each(|owner| theory.check_rely(declarations, owner, options));
             theory.stands_alone = rely::standing_alone(declarations, theory.rely(declarations), setup);
+            let flow = theory
+                .axioms(program, Vec::new(), options)
+                .set
+                .flow
+                .filter(|_| declarations.operations != Operations::None);
+            theory.keeps_keys =
+                flow.is_some_and(|flow| rely::keeps_keys(declarations, theory.rely(declarations), flow, setup));
         }
         theory
     }
@@ -115,7 +125,18 @@ impl Theory {
     pub fn check_function(&self, program: &Program, function: FunctionId, options: &Options) -> Outcome {
         let function = &program.functions[function];
         match self.contract_to_check(program, function) {
-            Ok(contract) => self.infer_and_prove(program, function, contract, options),
+            Ok(contract) => {
+                // A file whose operations are known only by name has its verdicts whether or not they are linearizable.
+                let operations = program.declarations.operations;
+                let mut outcome =
+                    self.infer_and_prove(program, (function, contract), options, operations == Operations::Declared);
+                let standing = outcome.verdict.standing();
+                outcome.linearizable = (operations != Operations::None).then_some(standing);
+                if operations == Operations::ByName && standing == Standing::Proved {
+                    outcome.add_linearizability(self.infer_and_prove(program, (function, contract), options, true));
+                }
+                outcome
+            }
             Err(refusal) => {
                 let mut report = Report::default();
                 add_unreached(program, function, &mut report, false);
@@ -147,15 +168,17 @@ impl Theory {
         }
     }
 
+    /// With `linearizes`, the proof takes the operations to be linearizable, and owes its part of that.
     fn infer_and_prove(
         &self,
         program: &Program,
-        function: &Function,
-        contract: &Contract,
+        (function, contract): (&Function, &Contract),
         options: &Options,
+        linearizes: bool,
     ) -> Outcome {
         let axioms = self.axioms(program, self.rely(&program.declarations).to_vec(), options);
-        let axioms = Arc::new(Axioms { stands_alone: self.stands_alone.clone(), ..axioms });
+        let set = SetRules { is_trusted: linearizes, is_owed: linearizes, grows: self.keeps_keys, ..axioms.set };
+        let axioms = Arc::new(Axioms { stands_alone: self.stands_alone.clone(), set, ..axioms });
         let setting = Setting { program, axioms: &axioms, options };
         let (mut tables, mut retries) = (infer::loops::Tables::default(), 0..MOST_RETRACTIONS);
         tables.walks = self.walkers.contains(&function.name);

@@ -15,6 +15,7 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         (TokenKind::AtGraph, Some(item)) => Some(Hover { span: cursor.token.span, page: graph(cursor, item) }),
         (TokenKind::While | TokenKind::Do | TokenKind::Loop, _) => repeat(cursor),
         (TokenKind::AtInvariant, _) => repeat(cursor),
+        (TokenKind::Return, _) => result(cursor).or_else(|| write(cursor)),
         _ => write(cursor),
     }
 }
@@ -35,6 +36,15 @@ fn statements<'a>(cursor: &Cursor<'a>) -> Vec<&'a Statement> {
         body.walk(&mut |statement| found.extend(statement.span.covers(cursor.token.span).then_some(statement)));
     }
     found
+}
+
+/// At which moment the result of an operation was true.
+fn result(cursor: &Cursor) -> Option<Hover> {
+    let instants =
+        cursor.analysis.instants().into_iter().filter(|it| !it.is_write && it.span.covers(cursor.token.span));
+    let (spans, reasons): (Vec<Span>, Vec<String>) = instants.map(|it| (it.span, it.text.clone())).unzip();
+    let page = Page::of(cursor.document.one_line(*spans.first()?)).labelled("The result is", "").list(reasons);
+    Some(Hover { span: cursor.token.span, page })
 }
 
 fn write(cursor: &Cursor) -> Option<Hover> {

@@ -3,11 +3,11 @@
 use super::advice::{shortfall, unowned};
 use super::losses::Loss;
 use super::names::node_names_in;
-use super::unbounded;
+use super::{operations, unbounded};
 use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
 use crate::logic::Term;
 use crate::program::{Conjunct, Expr, ExprKind, Function, GlobalId, Invariant, Pairwise, Printer, Rely, Type};
-use crate::proof::prover::{Duty, Excess, Exposure, Lock, Obligation, Promise};
+use crate::proof::prover::{Duty, Excess, Exposure, Lock, Obligation, Promise, SetDuty};
 use crate::proof::rules::effects::of_function;
 use crate::proof::rules::events::View;
 
@@ -42,6 +42,7 @@ pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: O
         Duty::SingleSource { node } => {
             search_rule(at, format!("`{}` may get flow over two edges after this", name(view, node)))
         }
+        Duty::Set(duty) => operations::broken(view, at, duty, !claim),
         Duty::RestsOnce => search_rule(at, "a key may rest at two nodes after this".to_owned()),
         Duty::SharedPointer(exposure) => exposed(view, exposure),
         Duty::Rely { conjunct, node } => interference(view, conjunct, node),
@@ -62,6 +63,7 @@ pub fn span(view: &View<'_>, duty: Duty<'_>) -> Span {
         Duty::Conjunct { promise: Promise::Precondition(..), .. } => view.site.at,
         Duty::Conjunct { conjunct, .. } => conjunct.span,
         Duty::Dropped { conjunct: None | Some(Invariant { shared: true, .. }), .. } => view.site.root().function.span,
+        Duty::Set(SetDuty::Defined) => view.site.root().function.span,
         _ => view.site.at,
     }
 }

@@ -16,6 +16,7 @@ mod losses;
 pub mod names;
 pub mod narrator;
 mod narrow;
+mod operations;
 mod past;
 mod plausible;
 mod races;

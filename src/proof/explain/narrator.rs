@@ -11,7 +11,7 @@ use super::refusals::{undecided, vacuous};
 use super::repeats::{Missing, add_calls};
 use super::report::{Finding, Guess, Report, Update};
 use super::unreachable::Visits;
-use super::{duties, replay, unbounded, updates};
+use super::{duties, operations, replay, unbounded, updates};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::{Assumptions, Undecided};
 use crate::program::{Function, Program, Statement, StatementKind};
@@ -64,6 +64,10 @@ impl Observer for Narrator {
             Event::Returned(contract) => self.history.losses.extend(loss(view, contract)),
             Event::Interfered(before) => {
                 self.labelled(view, |this, view| this.history.interruptions.push(Interruption::since(before, view)))
+            }
+            Event::TakesEffect => operations::takes_effect(view, &mut self.report),
+            Event::Answered { result, trail, present } if view.options.trace => {
+                operations::answered(view, &mut self.report, result, [trail, present])
             }
             Event::Guaranteeing(guarantee) => self.history.before_update = Some(replay::before(guarantee)),
             Event::Searched { footprint, grown, beyond } => {

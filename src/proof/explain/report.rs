@@ -11,6 +11,15 @@ pub struct Report {
     pub guesses: Vec<Guess>,
     /// The statements of `inline` functions that the proof may reach.
     pub reached: Vec<Span>,
+    pub instants: Vec<Instant>,
+}
+
+/// Where an operation takes place: a write that may change the set, or a `return` with the reason for its result.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Instant {
+    pub span: Span,
+    pub is_write: bool,
+    pub text: String,
 }
 
 /// A `@graph`, or a statement that writes a field.

@@ -1,7 +1,7 @@
 //! The candidates for the invariant of one loop.
 
 use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
-use super::walks;
+use super::{searches, walks};
 use crate::diagnostic::Span;
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Loop, Operator, Path, Role, StatementKind, Type};
@@ -104,7 +104,8 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
         .collect();
     let pointers: Vec<Expr> = names.iter().filter(|name| walks && name.ty.is_pointer()).cloned().collect();
     let paths = walks::paths(declarations, proof.site.scope.function, &pointers, &is_changing, &used, &stated_paths);
-    facts.extend(Vocabulary { names, nodes, literals }.facts(declarations));
+    let searches = searches::facts(proof, state, &names, &is_changing);
+    facts.extend(Vocabulary { names, nodes, literals }.facts(declarations).into_iter().chain(searches));
     facts.retain(|fact| fact.reads_heap() || fact.find(&is_changing).is_some());
 
     let mut guarded = |guard: Option<Expr>, wanted: &dyn Fn(&Expr) -> bool| {

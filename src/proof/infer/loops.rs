@@ -12,13 +12,11 @@ use crate::program::{
 use crate::proof::prover::Prover;
 use crate::proof::rules::consume::{self, Unpublished};
 use crate::proof::rules::context::{Checkpoint, Proof, Setting};
-use crate::proof::rules::effects;
 use crate::proof::rules::events::{Event, Observer, View};
 use crate::proof::rules::execute::{LoopRule, Run, body};
 use crate::proof::rules::expansion::walk_expanded;
-use crate::proof::rules::frame::hand_over;
 use crate::proof::rules::function::begin;
-use crate::proof::rules::loops::{Proposals, assigned, forget_rounds, repeat, round};
+use crate::proof::rules::loops::{Proposals, assigned, enter, forget_rounds, repeat, round};
 use crate::proof::rules::produce::produce_where;
 use crate::proof::state::heap::NamedNodes;
 use crate::proof::state::scope::{Place, Site};
@@ -201,7 +199,7 @@ fn try_round<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop,
     state.heap.forget_names();
     consume::goals(proof, state, &ownership, Unpublished::Fails);
     proof.site.at = repetition.head;
-    let frame = hand_over(proof, state, invariant, &named, effects::of_loop(proof.program, repetition).as_ref());
+    let frame = enter(proof, state, repetition, invariant, &named);
     forget_rounds(proof, state, repetition, invariant);
     let switches = switches(proof, invariant);
     let all = proof.terms().all(switches.iter().copied().chain([outer]));

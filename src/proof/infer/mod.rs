@@ -9,5 +9,6 @@ pub mod essence;
 pub mod guesses;
 pub mod loops;
 pub mod rely;
+mod searches;
 pub mod sieve;
 mod walks;

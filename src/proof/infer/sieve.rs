@@ -6,6 +6,7 @@ use crate::proof::prover::Prover;
 use crate::proof::rules::consume::{self, Unpublished};
 use crate::proof::rules::context::Proof;
 use crate::proof::rules::equation::settle;
+use crate::proof::rules::hindsight::assume_contents;
 use crate::proof::rules::lemmas::recall_entries;
 use crate::proof::state::symbolic::State;
 
@@ -32,6 +33,7 @@ pub fn goals(proof: &mut Proof<'_>, state: &mut State, invariant: &Assertion) ->
         settle(proof, state);
     }
     recall_entries(proof, state);
+    assume_contents(proof, state.path, &state.heap, &state.past);
     let terms = proof.terms();
     goals.into_iter().map(|goal| terms.all(goal.accesses.iter().map(|it| it.defined).chain([goal.claim]))).collect()
 }

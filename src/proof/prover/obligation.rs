@@ -46,10 +46,38 @@ pub enum Duty<'o> {
     Lock(Lock),
     /// No path assigns a global that an invariant or a rely names.
     FixedGlobal(GlobalId),
+    /// The operations are linearizable.
+    Set(SetDuty),
     /// An expression of a `@graph` reads only its nodes, or an assertion of it holds.
     Graph,
     /// A law of the rely holds.
     RelyLaw,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SetDuty {
+    /// `Contents` has a meaning.
+    Defined,
+    StartsEmpty,
+    /// An update changes the set as its function may, if at all. It loses and gains these keys.
+    Effect([Term; 2]),
+    /// It is the first to change it.
+    OneEffect,
+    /// No node beyond the heap gains or loses a key of the set.
+    NoEffectBeyond,
+    /// A loop makes no further round after the one that has changed the set.
+    LastRound,
+    /// The condition for hindsight, for an edge of the node or else for its answers.
+    Hindsight {
+        node: usize,
+        field: Option<FieldId>,
+    },
+    /// The operation's result is right.
+    Result,
+    /// The key of a call is strictly between `MIN` and `MAX`.
+    ProperKey,
+    /// An operation calls none.
+    NoNesting,
 }
 
 #[derive(Clone, Copy)]

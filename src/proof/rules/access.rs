@@ -3,6 +3,7 @@
 use super::context::Proof;
 use super::demand::discharge;
 use super::equation::relate;
+use super::once::once;
 use super::recall::recall;
 use super::unfold::{insert, shared_node, unfold};
 use crate::logic::{Term, Terms};
@@ -246,6 +247,26 @@ impl World for InState<'_, '_> {
 
     fn set_old(&mut self, old: bool) -> bool {
         std::mem::replace(&mut self.old, old)
+    }
+
+    fn contents(&mut self, expr: &Expr, guard: Term) -> Term {
+        let entry = self.entry();
+        let state = entry.as_deref().unwrap_or(self.state);
+        let defined = self.proof.terms().implies(guard, state.heap.rest);
+        self.reading
+            .accesses
+            .extend((defined != Term::TRUE).then(|| Access::whole(expr.span, entry.is_some(), guard, defined)));
+        state.past.contents.unwrap_or_else(|| self.proof.terms().fresh_set())
+    }
+
+    /// It need own nothing, but the present moment counts if it does.
+    fn once(&mut self, body: &Expr) -> Term {
+        let node = body.find(&|part| part.base().is_some()).and_then(Expr::base).filter(|_| !self.reading.assuming);
+        if let Some((node, Type::Pointer(ty))) = node.map(|node| (node, node.ty)) {
+            let pointer = evaluate::evaluate(self, node, Term::TRUE);
+            reach(self.proof, self.state, self.reading, node, (pointer, ty));
+        }
+        once(self.proof, self.state, body, self.reading.assuming)
     }
 
     fn shared(&mut self, ty: Type, pointer: Term) -> Term {

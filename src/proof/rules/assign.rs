@@ -7,6 +7,7 @@ use super::effect::Effect;
 use super::equation::relate;
 use super::events::Event;
 use super::keep::{Updated, keep_all};
+use super::operation::take_effect;
 use super::paths::advance;
 use super::publish::{demand_shared, publish};
 use super::unfold::unfold;
@@ -128,31 +129,35 @@ fn conclude(proof: &mut Proof<'_>, state: &mut State, stores: &[Store<'_>], effe
     if last.is_none() && stores.iter().any(|store| store.write().is_some()) {
         proof.tell(state, Event::Written);
     }
-    match footprint {
-        None => forget_flows(proof, state),
-        Some(footprint) if sound => {
-            changed.extend(&footprint);
-            changed.sort_unstable();
-            changed.dedup();
-            keep_all(
-                proof,
-                state,
-                &Updated {
-                    before: &before,
-                    footprint: &footprint,
-                    changed: &changed,
-                    moved: &moved,
-                    beyond: &representatives,
-                },
-            );
-        }
-        Some(_) => {}
+    let last = last.unwrap_or_else(|| before.moment());
+    if footprint.is_none() {
+        forget_flows(proof, state);
     }
     let change = match beyond {
         Some(beyond) => Change::WideStep(state.heap.nodes.clone(), beyond),
         None => Change::Step(state.heap.nodes.clone()),
     };
-    advance(proof, state, last.unwrap_or_else(|| before.moment()), change);
+    match footprint {
+        Some(footprint) if sound => {
+            changed.extend(&footprint);
+            changed.sort_unstable();
+            changed.dedup();
+            let update = Updated {
+                before: &before,
+                footprint: &footprint,
+                changed: &changed,
+                moved: &moved,
+                beyond: &representatives,
+            };
+            let is_kept = keep_all(proof, state, &update);
+            advance(proof, state, last, change);
+            take_effect(proof, state, is_kept.then_some(&update));
+        }
+        _ => {
+            advance(proof, state, last, change);
+            take_effect(proof, state, None);
+        }
+    }
 }
 
 /// The pointers that `stores` put into shared memory, each with its position.

@@ -2,10 +2,13 @@
 
 use crate::flow::{Law, Laws, Method, Monoid};
 use crate::logic::{Assumptions, Setup};
-use crate::program::{Declarations, ExprKind, Function, Generator, GlobalId, Operator, Program, Rely};
+use crate::program::{
+    Declarations, ExprKind, FlowId, Function, Generator, GlobalId, Operations, Operator, Program, Rely,
+};
 use crate::proof::state::heap::Node;
 use crate::proof::state::local::edge_function;
 use crate::proof::state::rely::anchors;
+use crate::proof::state::search_structure::searched_flows;
 
 #[derive(Clone)]
 pub struct Axioms {
@@ -27,6 +30,29 @@ pub struct Axioms {
     pub stands_alone: Vec<bool>,
     /// Whether the file has an `__init__`, so that only its roots get flow from no node.
     pub rooted: bool,
+    pub set: SetRules,
+}
+
+/// What a proof may take for granted of `Contents`, and what it owes.
+#[derive(Clone, Copy)]
+pub struct SetRules {
+    /// The flow that decides `Contents`. There is none unless the file has just one keyset, which is strict, and
+    /// `@contains` reads its own node only. Nothing is then known of `Contents`.
+    pub flow: Option<FlowId>,
+    /// Whether the operations are taken to be linearizable, and other functions to leave the set alone.
+    pub is_trusted: bool,
+    /// Whether this proof must show its part of that. In a proof that counts, it must if it trusts the others.
+    pub is_owed: bool,
+    /// Whether some search of the file takes no lock, so that all updates owe the condition for hindsight.
+    pub wants_hindsight: bool,
+    /// Whether the rely is known to let no node lose a key. Hindsight then needs no further condition.
+    pub grows: bool,
+}
+
+impl SetRules {
+    pub fn has_hindsight(self) -> bool {
+        self.is_trusted && (self.wants_hindsight || self.grows)
+    }
 }
 
 impl Axioms {
@@ -47,7 +73,27 @@ impl Axioms {
         let objection = method.objection(&monoids, fields.zip(laws.iter().copied()));
         let (anchors, stands_alone) = (anchors(&rely), vec![false; rely.len()]);
         let (inferred, rooted) = (declarations.rely.is_empty(), program.functions.iter().any(Function::is_init));
-        Self { strict, objection, guarantee: rely.clone(), rely, inferred, constant, anchors, stands_alone, rooted }
+        let (searched, is_local): (Vec<FlowId>, _) =
+            (searched_flows(declarations).collect(), declarations.contains.iter().all(|it| it.is_local));
+        let set = SetRules {
+            flow: searched.first().copied().filter(|&flow| searched.len() == 1 && strict[flow] && is_local),
+            is_trusted: declarations.operations == Operations::Declared,
+            is_owed: false,
+            wants_hindsight: program.wants_hindsight,
+            grows: false,
+        };
+        Self {
+            strict,
+            objection,
+            guarantee: rely.clone(),
+            rely,
+            inferred,
+            constant,
+            anchors,
+            stands_alone,
+            rooted,
+            set,
+        }
     }
 }
 

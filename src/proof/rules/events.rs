@@ -8,6 +8,7 @@ use crate::program::{Assertion, Contract, Declarations, Expr, Loop, Printer, Sta
 use crate::proof::prover::{Duty, Obligation, Options};
 use crate::proof::state::epoch::{Beyond, Epoch, Moment};
 use crate::proof::state::heap::{Heap, Node, Pointer};
+use crate::proof::state::past::Trail;
 use crate::proof::state::rely::Guarantee;
 use crate::proof::state::scope::Site;
 use crate::proof::state::sharing::is_shared;
@@ -86,6 +87,15 @@ pub enum Event<'e> {
     },
     /// The state is the one after it.
     Written,
+    /// The update may be the one with which the operation takes effect.
+    TakesEffect,
+    /// The operation's `result` is proved. Where no update has taken effect, the `trail` of its key vouches for it, or
+    /// what the `present` moment shows of that key.
+    Answered {
+        result: Term,
+        trail: &'e Trail,
+        present: &'e Trail,
+    },
     /// The update has kept the invariants, and the rely is about to be demanded of its footprint.
     Guaranteeing(&'e Guarantee),
 }

@@ -8,11 +8,12 @@ use super::context::Proof;
 use super::events::{Event, Question};
 use super::init::Aside;
 use super::interfere::{begin_step, catch_up, others_are_due, unfold_successors};
+use super::operation::demand_result;
 use super::relation::lawful;
 use super::stub::stub;
 use super::{call, init, inline};
 use crate::logic::{Term, Undecided};
-use crate::program::{Assertion, Block, Expr, ExprKind, Function, Loop, Statement, StatementKind, VariableId};
+use crate::program::{Assertion, Block, Expr, ExprKind, FunctionId, Loop, Statement, StatementKind, VariableId};
 use crate::proof::prover::Promise;
 use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::symbolic::State;
@@ -48,6 +49,7 @@ pub fn body(run: &mut Run<'_, '_>, state: &mut State) -> Vec<State> {
     }
     if !state.is_dead() {
         run.proof.havoc_results(state);
+        demand_result(&mut run.proof, state);
         run.returns.push(state.leave());
     }
     std::mem::replace(&mut run.returns, outer)
@@ -90,10 +92,7 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
         StatementKind::Cas { result, places, expected, values } => {
             cas(proof, state, *result, [places, expected, values])
         }
-        StatementKind::Call { function, arguments, results } => {
-            let function = &proof.program.functions[*function];
-            invoke(run, state, function, arguments, results);
-        }
+        StatementKind::Call { function, arguments, results } => invoke(run, state, *function, arguments, results),
         StatementKind::If { condition, then, otherwise } => {
             let mut others = branch(proof, state, condition);
             block(run, state, then);
@@ -119,6 +118,7 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
             for (variable, value) in proof.site.scope.function.result_variables().zip(values(proof, state, results)) {
                 proof.set(state, variable, value);
             }
+            demand_result(proof, state);
             run.returns.push(state.leave());
         }
         StatementKind::Assume(fact) => {
@@ -214,13 +214,8 @@ fn cas<'a>(
     proof.set(state, result, succeeds);
 }
 
-fn invoke<'a>(
-    run: &mut Run<'_, 'a>,
-    state: &mut State,
-    function: &'a Function,
-    arguments: &[Expr],
-    results: &[VariableId],
-) {
+fn invoke(run: &mut Run<'_, '_>, state: &mut State, callee: FunctionId, arguments: &[Expr], results: &[VariableId]) {
+    let function = &run.proof.program.functions[callee];
     let Some(contract) = &function.contract else { unreachable!("a caller of a broken function is not checked") };
     let proof = &mut run.proof;
     let (values, base, span) = (values(proof, state, arguments), state.variables.len(), proof.site.at);
@@ -241,7 +236,7 @@ fn invoke<'a>(
         }
         run.proof.site.calls.pop();
     } else {
-        call::call(proof, state, contract, precondition);
+        call::call(proof, state, callee, contract, precondition);
     }
     let site = &mut run.proof.site;
     site.pop();

@@ -7,7 +7,7 @@ use super::execute::{Run, body};
 use super::inline::demand_postcondition;
 use super::loops::Proposals;
 use super::produce::produce;
-use super::{init, vacuity};
+use super::{init, operation, vacuity};
 use crate::logic::{Assumptions, Term};
 use crate::program::{Contract, Expr, Function, Type};
 use crate::proof::prover::{Prover, Verdict};
@@ -34,6 +34,7 @@ pub fn prove<'a>(
     let mut state = begin(&mut run.proof, contract);
     vacuity::look_for(&mut run.proof, &mut state);
     demand_self_framing(&mut run.proof, &state, contract);
+    operation::demand_defined(&mut run.proof, &state);
     run.proof.tell(&state, Event::Entered);
     for mut last in body(&mut run, &mut state) {
         finish(&mut run.proof, &mut last, contract);
@@ -59,6 +60,7 @@ pub fn begin(proof: &mut Proof<'_>, contract: &Contract) -> State {
         let fact = invariant_of_globals(proof.terms(), invariant, &state.globals);
         proof.assume(&state, fact);
     }
+    operation::begin(proof, &mut state);
     let accesses = produce(proof, &mut state, &contract.requires);
     demand_accesses(proof, &mut state, &accesses);
     set_entry(proof, &mut state, function.olds().into_iter());
@@ -84,6 +86,7 @@ fn finish(proof: &mut Proof<'_>, state: &mut State, contract: &Contract) {
         init::publish_all(proof, state);
         // The invariants hold from here on, but no other thread has started.
         (proof.in_init, state.stale) = (false, false);
+        operation::demand_empty(proof, state);
     }
     demand_postcondition(proof, state, contract);
     proof.in_init = in_init;

@@ -35,7 +35,7 @@ pub fn begin_step(proof: &mut Proof<'_>, state: &mut State, expressions: &[&Expr
         (ExprKind::Field(base, field), Some(Type::Pointer(ty))) => {
             !proof.axioms.constant[ty][*field] && !is_private(base)
         }
-        (_, base) => base.is_some(),
+        (kind, base) => base.is_some() || matches!(kind, ExprKind::Contents),
     };
     let silent = proof.axioms.strict.iter().all(|&strict| strict);
     let writes_shared = places.iter().any(|place| place.base().is_some_and(|base| !is_private(base) || !silent));

@@ -5,6 +5,7 @@
 
 use super::context::{Proof, Reasoner};
 use super::equation::relate;
+use super::hindsight::assume_contents;
 use super::paths::assume_first_members;
 use super::recall::recall;
 use super::roots::assume_senders;
@@ -36,6 +37,7 @@ pub fn assume_keys_rest_once(cx: &mut Reasoner<'_>, path: Term, heap: &Heap) {
 pub fn remember(cx: &mut Reasoner<'_>, state: &State) -> bool {
     let (mark, past) = (cx.ask().mark(), state.epoch.past());
     assume_keys_rest_once(cx, state.path, &state.heap);
+    assume_contents(cx, state.path, &state.heap, &state.past);
     assume_senders(cx, state);
     assume_first_members(cx, state);
     if past.len() * state.heap.nodes.len() <= MOST_GHOSTS {

@@ -3,15 +3,18 @@
 use super::access::demand_accesses;
 use super::consume::consume;
 use super::context::Proof;
+use super::demand::demand;
 use super::effects;
 use super::events::Event;
 use super::execute::{LoopRule, Run, block, branch};
 use super::frame::{Frame, compose, hand_over};
 use super::init::{self, Aside};
 use super::interfere::{begin_step, catch_up, stabilise};
+use super::operation::loop_keeps_contents;
 use super::produce::produce;
+use crate::logic::Term;
 use crate::program::{Assertion, Claim, Declarations, Expr, ExprKind, Loop, LoopKind, StatementKind, VariableId};
-use crate::proof::prover::Promise;
+use crate::proof::prover::{Duty, Promise, SetDuty};
 use crate::proof::state::heap::NamedNodes;
 use crate::proof::state::scope::Place;
 use crate::proof::state::symbolic::State;
@@ -43,7 +46,7 @@ pub fn repeat<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop
     let named = NamedNodes::of(proof.terms(), &state.heap);
     stabilise(proof, state, invariant);
     consume(proof, state, invariant, Promise::LoopEntry(repetition.head));
-    let frame = hand_over(proof, state, invariant, &named, effects::of_loop(proof.program, repetition).as_ref());
+    let frame = enter(proof, state, repetition, invariant, &named);
     forget_rounds(proof, state, repetition, invariant);
     let accesses = produce(proof, state, invariant);
     proof.site.scope.loops += 1;
@@ -55,6 +58,22 @@ pub fn repeat<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop
         consume(&mut run.proof, again, invariant, Promise::LoopRound(repetition.head));
         init::demand_of_dropped(&mut run.proof, again, &run.asides);
     });
+}
+
+/// Hands over what `invariant` owns, and lets any number of rounds pass in memory.
+pub fn enter(
+    proof: &mut Proof<'_>,
+    state: &mut State,
+    repetition: &Loop,
+    invariant: &Assertion,
+    named: &NamedNodes,
+) -> Frame {
+    let (writes, contents) = (effects::of_loop(proof.program, repetition), state.past.contents);
+    let frame = hand_over(proof, state, invariant, named, writes.as_ref());
+    if contents.is_some() && loop_keeps_contents(proof, repetition, writes.as_ref()) {
+        state.past.contents = contents;
+    }
+    frame
 }
 
 /// Gives any value to the variables that a round may assign.
@@ -97,12 +116,24 @@ pub fn round<'a>(
         init::assume_asides(&mut run.proof, state, &run.asides);
     }
     run.proof.site.scope.loops += 1;
+    let done = state.past.done;
     if repetition.kind == LoopKind::DoWhile {
         block(run, state, &repetition.body);
     }
     let mut left = test(run, state, repetition);
     if repetition.kind != LoopKind::DoWhile {
         block(run, state, &repetition.body);
+    }
+    // A round in which the operation has taken effect must be the last.
+    let is_idle = run.proof.terms().equal(done, state.past.done);
+    if is_idle != Term::TRUE && !run.proof.knows(state, is_idle) {
+        let mut last = state.split(run.proof.terms(), is_idle);
+        if repetition.kind != LoopKind::DoWhile {
+            let leaves = test(run, &mut last, repetition);
+            left.merge(run.proof.terms(), leaves);
+        }
+        run.proof.site.at = repetition.head;
+        demand(&mut run.proof, &mut last, vec![Duty::Set(SetDuty::LastRound).of(Term::FALSE)]);
     }
     run.proof.site.at = repetition.head;
     if !state.is_dead() {

@@ -1,6 +1,7 @@
 //! `Path`: what follows from one, how one is proved, and how long it lasts.
 
 use super::context::Reasoner;
+use super::hindsight::look_back;
 use super::recall::kept_by;
 use crate::logic::Term;
 use crate::proof::state::epoch::{Change, Epoch, Moment, Origin};
@@ -73,6 +74,7 @@ pub fn invariant_of(cx: &mut Reasoner<'_>, state: &State, node: &Node) -> Term {
 
 /// Starts the epoch that `change` makes out of the moment `before`. A run lasts if no member can have changed its step.
 pub fn advance(cx: &mut Reasoner<'_>, state: &mut State, before: Moment, change: Change) {
+    look_back(cx, state, &before, &change);
     state.epoch = Epoch::new(Origin::After(Box::new(before), change));
     let (epoch, mut runs) = (state.epoch.clone(), std::mem::take(&mut state.runs));
     let Some(Origin::After(before, change)) = epoch.origin().filter(|_| !runs.is_empty()) else { return };

@@ -1,7 +1,7 @@
 //! That a rely is reflexive and transitive, so that one application stands for any number of steps.
 
 use crate::logic::{Setup, Term, Undecided};
-use crate::program::{Declarations, Expr, ExprKind, GlobalId, Rely, StructId, Type};
+use crate::program::{Declarations, Expr, ExprKind, FlowId, GlobalId, Rely, StructId, Type};
 use crate::proof::prover::{Duty, Prover};
 use crate::proof::state::evaluate::{this_thread, unknown};
 use crate::proof::state::heap::Node;
@@ -160,4 +160,17 @@ pub fn standing_alone(declarations: &Declarations, rely: &[Rely], setup: &Setup)
         moments.prover.ask().knows(given, claim)
     };
     rely.iter().map(|conjunct| names_self(conjunct) && stands_alone(conjunct)).collect()
+}
+
+/// Whether no step of any thread lets a shared node lose a key of `flow`.
+pub fn keeps_keys(declarations: &Declarations, rely: &[Rely], flow: FlowId, setup: &Setup) -> bool {
+    (0..declarations.structs.len()).all(|owner| {
+        let (mut moments, _) = Moments::without_locks(declarations, owner, rely, setup);
+        let conjuncts = rely.iter().filter(|it| it.owner == owner && !names_self(it));
+        let step: Vec<Term> = conjuncts.map(|conjunct| moments.step(conjunct, [0, 1])).collect();
+        let terms = moments.prover.terms();
+        let kept = terms.implies(moments.nodes[0].flow[flow], moments.nodes[1].flow[flow]);
+        let (given, claim) = (terms.all(step), terms.forall(kept));
+        moments.prover.ask().knows(given, claim)
+    })
 }

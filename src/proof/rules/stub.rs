@@ -33,6 +33,8 @@ pub fn stub(proof: &mut Proof<'_>, state: &mut State, ty: StructId, field: Field
     let [address, tried] = [proof.terms().fresh_reference(), proof.terms().fresh_bool()];
     let null = proof.terms().equal(address, Term::NULL);
     probe.path = proof.terms().all([state.path, tried, !null]);
+    // No operation can count on this write to take its effect.
+    probe.past.done = Term::TRUE;
     proof.shared_from_birth(&probe, (address, ty));
     let label = Label::new("any node", proof.site.at, Provenance::Declared);
     unfold(proof, &mut probe, (address, ty), label);

@@ -30,6 +30,14 @@ pub trait World {
     fn shared(&mut self, _ty: Type, _pointer: Term) -> Term {
         unreachable!("`Shared` stands only in the assertions of functions")
     }
+
+    fn contents(&mut self, _expr: &Expr, _guard: Term) -> Term {
+        unreachable!("`Contents` stands only in the assertions of functions")
+    }
+
+    fn once(&mut self, _body: &Expr) -> Term {
+        unreachable!("`once` stands only in the assertions of functions")
+    }
 }
 
 pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
@@ -56,7 +64,8 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
             let pointer = evaluate(world, inner, guard);
             world.shared(inner.ty, pointer)
         }
-        ExprKind::Contents | ExprKind::Once(_) => unimplemented!("`Contents` and `once`"),
+        ExprKind::Contents => world.contents(expr, guard),
+        ExprKind::Once(body) => world.once(body),
         ExprKind::Conditional(parts) => {
             let condition = evaluate(world, &parts[0], guard);
             let [then, otherwise] = [condition, !condition].map(|case| world.terms().and(guard, case));

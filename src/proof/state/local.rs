@@ -142,3 +142,9 @@ pub fn demanded(
 pub fn of_globals(terms: &mut Terms, expr: &Expr, globals: &[Term]) -> Term {
     evaluate(&mut OneNode::new(terms, None, globals), expr, Term::TRUE)
 }
+
+/// The keys of which `@contains` holds at `node`. It must read that node only.
+pub fn holds_keys(terms: &mut Terms, declarations: &Declarations, node: &Node) -> Term {
+    let contains = declarations.contains.iter().find(|it| it.owner == node.ty);
+    contains.map_or(Term::FALSE, |it| evaluate(&mut OneNode::new(terms, Some(node), &[]), &it.body, Term::TRUE))
+}

@@ -2,6 +2,7 @@
 
 use super::epoch::{Epoch, Moment, Origin};
 use super::heap::Heap;
+use super::past::Past;
 use super::runs::{self, Run};
 use crate::diagnostic::Span;
 use crate::logic::{Node, Term, Terms};
@@ -24,6 +25,7 @@ pub struct State {
     pub runs: Vec<Run>,
     /// How the heap came to be as it is.
     pub epoch: Epoch,
+    pub past: Past,
     /// Whether other threads may have acted since the heap was last brought up to date.
     pub stale: bool,
     /// The head of a loop whose guessed invariant has decided which nodes count as named.
@@ -41,6 +43,7 @@ impl State {
             shared: BTreeMap::new(),
             runs: Vec::new(),
             epoch: Epoch::default(),
+            past: Past::default(),
             stale: true,
             named_by_guess: None,
         }
@@ -53,7 +56,8 @@ impl State {
 
     /// The same variables and paths with an empty heap, which has no past.
     pub fn emptied(&self) -> State {
-        State { heap: Heap::default(), runs: Vec::new(), epoch: Epoch::new(Origin::Unknown), ..self.clone() }
+        let (epoch, past) = (Epoch::new(Origin::Unknown), Past::default());
+        State { heap: Heap::default(), runs: Vec::new(), epoch, past, ..self.clone() }
     }
 
     pub fn is_dead(&self) -> bool {
@@ -101,6 +105,7 @@ impl State {
         if !self.epoch.is(&other.epoch) {
             self.epoch = Epoch::new(Origin::Join(condition, [self.epoch.clone(), other.epoch]));
         }
+        self.past.merge(terms, condition, other.past);
         self.stale |= other.stale;
         self.named_by_guess = self.named_by_guess.or(other.named_by_guess);
     }
