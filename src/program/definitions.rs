@@ -230,8 +230,8 @@ impl Resolver<'_> {
         for other in self.declarations.contains.iter_mut().filter(|it| it.owner == owner) {
             (other.is_local, is_local) = (false, false);
         }
-        let variables = std::mem::take(&mut self.variables);
-        self.declarations.contains.push(Contains { span: def.keyword, owner, variables, body, is_local });
+        self.variables.clear();
+        self.declarations.contains.push(Contains { owner, body, is_local });
         Ok(())
     }
 

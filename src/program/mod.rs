@@ -139,10 +139,7 @@ pub struct Generator {
 
 /// A `def @contains`. Variable 0 is the node, and 1 the key.
 pub struct Contains {
-    /// The `@contains`.
-    pub span: Span,
     pub owner: StructId,
-    pub variables: Vec<Variable>,
     pub body: Expr,
     /// Whether it is the only one for its struct, reads just its node's fields, and only tests the key.
     pub is_local: bool,

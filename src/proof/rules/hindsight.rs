@@ -7,9 +7,10 @@
 use super::context::Reasoner;
 use crate::logic::Term;
 use crate::proof::state::epoch::{Change, Moment};
-use crate::proof::state::heap::Heap;
+use crate::proof::state::heap::{Heap, Node};
+use crate::proof::state::local::demanded;
 use crate::proof::state::past::{Past, Sighting, Trail};
-use crate::proof::state::set::agrees;
+use crate::proof::state::set::{agrees, answers};
 use crate::proof::state::symbolic::State;
 use std::sync::Arc;
 
@@ -31,6 +32,29 @@ pub fn follow(cx: &mut Reasoner<'_>, trail: &mut Trail, heap: &Heap, contents: O
     if let Some(contents) = contents {
         let has = cx.terms().contains(contents, trail.key);
         trail.see(cx.terms(), [!has, has]);
+    }
+}
+
+/// Adds to `trail` what each node of `state` answered when it had the key, as far as its invariant and its constant
+/// fields tell.
+pub fn follow_back(cx: &mut Reasoner<'_>, trail: &mut Trail, state: &State) {
+    let (declarations, axioms, Some(flow)) = (cx.declarations, cx.axioms, cx.axioms.set.flow) else { return };
+    for node in
+        state.heap.nodes.iter().filter(|node| node.fresh != Term::TRUE && axioms.constant[node.ty].contains(&true))
+    {
+        let terms = cx.terms();
+        let conditions = [node.is_shared(terms), trail.has_reached(terms, (node.address, node.ty))];
+        let mut then = Node { held: terms.all(conditions), ..Node::any(terms, declarations, (node.address, node.ty)) };
+        (0..node.fields.len())
+            .filter(|&it| axioms.constant[node.ty][it])
+            .for_each(|it| then.fields[it] = node.fields[it]);
+        let mut facts = vec![terms.contains(then.flow[flow], trail.key)];
+        facts.extend(declarations.invariants.iter().map(|it| demanded(terms, declarations, it, &then, &state.globals)));
+        for (seen, keys) in trail.seen.iter_mut().zip(answers(terms, declarations, flow, [&then])) {
+            let here = terms.contains(keys, trail.key);
+            *seen = terms.or(*seen, here);
+        }
+        facts.into_iter().for_each(|fact| cx.assume_if(state, then.held, fact));
     }
 }
 

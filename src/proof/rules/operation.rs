@@ -6,7 +6,7 @@ use super::demand::demand;
 use super::effects::{touch, touch_flow};
 use super::events::Event;
 use super::expansion::walk_expanded;
-use super::hindsight::follow;
+use super::hindsight::{follow, follow_back};
 use super::keep::Updated;
 use super::keep::contents::{difference, operation, owed_flow};
 use super::once::needs_sightings;
@@ -110,6 +110,7 @@ pub fn demand_result(proof: &mut Proof<'_>, state: &mut State) {
         return;
     };
     [&mut trail, &mut present].into_iter().for_each(|it| follow(proof, it, &state.heap, state.past.contents));
+    follow_back(proof, &mut trail, state);
     let (terms, [absent, contained]) = (proof.terms(), trail.seen);
     let idle = match operation.kind {
         OperationKind::Contains => terms.ite(result, contained, absent),

@@ -137,10 +137,12 @@ impl Trail {
             self.reach(terms, (node.address, node.ty), now);
             let answers = self.pass(terms, &post, now);
             self.see(terms, answers);
-            posts.push(((node.address, node.ty), shared, post));
+            posts.extend(
+                hindsight.then(|| ((node.address, node.ty), shared, Signpost::steady(terms, declarations, flow, node))),
+            );
         }
         // The second round serves an entry that stands before its predecessor.
-        for (pointer, shared, post) in posts.iter().chain(&posts).filter(|_| hindsight) {
+        for (pointer, shared, post) in posts.iter().chain(&posts) {
             let conditions = [*shared, is_proper(terms, key), self.has_reached(terms, *pointer)];
             let earlier = terms.all(conditions);
             let answers = self.pass(terms, post, earlier);

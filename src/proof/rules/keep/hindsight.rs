@@ -14,7 +14,7 @@ pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_
     let Some(flow) = rules.flow.filter(|_| is_owed) else { return obligations };
     let (terms, heaps) = (proof.terms(), [&update.before.heap, &state.heap]);
     for &node in update.footprint.iter().filter(|&&it| heaps[0].nodes[it].fields != heaps[1].nodes[it].fields) {
-        let [old, new] = heaps.map(|heap| Signpost::of(terms, declarations, flow, &heap.nodes[node]));
+        let [old, new] = heaps.map(|heap| Signpost::steady(terms, declarations, flow, &heap.nodes[node]));
         let mut faults = Vec::new();
         for (&(_, earlier, sent), &(field, target, sends)) in old.edges.iter().zip(&new.edges) {
             let same = terms.equal(earlier.0, target.0);
