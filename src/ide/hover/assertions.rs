@@ -14,7 +14,7 @@ fn each_fact_that_is_shown_passes_as_an_assertion() {
     let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
     let folders = [examples.clone(), examples.join("flows"), examples.join("paper")];
     let files = folders.iter().flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path());
-    let (mut asserted, mut unspelt) = (0, 0);
+    let (mut asserted, mut unspelt, mut failures) = (0, 0, String::new());
     for file in files.filter(|file| file.extension().is_some_and(|it| it == "flow")) {
         let mut source = std::fs::read_to_string(&file).unwrap();
         let (analysis, _) = sample::checked(&format!("$0{source}"));
@@ -32,8 +32,9 @@ fn each_fact_that_is_shown_passes_as_an_assertion() {
         let faults = probed.diagnostics().into_iter().filter(|it| it.is_error() || it.code.name() == "undecided");
         let line = |span: Span| source[probed.document.lines.range(probed.document.lines.line(span.start))].trim();
         let faults: Vec<String> = faults.map(|it| format!("{}\n{}", line(it.span), it.full_text())).collect();
-        assert!(faults.is_empty(), "{}:\n{}", file.display(), faults.join("\n\n"));
+        failures.extend(faults.iter().map(|fault| format!("{}: {fault}\n\n", file.display())));
     }
+    assert!(failures.is_empty(), "{failures}");
     assert!(
         asserted > 1000 && unspelt * 10 < asserted,
         "{asserted} facts were asserted, and {unspelt} have no spelling"
@@ -102,8 +103,38 @@ impl<'a> Probe<'a> {
         let [before, after, later] = self.claims.each_ref().map(|it| format!("@assert true\n{};", it.concat()));
         let (inside, outside) = if self.scene.after.is_some() { (statement, "") } else { ("", statement) };
         let (variables, [first, second]) = (self.variables.concat(), self.memos.each_ref().map(|it| it.join("\n")));
-        let step = format!("atomic {{ {first}\n{before}\n{inside}\n{second}\n{after} }}");
-        format!("if (true) {{ data_t probe; {variables}\n{step}\n{later} }}\n{outside}")
+        let [was, now] = ["was", "now"].map(|moment| {
+            let nodes = self.bindings(moment).into_iter().filter(|(_, names)| {
+                names.iter().any(|name| self.claims.iter().flatten().any(|claim| claim.contains(&name.1)))
+            });
+            let names = |names: Vec<(String, String)>| names.into_iter().map(|it| it.1).collect::<Vec<_>>().join(", ");
+            nodes.map(|(index, it)| format!("@assert node_{index} |-> ({});\n", names(it))).collect::<String>()
+        });
+        let step = format!("atomic {{ {first}\n{before}\n{was}{inside}\n{second}\n{after} }}");
+        format!("if (true) {{ data_t probe; {variables}\n{step}\n{now}atomic {{ skip; }}\n{later} }}\n{outside}")
+    }
+
+    /// For each node that a points-to predicate can stand for, its flows and fields, each with a name for one `moment`.
+    fn bindings(&self, moment: &str) -> Vec<(usize, Vec<(String, String)>)> {
+        let nodes = self.scene.before.iter().zip(self.scene.portraits.iter().flatten()).enumerate();
+        let nodes =
+            nodes.filter(|(_, (node, portrait))| portrait.is_certain && !node.fresh && !node.aliases.is_empty());
+        let nodes = nodes.map(|(index, _)| {
+            let flows = self.declarations.flows.iter().map(|it| format!("_flow{}", it.selector()));
+            let parts =
+                flows.chain(self.declarations.structs[self.owner(index)].fields.iter().map(|it| it.name.clone()));
+            let named = |(id, part)| (format!("node_{index}->{part}"), format!("{moment}_{index}_{id}"));
+            (index, parts.enumerate().map(named).collect())
+        });
+        nodes.collect()
+    }
+
+    /// That `text` has the value that it had at a `moment`. No code may read a flow, so only a binding can keep one.
+    fn bound(&self, moment: &str, text: &str) -> Option<String> {
+        let mut names: Vec<(String, String)> = self.bindings(moment).into_iter().flat_map(|it| it.1).collect();
+        names.sort_by_key(|it| std::cmp::Reverse(it.0.len()));
+        let earlier = names.iter().fold(text.to_owned(), |text, (read, name)| text.replace(read, name));
+        (!earlier.contains("->")).then(|| format!("{text} == {earlier}"))
     }
 
     fn portrait(&mut self, index: usize, portrait: &Portrait) {
@@ -112,8 +143,17 @@ impl<'a> Probe<'a> {
             for (subject, value) in self.subjects(index, values) {
                 let mut facts = self.facts(&subject, value);
                 let mut lasting = if value.stability == Some(Stability::Bounded) { facts.clone() } else { Vec::new() };
-                facts.extend(value.is_unchanged.then(|| self.remember(0, &guard, &subject)));
-                lasting.extend((value.stability == Some(Stability::Fixed)).then(|| self.remember(1, &guard, &subject)));
+                let reads_flow = subject.text.contains("->_flow") || matches!(subject.ty, Type::Keys | Type::Amount);
+                match (value.is_unchanged, reads_flow) {
+                    (true, true) => facts.extend(self.bound("was", &subject.text)),
+                    (true, false) => facts.push(self.remember(0, &guard, &subject)),
+                    (false, _) => {}
+                }
+                match (value.stability == Some(Stability::Fixed), reads_flow) {
+                    (true, true) => lasting.extend(self.bound("now", &subject.text)),
+                    (true, false) => lasting.push(self.remember(1, &guard, &subject)),
+                    (false, _) => {}
+                }
                 for (moment, facts) in [(phase, facts), (2, lasting)] {
                     self.claims[moment].extend(facts.iter().map(|fact| format!(" * ({guard} ==> ({fact}))\n")));
                 }
@@ -184,14 +224,8 @@ impl<'a> Probe<'a> {
     /// Gives a variable the value of `subject` before (0) or after (1) the statement. The result says that it still has it.
     fn remember(&mut self, moment: usize, guard: &str, Subject { text, ty }: &Subject) -> String {
         let name = format!("memo_{}", self.variables.len());
-        let (variables, same) = match ty {
-            Type::Amount => {
-                (format!("nat {name}; bool no_{name};"), format!("no_{name} ? {text} == INF : {text} == {name}"))
-            }
-            Type::Keys => (format!("bool {name};"), format!("{text} == {name}")),
-            _ => (format!("{} {name};", self.declarations.type_name(*ty)), format!("{text} == {name}")),
-        };
-        self.variables.push(variables);
+        let same = format!("{text} == {name}");
+        self.variables.push(format!("{} {name};", self.declarations.type_name(*ty)));
         self.memos[moment].push(format!("assume({guard} ==> ({same}));"));
         same
     }

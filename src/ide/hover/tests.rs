@@ -28,13 +28,13 @@ fn a_node_in_a_write_shows_both_sides() {
     assert_snapshot!(check(CELLS, &at(SKIP, "$0a->next = c")), @"
     [a]
     Cell* a
-                       before         after
-    key                4              unchanged
-    dead               false          unchanged
-    next               b              c
-    inflow             [0, MAX]       unchanged
-    flow               [0, MAX]       unchanged
-    outflow over next  (4, MAX] to b  (4, MAX] to c
+                       before                after
+    key                4                     unchanged
+    dead               false                 unchanged
+    next               b                     c
+    inflow             all from other nodes  unchanged
+    flow               [0, MAX]              unchanged
+    outflow over next  (4, MAX] to b         (4, MAX] to c
     In the footprint {a, b, c}: a is written.
     ");
 }
@@ -49,7 +49,7 @@ fn a_node_in_a_contract() {
     key                7
     dead               true
     next               c
-    inflow             0
+    inflow             all from a
     flow               (4, MAX]
     outflow over next  (4, MAX] to c
     ");
@@ -62,11 +62,10 @@ fn a_path_names_the_node_that_it_leads_to_at_its_time() {
     Cell* a->next
     The same node as c and b->next.
             value
-    key     c->key
-    dead    c->dead
     next    NULL
-    inflow  inflow(c)
-    flow    inflow(c) + (4, MAX]
+    inflow  (4, MAX] from a; 0 from b; maybe more from other nodes
+    flow    ⊇ (4, MAX]
+    Unknown: key, dead
     ");
     assert_snapshot!(check(CELLS, &at(SKIP, "old(a->ne$0xt)")), @"
     [a->next]
@@ -76,7 +75,7 @@ fn a_path_names_the_node_that_it_leads_to_at_its_time() {
     key                7
     dead               true
     next               c
-    inflow             0
+    inflow             all from a
     flow               (4, MAX]
     outflow over next  (4, MAX] to c
     ");
@@ -91,11 +90,9 @@ fn an_assigned_variable_shows_its_new_node() {
     The same node as b.
                        value
     key                2
-    dead               b->dead
-    next               b->next
-    inflow             inflow(b)
-    flow               inflow(b) + (inflow(a) & (a->key, MAX]) + (a->dead ? inflow(a) : 0)
-    outflow over next  (flow(b) & (2, MAX]) + (b->dead ? flow(b) : 0) to b->next
+    inflow             from a; maybe more from other nodes
+    outflow over next  (b->_flow & (2, MAX]) + (b->dead ? b->_flow : 0)
+    Unknown: dead, next, flow
     Above, a is the node that had this name; the pointer may have moved on.
     ");
     assert_snapshot!(check(CELLS, "void make() { Cell* n; $0n = malloc;}"), @"
@@ -103,11 +100,10 @@ fn an_assigned_variable_shows_its_new_node() {
     Cell* n
     Fresh: no shared node points to it.
             value
-    key     n->key
-    dead    n->dead
     next    NULL
-    inflow  0
+    inflow  none
     flow    0
+    Unknown: key, dead
     ");
 }
 
@@ -118,7 +114,8 @@ fn a_field_and_a_flow_of_a_node() {
     b->_inflow
     What b gets from the nodes that are not named here.
             value
-    inflow  0
+    inflow  all from a
+    flow    (4, MAX]
     ");
     assert_snapshot!(check(CELLS, "void f(Cell* a) @requires Obj(a) * a->key == 3 { @assert a->$0key < 4; }"), @"
     [a->key]
@@ -138,6 +135,8 @@ fn a_write_shows_its_footprint_and_frame() {
     - a is written
     - b may get a different flow from a
     - c may get a different flow from a
+    Ends: a->next == b, b->_flow == (4, MAX]
+    Keeps: a->key == 4, b->key == 7, b->next == c, c->next == NULL, far->next == NULL, !a->dead, b->dead, a->_flow == [0, MAX]
     Search:
     - {a}: changes what it sends to b and c
     - {a, b, c}: sends every other node what it sent before
@@ -185,7 +184,7 @@ fn a_graph_and_its_nodes() {
                        before  after
     east               c       unchanged
     west               NULL    unchanged
-    inflow             0       unchanged
+    inflow             none    all from a
     flow               0       2
     outflow over east  0 to c  2 to c
     In the footprint {a, b, c}: b may get a different flow from a.
@@ -231,9 +230,9 @@ fn a_composition_shows_its_flows() {
     [@compose one * two;]
     @compose one * two
     The composition is defined.
-    node  inflow  flow  outflow
-    a     3       3     3 to b
-    b     1       4
+    node  inflow                        flow  outflow
+    a     all from other nodes          3     3 to b
+    b     3 from a; 1 from other nodes  4
     ");
 }
 
@@ -375,14 +374,14 @@ fn markdown_has_tables_and_keeps_text_as_text() {
     Cell* a
     ```
 
-    |                     | before            | after             |
-    | :------------------ | :---------------- | :---------------- |
-    | `key`               | `4`               | unchanged         |
-    | `dead`              | `false`           | unchanged         |
-    | `next`              | `b`               | `c`               |
-    | inflow              | `[0, MAX]`        | unchanged         |
-    | flow                | `[0, MAX]`        | unchanged         |
-    | outflow over `next` | `(4, MAX]` to `b` | `(4, MAX]` to `c` |
+    |                     | before               | after             |
+    | :------------------ | :------------------- | :---------------- |
+    | `key`               | `4`                  | unchanged         |
+    | `dead`              | `false`              | unchanged         |
+    | `next`              | `b`                  | `c`               |
+    | inflow              | all from other nodes | unchanged         |
+    | flow                | `[0, MAX]`           | unchanged         |
+    | outflow over `next` | `(4, MAX]` to `b`    | `(4, MAX]` to `c` |
 
     In the footprint `{a, b, c}`: `a` is written.
     ");
@@ -413,6 +412,7 @@ fn a_variable_that_has_moved_on_is_not_its_old_node() {
     Footprint: {b}
     Frame: {a}
     - b is written
+    Keeps: b == t, a->key == 2, b->key == 1
     Search:
     - {b}: sends every other node what it sent before
     Above, b and a are the nodes that had these names; the pointers may have moved on.
@@ -425,13 +425,9 @@ fn an_assigned_variable_is_shown_right_after_its_statement() {
     assert_snapshot!(check(CELLS, walk), @"
     [p]
     Cell* p
-                       value
-    key                p->key
-    dead               p->dead
-    next               p->next
-    inflow             inflow(p)
-    flow               inflow(p) + (inflow(p') & (p'->key, MAX]) + (p'->dead ? inflow(p') : 0)
-    outflow over next  next(flow(p)) to p->next
+            value
+    inflow  from p'; maybe more from other nodes
+    Unknown: key, dead, next, flow, outflow over next
     ");
     let branch = "void f(Cell* a, Cell* x, bool c) @requires Obj(a) * Obj(x) * a->key == 1 { if (c) $0x = a; }";
     assert_snapshot!(check(CELLS, branch), @"
@@ -440,12 +436,9 @@ fn an_assigned_variable_is_shown_right_after_its_statement() {
     The same node as a.
                        value
     key                1
-    dead               a->dead
-    next               a->next
-    inflow             inflow(a)
-    flow               inflow(a) + (x->next == a ? inflow(x) & (x->key, MAX] : 0) + (x->next == a && x->dead ? inflow(x) : 0)
-    outflow over next  (flow(a) & (1, MAX]) + (a->dead ? flow(a) : 0) to a->next
-    Above, x is the node that had this name; the pointer may have moved on.
+    inflow             all from other nodes
+    outflow over next  (a->_flow & (1, MAX]) + (a->dead ? a->_flow : 0)
+    Unknown: dead, next, flow
     ");
 }
 
@@ -506,13 +499,55 @@ void splice(Link* a, Link* b, data_t wanted)
 
 #[test]
 fn an_open_value_has_bounds_and_a_shared_node_says_what_lasts() {
-    assert_snapshot!(check("", &at(CHAIN, "$0a->next = n")), @"");
-    assert_snapshot!(check("", &at(CHAIN, "a->next = $0n")), @"");
+    assert_snapshot!(check("", &at(CHAIN, "$0a->next = n")), @"
+    [a]
+    Link* a
+                         before                                  after
+    lock                 SELF                                    unchanged
+    key                  < wanted                                unchanged
+    gone                 false                                   unchanged
+    next                 b                                       n
+    inflow               all from other nodes                    unchanged
+    flow                 ⊇ [a->key, MAX], wanted in it           unchanged
+    keys that rest here  a->_flow & [MIN, a->key], a->key in it  unchanged
+    outflow over next    (a->key, MAX] to b                      (a->key, MAX] to n
+    Other threads, afterwards: cannot change lock, key, gone or next; keep what is shown of the flow
+    In the footprint {a, b, n}: a is written.
+    ");
+    assert_snapshot!(check("", &at(CHAIN, "a->next = $0n")), @"
+    [n]
+    Link* n
+    Fresh: no shared node points to it.
+                         before                      after
+    lock                 UNLOCKED                    unchanged
+    key                  wanted, > a->key, < b->key  unchanged
+    next                 b                           unchanged
+    inflow               none                        all from a
+    flow                 0                           (a->key, MAX]
+    keys that rest here  0                           (a->key, n->key]
+    outflow over next    0 to b                      (n->key, MAX] to b
+    Unknown, and unchanged: gone
+    Other threads, afterwards: cannot change key or the flow; may end what is shown of lock and next
+    In the footprint {a, b, n}: n may get a different flow from a.
+    ");
 }
 
 #[test]
 fn a_write_says_which_facts_it_ends() {
-    assert_snapshot!(check("", &at(CHAIN, "a->next $0= n")), @"");
+    assert_snapshot!(check("", &at(CHAIN, "a->next $0= n")), @"
+    [a->next = n;]
+    a->next = n;
+    Footprint: {a, b, n}
+    Frame: {Obj(..)}
+    - a is written
+    - b may get a different flow from a
+    - n may get a different flow from a
+    Ends: Fresh(n), a->next == b, wanted in b->_flow
+    Keeps: n->next == b, a->lock == SELF, !a->gone, b->lock == SELF, n->lock == UNLOCKED, a->key < b->key, n->key < b->key, n->key == wanted
+    Search:
+    - {a}: changes what it sends to b and n
+    - {a, b, n}: sends every other node what it sent before
+    ");
 }
 
 #[test]
@@ -524,7 +559,16 @@ fn unchanged_means_that_the_value_is_the_same() {
     );
     let text = "void f(Town* a, Town* b) @requires Obj(a) * Obj(b) * a->east == NULL * a->west == NULL
         @requires b->east == NULL * b->west == NULL { a->east = $0b; }";
-    assert_snapshot!(check(ROADS, text), @"");
+    assert_snapshot!(check(ROADS, text), @"
+    [b]
+    Town* b
+            before                after
+    east    NULL                  unchanged
+    west    NULL                  unchanged
+    inflow  all from other nodes  a->_flow from a; maybe more from other nodes
+    flow    unknown               may change
+    In the footprint {a, b}: b may get a different flow from a.
+    ");
 }
 
 #[test]
@@ -534,5 +578,17 @@ fn each_flow_of_a_product_has_its_own_name_and_value() {
         def @flow[paths] { count } def @edge[twig, paths](Bud* b, flow_t m) { m }
         def @invariant[shared](Bud* b) { b->_flow.paths == 1 }
         void f(Bud* b, int n) @requires Obj($0b) * b->twig != NULL * b->key >= 1 * b->key != 7 { }";
-    assert_snapshot!(check("", text), @"");
+    assert_snapshot!(check("", text), @"
+    [b]
+    Bud* b
+                             value
+    key                      ≥ 1, ≠ 7
+    twig                     ≠ NULL
+    inflow.keys              all from other nodes
+    outflow.keys over twig   b->_flow.keys & [MIN, b->key)
+    inflow.paths             all from other nodes
+    flow.paths               1
+    outflow.paths over twig  1
+    Unknown: flow.keys
+    ");
 }

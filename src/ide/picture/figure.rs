@@ -189,7 +189,7 @@ fn node(update: &Update, view: &NodeView, values: [&Values; 2]) -> Node {
         let mut told = Vec::new();
         for ((label, sign, value), (.., later)) in rows(values[phase as usize]).into_iter().zip(&after) {
             // An arrow shows a pointer.
-            if !values.iter().all(|it| has_edge(it, &label)) {
+            if !has_edge(values[phase as usize], &label) {
                 let is_changed = !later.is_unchanged && !std::ptr::eq(values[0], values[1]);
                 let facts = facts(&label, sign, value);
                 text.extend(

@@ -48,8 +48,9 @@ pub fn fate(mut before: (Proof<'_>, State), mut after: (Proof<'_>, State)) -> Op
     }
     // No write gives up a shared node.
     let facts = conjuncts.iter().filter(|it| !matches!(it.claim, Claim::Rest | Claim::Obj(_)));
-    let facts = facts.map(|it| proof.printer().conjunct(it)).chain(sets.iter().map(equation));
-    let (kept, ended) = facts.partition(|fact| kept.contains(fact));
+    let mut facts: Vec<String> = facts.map(|it| proof.printer().conjunct(it)).collect();
+    facts.extend(sets.iter().map(equation).filter(|it| !facts.contains(it)).collect::<Vec<_>>());
+    let (kept, ended) = facts.into_iter().partition(|fact| kept.contains(fact));
     Some(Fate { kept, ended })
 }
 
