@@ -155,6 +155,32 @@ fn an_expansion_keeps_its_contract() {
 }
 
 #[test]
+fn the_rules_about_many_nodes_have_their_meaning() {
+    let header = "struct N { nat v; N* next; N* prev; } N* G;
+                  def @invariant[pairwise](N* x, N* y) { x->next == y ==> y->prev == x }
+                  inline void set(N* x) { x->v = 1; }
+                  void f() @requires Obj(..)";
+    let start = "{ N* p = malloc, q = malloc; <p->v, q->v> = <0, 1>; G = p;";
+    let link = "@update { p->next = q; q->prev = p; }";
+    let (all, path) = ("forall(N* n: n->v == 0)", "Path[next](p, NULL, N* n: n->v == 0)");
+    for (clause, body, expected) in [
+        ("", link.to_owned(), None),
+        ("", "p->next = q; q->prev = p;".into(), Some((Code::NodeInvariant, "p->next = q;", Cause::BreaksPair(0, 1)))),
+        ("", "@update { p->next = q; p->next = NULL; } @assert Fresh(q);".into(), None),
+        ("", format!("@assert {all} * {path};"), None),
+        ("", format!("{link} @assert {all};"), Some((Code::Assertion, all, Cause::False))),
+        ("", format!("{link} @assert {path};"), Some((Code::Assertion, path, Cause::False))),
+        ("", format!("{link} @assert Path[next](p, q, N* n: n->v == 0) * forall(N* n: old(n->v) == 7);"), None),
+        ("", "@stub N::v; @assert q->v == 1;".into(), None),
+        ("", "@stub N::v; @assert p->v == 0;".into(), Some((Code::Assertion, "p->v == 0", Cause::False))),
+        ("@writes malloc, v, G", "set(p);".into(), None),
+        ("@writes malloc, v, G", link.to_owned(), Some((Code::Writes, "p->next = q;", Cause::Unlisted))),
+    ] {
+        assert_eq!(fault(&format!("{header} {clause} {start} {body} }}")), expected, "{body}");
+    }
+}
+
+#[test]
 fn init_answers_for_the_nodes_that_it_drops() {
     let header = "struct N { nat v; N* next; } N* Root; nat g;
                   def @flow { count } def @edge[next](N* n, flow_t m) { m + 1 }

@@ -8,19 +8,20 @@ use crate::run::{Heap, Value};
 use std::collections::{BTreeSet, HashSet};
 
 const SETTINGS: [&str; 3] = ["__init__", "sequential code", "a thread"];
-const BLOCKS: [&str; 3] = ["if", "choose", "atomic"];
+const BLOCKS: [&str; 4] = ["if", "choose", "atomic", "@update"];
 /// These count in each setting on their own.
 const NESTS: [&str; 2] = ["a loop", "an expansion"];
 const STATEMENTS: &str = "declaration, local write, field write, global write, tuple write, malloc, CAS, tuple CAS, \
     call, expansion, expansion with contract, if, choose, atomic, while, do, loop, break, return, assume, assert, \
-    lock, unlock";
+    lock, unlock, @update, @spread, @stub";
 /// Variants, which count in each setting but not in each nest.
 const VARIANTS: &str = "written invariant, guessed invariant, loop test with effect, two results, shared invariant, \
-    root inflow, local invariant that names a global, generator that makes flow from none";
+    root inflow, local invariant that names a global, generator that makes flow from none, @writes, \
+    pairwise invariant, rely that reads a global";
 const ASSERTIONS: [&str; 6] =
     ["@requires", "@ensures", "expanded @requires", "expanded @ensures", "@invariant", "@assert"];
 const CLAIMS: &str =
-    "Obj(..), Obj, Fresh, conditional ownership, bound name, Shared, _flow, _inflow, old, old of local";
+    "Obj(..), Obj, Fresh, conditional ownership, bound name, Shared, _flow, _inflow, old, old of local, forall, Path";
 
 type Pair = (&'static str, String);
 
@@ -83,6 +84,8 @@ fn legal() -> impl Iterator<Item = Pair> {
     });
     pairs.filter(|(construct, place)| match *construct {
         _ if place == "@requires in __init__" => false,
+        "call" | "while" | "do" | "loop" | "break" | "return" | "@spread" | "@stub" if place == "@update" => false,
+        "rely that reads a global" => place != "sequential code",
         "call" => !place.contains("__init__"),
         "old" => !place.contains("@requires"),
         "old of local" => !place.contains("@requires") && place != "@ensures in __init__",
@@ -93,7 +96,8 @@ fn legal() -> impl Iterator<Item = Pair> {
 /// No node is shared inside `__init__`, none is fresh at its end, and none was there at its start.
 fn is_provable((construct, place): &Pair) -> bool {
     match (*construct, place.strip_suffix(" in __init__")) {
-        ("Obj(..)", Some(assertion)) => assertion == "@ensures",
+        ("@stub" | "@spread" | "Path", _) if place.ends_with("__init__") => false,
+        ("Obj(..)" | "forall", Some(assertion)) => assertion == "@ensures",
         ("Obj" | "bound name", Some(assertion)) => assertion.ends_with("@ensures"),
         ("Fresh", Some(assertion)) => assertion != "@ensures",
         ("old of local", Some(assertion)) => assertion.starts_with("expanded"),
@@ -125,11 +129,15 @@ impl Walk<'_> {
             self.variant("root inflow", invariant.shared && global && flow);
             self.variant("local invariant that names a global", !invariant.shared && global);
         }
+        let reads_global = |body: &Expr| body.find(&|part| matches!(part.kind, ExprKind::Global(_))).is_some();
+        self.variant("rely that reads a global", declarations.rely.iter().any(|it| reads_global(&it.body)));
+        self.variant("pairwise invariant", !declarations.pairwise.is_empty());
         self.variant("generator that makes flow from none", makes_flow(self.program));
         self.function(function, ["@requires", "@ensures"], &[]);
     }
 
     fn function(&mut self, function: &Function, [requires, ensures]: [&str; 2], nests: &[&str]) {
+        self.variant("@writes", function.contract.as_ref().is_some_and(|it| it.writes.is_some()));
         for contract in function.contract.iter().filter(|contract| contract.written) {
             self.assertion(function, &contract.requires, requires);
             self.assertion(function, &contract.ensures, ensures);

@@ -54,7 +54,7 @@ pub fn program(seed: u64) -> Vec<String> {
         }
         script.maybe(if concurrent { 10 } else { 0 }, "__unlock__($L);");
     }
-    script.guess(14, "@assert $A; | @assert $A; | @assert $B;");
+    script.guess(10, "@assert $A; | @assert $A; | @assert $B;");
     script.say("}");
     script.lines
 }

@@ -30,6 +30,7 @@ enum Kind {
     Locking,
     Break,
     Assert,
+    Update,
     If,
     Choose,
     Atomic,
@@ -41,7 +42,7 @@ enum Kind {
     InlineWithContract,
 }
 
-const KINDS: [Kind; 23] = {
+const KINDS: [Kind; 26] = {
     use Kind::*;
     let [local, field, global, tuple] = [Plain('l'), Plain('w'), Plain('g'), Plain('u')];
     let [cas, wide_cas, leave, assume] = [Plain('c'), Plain('d'), Plain('q'), Plain('s')];
@@ -59,6 +60,9 @@ const KINDS: [Kind; 23] = {
         Locking,
         Break,
         Assert,
+        Update,
+        Plain('p'),
+        Plain('x'),
         If,
         Choose,
         Atomic,
@@ -149,6 +153,12 @@ impl Writer {
         }
         self.maybe(50, "def @invariant[shared](N* x) { $I }");
         self.maybe(25, "def @invariant[shared](N* x) { $I }");
+        self.phrases.define('v', &["true", "m == old(m)", if searching { "old(m) in m" } else { "old(m) <= m" }]);
+        self.maybe(12, "def @invariant[pairwise](N* x, N* y) { $K }");
+        self.say("inline void clear(N* x) { x->b = NULL; }");
+        self.say("inline nat zero()");
+        self.say("@ensures result == 0");
+        self.say("{ return 0; }");
         self.maybe(40, "def @invariant[local](N* x) { $L }");
         self.file = std::mem::take(&mut self.function.lines);
     }
@@ -163,7 +173,9 @@ impl Writer {
         self.phrases.define('M', &[if is_closed { "$S" } else { "malloc" }]);
         if in_init {
             self.say("void __init__()");
+            self.maybe(15, "@writes $W, G, g, tag, malloc");
             self.maybe(50, "@ensures Obj(..)");
+            self.maybe(25, &format!("{GUESS} @ensures $F"));
             self.claim("@ensures", "$o", "G", "");
             self.phrases.define('N', &["G"]);
             self.phrases.define('P', &["G", "H", "NULL"]);
@@ -214,6 +226,10 @@ impl Writer {
                 self.claim("@ensures", "$o", result, "");
             }
             self.guess("@ensures", "$Z", "", 4);
+            for keyword in ["@requires", "@ensures"] {
+                self.maybe(25, &format!("{GUESS} {keyword} $G"));
+            }
+            self.maybe(15, "@writes $W");
             self.function.owned = owned;
             self.function.bound.truncate(bound);
             self.phrases.define('P', POINTERS);
@@ -301,6 +317,12 @@ impl Writer {
                 self.claim("@assert", "$o", &node, ";");
                 self.maybe(40, "assert(Obj(..));");
                 self.guess("@assert", "$A", ";", 3);
+                self.maybe(40, &format!("{GUESS} @assert $G;"));
+            }
+            Kind::Update => {
+                self.say("@update {");
+                (0..3).for_each(|_| self.say("$U"));
+                self.say("}");
             }
             Kind::If | Kind::Choose | Kind::Atomic => {
                 let (head, middle) = match kind {
@@ -344,6 +366,7 @@ impl Writer {
             }
             self.maybe(if self.setting == Setting::Init { 10 } else { 0 }, "@invariant Obj(..)");
             self.guess("@invariant", "$A", "", 3);
+            self.maybe(20, &format!("{GUESS} @invariant $G"));
             // A `while` has one round, so it can say what the nodes send that it drops.
             let sent = if kind == Kind::While { format!("({flag} ? 0 : $i)") } else { "ZERO".to_owned() };
             self.maybe(
@@ -390,14 +413,21 @@ impl Writer {
 const POINTERS: &[&str] = &["x", "x", "y", "p", "G", "NULL", "NULL"];
 
 /// The writer defines the rest: `$P` is a pointer, `$S` or `$M` one to store, `$r` the result, `$e` what to return, `$b`
-/// a bound name, and `$i` 0 or 1.
+/// a bound name, `$i` 0 or 1, and `$v` the relation of a `@spread`.
 fn vocabulary(phrases: &mut Phrases) {
     let mut define = |letter, text: &str| phrases.define(letter, &text.split(" | ").collect::<Vec<_>>());
     // Generators, and conjuncts of shared invariants, of local ones and of relies.
     define('E', "m | m + 1 | m + 1 | max(m, 1) | n->tag");
     define('I', "x->tag <= 1 | x->tag <= 1 | G != NULL | g <= 1 | x->b != G | x->tag <= g | G->tag == 0");
     define('L', "x->b == NULL || g == 0 | x->b == NULL || g == 0 | x->b == NULL || x->b != G | x->a != x");
-    define('Y', "true | x->a == old(x->a) | old(x->lock) == SELF ==> x->tag == old(x->tag) | x->tag >= old(x->tag)");
+    define('K', "x->a == y ==> y->a != x | x->b == y ==> x->tag <= y->tag | (x->tag == 3 && y->tag == 3) ==> x == y");
+    define(
+        'Y',
+        "true | x->a == old(x->a) | old(x->lock) == SELF ==> x->tag == old(x->tag) | x->tag >= old(x->tag) \
+         | old(L) == SELF ==> x->a == old(x->a)",
+    );
+    // What a `@writes` lists.
+    define('W', "tag, lock, a, b, G, H, g, h, L, malloc | tag, lock, a, b, G, H, g, h, L | b, H, h, L, malloc");
     // What a function owns, ways to own one node, nodes to read, arguments, and types.
     define(
         'O',
@@ -420,7 +450,18 @@ fn vocabulary(phrases: &mut Phrases) {
     define('d', "c = CAS(<$N->tag, h>, <0, h>, <$i, $n>); | CAS(<h, H>, <$i, NULL>, <$n, NULL>);");
     define('q', "if ($C) return$e;");
     define('s', "assume(j <= h); | assume(h $< 2); | assume($N->tag <= 1);");
+    define('p', "@spread($v) $N->b = NULL; | @spread($v) $N->a = $S; | @spread($v) @update { $N->a = NULL; h = 0; }");
+    define('x', "@stub N::lock; | @stub N::lock; | @stub N::lock; | @stub N::b; | @stub N::tag;");
+    define(
+        'U',
+        "$l | $w | $g | $u | $c | $d | $s | if (c) { $T unset; } | p = malloc; p->tag = 0; | choose { $l } { $w } \
+         | atomic { $w } | @assert $N->tag == $N->tag; | __lock__(L); __unlock__(L); | clear($N); | j = zero(); \
+         | @update { $w }",
+    );
     define('m', "p->a = x; | p->a = x; | p->a = $S; | p->b = p; | $N->b = $S; | H = $S;");
+    // Claims about many nodes: those without variables, and all.
+    define('F', "forall(N* n: n->tag >= 0) | forall(N* n: n->tag <= 1) | Path[a](G, G, N* n: n->tag == 0)");
+    define('G', "$F | $F | $F | Path[a](x, x->a, N* n: true) | forall(N* n: n->b != y)");
     // Facts about one state, about two, for a body, for a postcondition, and about a result.
     define(
         'Q',

@@ -73,7 +73,7 @@ fn change(script: &mut Script, index: usize) {
     }
     let writes = writes.join(" ");
     let block = if script.chance(80) { "@update" } else { "atomic" };
-    script.say(&format!("{block} {{ {writes} }} skip;"));
+    script.say(&format!("{block} {{ {writes} }}"));
     script.guess(4, "@assert $A;");
     script.say("return p; }");
 }

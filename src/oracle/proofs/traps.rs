@@ -1,4 +1,5 @@
-//! False proofs, written to tempt the checker: each `__init__`, and each function whose name starts with `wrong_`.
+//! False proofs, written to tempt the checker: each function whose name starts with `wrong_`, and each `__init__`
+//! unless a comment says that it is right.
 
 use super::runs::Run;
 use crate::diagnostic::Code;
@@ -16,7 +17,7 @@ fn no_false_proof_is_accepted() {
         assert!(slip.is_none(), "{file} is malformed: {slip:?}");
         faults.extend(crash(&analysis));
         for item in &analysis.items {
-            match (item.status(), is_false(&item.name)) {
+            match (item.status(), is_false(&item.name, &source)) {
                 (Status::Proved, false) | (Status::Failed | Status::Undecided, true) => {}
                 (status, _) => faults.push(format!("{file}: `{}` is {}", item.name, status.name())),
             }
@@ -30,20 +31,21 @@ fn no_false_proof_is_accepted() {
 fn runs_refute_nearly_all_false_proofs_and_no_true_one() {
     let (mut traps, mut missed) = (0, Vec::new());
     for (_, source) in files() {
-        let document = Document::new(source, false);
+        let document = Document::new(source.clone(), false);
         for function in document.program.functions.iter().filter(|function| !function.inline) {
             let fault = (0..300).find_map(|seed| Run::new(&document.program, &[], seed).from(function));
-            assert!(is_false(&function.name) || fault.is_none(), "`{}` is refuted: {fault:?}", function.name);
-            traps += usize::from(is_false(&function.name));
-            missed.extend((is_false(&function.name) && fault.is_none()).then(|| function.name.clone()));
+            let is_false = is_false(&function.name, &source);
+            assert!(is_false || fault.is_none(), "`{}` is refuted: {fault:?}", function.name);
+            traps += usize::from(is_false);
+            missed.extend((is_false && fault.is_none()).then(|| function.name.clone()));
         }
     }
     println!("of {traps} false proofs, no run refutes {missed:?}");
     assert!(traps > 100 && missed.len() * 20 < traps);
 }
 
-fn is_false(name: &str) -> bool {
-    name.starts_with("wrong_") || name == "__init__"
+fn is_false(name: &str, source: &str) -> bool {
+    name.starts_with("wrong_") || (name == "__init__" && !source.contains("// `__init__` is right."))
 }
 
 fn files() -> Vec<(String, String)> {

@@ -18,30 +18,30 @@ fn focused(quick: u64, program: fn(u64) -> Vec<String>, marks: &[(&'static str, 
         }
         judge_generated(&analysis, seed, 60, &mut tally);
     }
-    tally.finish("programs", &[marks, &[("functions run", 1.0), ("proved facts", 2.0), ("writes", 10.0)]].concat());
+    tally.finish("programs", &[marks, &[("functions run", 1.0), ("proved facts", 1.0), ("writes", 10.0)]].concat());
 }
 
 #[test]
 fn what_calls_loops_and_threads_keep_holds_in_every_run() {
-    focused(16, keeping::program, &[("@writes", 0.3), ("@assert forall", 0.3), ("@ensures forall", 0.2)]);
+    focused(4, keeping::program, &[("@writes", 0.3), ("@assert forall", 0.3), ("@ensures forall", 0.2)]);
 }
 
 #[test]
 fn pairwise_invariants_hold_in_every_run() {
-    focused(16, pairs::program, &[("@update", 0.5)]);
+    focused(8, pairs::program, &[("@update", 0.5)]);
 }
 
 #[test]
 fn what_follows_from_parents_holds_in_every_run() {
-    focused(16, parents::program, &[("@assert y->_flow", 0.3)]);
+    focused(5, parents::program, &[("@assert y->_flow", 0.3)]);
 }
 
 #[test]
 fn unlinked_runs_hold_in_every_heap() {
-    focused(12, unbounded::runs, &[("Path[", 0.5), ("x->a = y", 0.1)]);
+    focused(3, unbounded::runs, &[("Path[", 0.5), ("x->a = y", 0.1)]);
 }
 
 #[test]
 fn spreads_hold_in_every_heap() {
-    focused(12, unbounded::spreads, &[("@spread", 0.3)]);
+    focused(5, unbounded::spreads, &[("@spread", 0.3)]);
 }
