@@ -4,7 +4,7 @@
 set -euo pipefail
 
 if [ $# -lt 1 ] || [ ! -f "$1" ]; then
-  echo "usage: $0 <file.vsix> [walkthrough|extension]" >&2
+  echo "usage: $0 <file.vsix> [walkthrough|extension|examples]..." >&2
   exit 2
 fi
 FLOWLS_VSIX=$(realpath "$1")
