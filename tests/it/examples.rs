@@ -34,6 +34,27 @@ fn every_broken_example_explains_its_bug() {
     }
 }
 
+/// `tests/released` has the examples of the released version, which are never edited: they stand for users' files.
+#[test]
+fn the_released_examples_keep_their_verdicts() {
+    let proved = flowls("check --strict ../tests/released");
+    assert_eq!(proved.status, 0, "{}", proved.stdout);
+    for (name, error) in [
+        ("free_list", "45 error node-invariant"),
+        ("lock_coupling", "78 error interference"),
+        ("lock_free", "53 error node-invariant"),
+        ("priority_inheritance", "42 error node-invariant"),
+        ("search_tree", "82 error frame-failure"),
+        ("skip_list", "78 error node-invariant"),
+        ("sorted_list", "85 error node-invariant"),
+        ("vanishing_flow", "23 error composition"),
+    ] {
+        let mut found = flowls(&format!("check --format json ../tests/released/broken/{name}.flow.broken")).findings();
+        found.retain(|finding| !finding.contains(" information "));
+        assert_eq!(found, [error], "{name}");
+    }
+}
+
 #[test]
 fn the_searches_take_the_steps_that_the_figures_show() {
     let update = |name: &str| -> Value {
