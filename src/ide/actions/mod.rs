@@ -4,6 +4,7 @@ mod add_generator;
 mod add_nodes;
 mod add_promise;
 mod add_side_condition;
+mod add_spread;
 mod clauses;
 mod declare_operations;
 mod drop_nodes;
@@ -14,11 +15,13 @@ mod extract_graph;
 mod fold_points_to;
 mod insert_ensures;
 mod insert_state;
+mod list_writes;
 mod parenthesise;
 mod respell;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod wrap_update;
 mod write_frame;
 mod write_invariant;
 mod write_rely;
@@ -59,8 +62,16 @@ pub enum ActionKind {
 type Repair = fn(&Context, &Diagnostic) -> Vec<Action>;
 type Refactoring = fn(&Context) -> Option<Action>;
 
-const REPAIRS: [Repair; 5] =
-    [respell::offer, parenthesise::offer, add_promise::offer, add_nodes::offer, add_side_condition::offer];
+const REPAIRS: [Repair; 8] = [
+    respell::offer,
+    parenthesise::offer,
+    list_writes::repair,
+    add_promise::offer,
+    wrap_update::offer,
+    add_nodes::offer,
+    add_spread::offer,
+    add_side_condition::offer,
+];
 
 const REFACTORINGS: [(ActionKind, Refactoring); 11] = [
     (ActionKind::Refactoring, write_invariant::offer),
@@ -68,6 +79,7 @@ const REFACTORINGS: [(ActionKind, Refactoring); 11] = [
     (ActionKind::Refactoring, declare_operations::offer),
     (ActionKind::Refactoring, insert_state::offer),
     (ActionKind::Refactoring, insert_ensures::offer),
+    (ActionKind::Refactoring, list_writes::offer),
     (ActionKind::Refactoring, write_frame::offer),
     (ActionKind::Refactoring, drop_nodes::offer),
     (ActionKind::Rewrite, expand_obj::offer),

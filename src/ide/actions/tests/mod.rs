@@ -2,10 +2,14 @@ mod add_generator;
 mod add_nodes;
 mod add_promise;
 mod add_side_condition;
+mod add_spread;
 mod drop_nodes;
 mod extract_graph;
 mod insert;
+mod list_writes;
 mod points_to;
+mod wrap_update;
+mod write_rely;
 
 use super::{Action, actions, edit};
 use crate::diagnostic::{Severity, Span};
