@@ -49,8 +49,7 @@ fn the_released_examples_keep_their_verdicts() {
         ("sorted_list", "85 error node-invariant"),
         ("vanishing_flow", "23 error composition"),
     ] {
-        let mut found = flowls(&format!("check --format json ../tests/released/broken/{name}.flow.broken")).findings();
-        found.retain(|finding| !finding.contains(" information "));
+        let found = flowls(&format!("check --format json ../tests/released/broken/{name}.flow.broken")).findings();
         assert_eq!(found, [error], "{name}");
     }
 }
