@@ -73,7 +73,7 @@ const REPAIRS: [Repair; 8] = [
     add_side_condition::offer,
 ];
 
-const REFACTORINGS: [(ActionKind, Refactoring); 11] = [
+const REFACTORINGS: [(ActionKind, Refactoring); 12] = [
     (ActionKind::Refactoring, write_invariant::offer),
     (ActionKind::Refactoring, write_rely::offer),
     (ActionKind::Refactoring, declare_operations::offer),

@@ -11,22 +11,11 @@ use crate::program::{Assertion, Type, Writes};
 use crate::proof::state::epoch::{Change, Handover};
 use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::flows::restrict;
+use crate::proof::state::frame::Frame;
 use crate::proof::state::heap::{Heap, NamedNodes};
 use crate::proof::state::rely::lock_is_kept;
 use crate::proof::state::symbolic::State;
 use crate::proof::state::wiring::carriers;
-
-/// What stays behind.
-pub struct Frame {
-    pub heap: Heap,
-    /// The heap and the globals before, and what may be written meanwhile.
-    pub(super) whole: Heap,
-    pub(super) globals: Vec<Term>,
-    pub(super) writes: Option<Writes>,
-    /// Where each entry of the whole was taken.
-    taken: Vec<Term>,
-    gives_rest: bool,
-}
 
 /// Takes what `assertion`, which has been consumed, owns out of the heap, and leaves that empty. The frame's nodes
 /// count as named if they were `named` before. The globals get any values that `writes` and other threads allow.

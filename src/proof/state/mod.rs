@@ -3,6 +3,7 @@
 pub mod epoch;
 pub mod evaluate;
 pub mod flows;
+pub mod frame;
 pub mod heap;
 pub mod local;
 pub mod pairwise;
