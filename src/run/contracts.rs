@@ -76,7 +76,8 @@ impl<'p> Step<'_, 'p> {
         let named = (contract.written || !expands).then_some(given.nodes);
         let entry = Arc::new(Entry { heap: Arc::clone(self.heap), arguments, owned: thread.owned, named });
         let (function, tasks) = (Part(function), vec![Task::FallOff]);
-        let mut call = Call { function, variables: claims.variables, results, tasks, entry, frame };
+        let earlier = Vec::from_iter((self.looks_back && !expands).then(|| Arc::clone(self.heap)));
+        let mut call = Call { function, variables: claims.variables, results, tasks, entry, earlier, frame };
         call.push(body);
         thread.calls.push(call);
         Ok(())

@@ -6,6 +6,7 @@ use super::nodes::Nodes;
 use super::value::{self, Keys, ThreadId, Value};
 use crate::diagnostic::Code;
 use crate::program::{Expr, ExprKind, Function, Operator, Type};
+use std::sync::Arc;
 
 /// A heap as one thread sees it, at one place in a function.
 #[derive(Clone, Copy)]
@@ -21,6 +22,8 @@ pub struct View<'a> {
     /// The nodes that `_inflow` leaves out, if that is known.
     pub named: Option<Nodes>,
     pub old: Option<&'a View<'a>>,
+    /// The heaps since the function was called, if a `once` may read them.
+    pub earlier: &'a [Arc<Heap<'a>>],
 }
 
 /// The variable that holds the key in an `@outflow`.
@@ -28,7 +31,17 @@ const KEY: usize = 1;
 
 impl<'a> View<'a> {
     pub fn of(heap: &'a Heap<'a>, variables: &'a [Value]) -> Self {
-        Self { heap, variables, function: None, thread: 1, readable: Nodes::EVERY, rest: true, named: None, old: None }
+        Self {
+            heap,
+            variables,
+            function: None,
+            thread: 1,
+            readable: Nodes::EVERY,
+            rest: true,
+            named: None,
+            old: None,
+            earlier: &[],
+        }
     }
 
     pub fn holds(&self, expr: &Expr) -> Outcome<bool> {
@@ -55,7 +68,8 @@ impl<'a> View<'a> {
                 Some(node) => Value::Truth(heap.nodes.get(node).is_some_and(|node| node.shared)),
                 None => Value::Truth(true),
             },
-            ExprKind::Contents | ExprKind::Once(_) => return Err(Stop::Undefined),
+            ExprKind::Contents => Value::Keys(self.contents(expr.span)?),
+            ExprKind::Once(body) => Value::Truth(self.once(body)?),
             ExprKind::Binary(operator, parts) => self.binary(*operator, parts, expr.ty)?,
             ExprKind::Conditional(parts) => self.eval(&parts[if self.holds(&parts[0])? { 1 } else { 2 }])?,
             ExprKind::Interval(bounds, closed) => {

@@ -9,7 +9,7 @@ use super::nodes::Nodes;
 use super::thread::Thread;
 use super::value::{ThreadId, Value};
 use crate::diagnostic::Span;
-use crate::program::{Function, Program};
+use crate::program::{ExprKind, Function, Program};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -24,6 +24,8 @@ pub struct Machine<'p> {
     program: &'p Program,
     heap: Arc<Heap<'p>>,
     threads: Vec<Arc<Thread<'p>>>,
+    /// Whether the program has a `once`.
+    looks_back: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,12 +48,14 @@ pub(super) struct Step<'a, 'p> {
     pub driver: &'a mut dyn Driver,
     /// The statement at hand.
     pub at: Span,
+    pub looks_back: bool,
 }
 
 impl<'p> Machine<'p> {
     /// The threads, `1..=threads`, are idle. The heap is empty for `__init__`, and else meets the invariants.
     pub fn new(program: &'p Program, heap: Heap<'p>, threads: ThreadId) -> Self {
-        Self { program, heap: Arc::new(heap), threads: (0..threads).map(|_| Arc::default()).collect() }
+        let looks_back = program.functions.iter().any(|it| it.states(&|part| matches!(part.kind, ExprKind::Once(_))));
+        Self { looks_back, program, heap: Arc::new(heap), threads: (0..threads).map(|_| Arc::default()).collect() }
     }
 
     pub fn heap(&self) -> &Heap<'p> {
@@ -61,6 +65,13 @@ impl<'p> Machine<'p> {
     /// Stands for steps of threads that the machine does not hold. The new heap has at least the nodes of the old one.
     pub fn set_heap(&mut self, heap: Heap<'p>) {
         self.heap = Arc::new(heap);
+        self.witness();
+    }
+
+    fn witness(&mut self) {
+        for thread in self.threads.iter_mut().filter(|_| self.looks_back) {
+            Arc::make_mut(thread).witness(&self.heap);
+        }
     }
 
     pub fn is_idle(&self, thread: ThreadId) -> bool {
@@ -97,10 +108,11 @@ impl<'p> Machine<'p> {
 
     /// Lets a thread that is not idle run a statement, a condition or an `atomic` block.
     pub fn step(&mut self, thread: ThreadId, driver: &mut dyn Driver) -> Outcome<Progress> {
-        let mut step = self.begin(thread, driver)?;
         for _ in 0..ATOMIC_STATEMENTS {
-            let progress = step.advance()?;
-            if step.thread.atomic_depth == 0 {
+            let mut step = self.begin(thread, driver)?;
+            let (progress, is_over) = (step.advance()?, step.thread.atomic_depth == 0);
+            self.witness();
+            if is_over {
                 return Ok(progress);
             }
         }
@@ -115,7 +127,16 @@ impl<'p> Machine<'p> {
         let threads = self.threads.len() as ThreadId;
         let thread = usize::from(id).checked_sub(1).and_then(|index| self.threads.get_mut(index));
         let thread = Arc::make_mut(thread.ok_or(Stop::Undefined)?);
-        Ok(Step { program: self.program, heap: &mut self.heap, thread, id, threads, driver, at: Span::default() })
+        Ok(Step {
+            program: self.program,
+            heap: &mut self.heap,
+            thread,
+            id,
+            threads,
+            driver,
+            at: Span::default(),
+            looks_back: self.looks_back,
+        })
     }
 }
 
@@ -127,7 +148,14 @@ impl<'p> Step<'_, 'p> {
     /// What the thread may read, with these variables.
     pub fn view_with<'v>(&'v self, variables: &'v [Value]) -> View<'v> {
         let owned = self.thread.owned;
-        View { thread: self.id, readable: owned.all(self.heap), rest: owned.rest, ..View::of(self.heap, variables) }
+        let earlier = self.thread.calls.iter().rfind(|call| call.frame.is_some()).map_or(&[][..], |call| &call.earlier);
+        View {
+            earlier,
+            thread: self.id,
+            readable: owned.all(self.heap),
+            rest: owned.rest,
+            ..View::of(self.heap, variables)
+        }
     }
 
     pub fn view(&self) -> Outcome<View<'_>> {

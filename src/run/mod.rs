@@ -19,6 +19,7 @@ mod driver;
 mod eval;
 mod fault;
 mod heap;
+mod history;
 mod invariants;
 mod machine;
 mod monoid;

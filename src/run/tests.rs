@@ -211,3 +211,22 @@ fn the_interpreter_imports_nothing_of_the_prover() {
     }
     assert_eq!(Vec::from_iter(layers), ["diagnostic", "program"]);
 }
+
+#[test]
+fn once_reads_the_heaps_since_the_call_and_contents_the_present_one() {
+    let fails = |claim: &str| {
+        let program = program(&format!(
+            "#sequential struct N {{ bool on; }} N* H; def @contains(N* n, data_t k) {{ n->on && k == 1 }}
+             def @invariant[shared](N* n) {{ H != NULL && [MIN, MAX] in H->_flow }}
+             void __init__() {{ H = malloc; H->on = false; }}
+             void f() {{ H->on = true; H->on = false; g(); @assert once(H->on) * once(1 in Contents) * !(1 in Contents); }}
+             void g() {{ @assert {claim}; }}"
+        ));
+        let started = explore(&program, vec![empty(&program)], &["__init__"]).0;
+        !explore(&program, started, &["f"]).1.is_empty()
+    };
+    assert_eq!(
+        ["once(!H->on)", "once(H->on)", "once(1 in Contents)", "1 in Contents"].map(fails),
+        [false, true, true, true]
+    );
+}

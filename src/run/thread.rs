@@ -33,6 +33,8 @@ pub struct Call<'p> {
     /// Innermost last. The function returns when there are none.
     pub tasks: Vec<Task<'p>>,
     pub entry: Arc<Entry<'p>>,
+    /// The heaps since the call, if the file has a `once`. An expansion has its caller's.
+    pub earlier: Vec<Arc<Heap<'p>>>,
     /// `None` for an expansion of an `inline` function, which works on all that its caller owns.
     pub frame: Option<Frame>,
 }
@@ -77,6 +79,13 @@ impl<'p> Thread<'p> {
 
     pub fn call_mut(&mut self) -> Outcome<&mut Call<'p>> {
         self.calls.last_mut().ok_or(Stop::Undefined)
+    }
+
+    /// Adds `heap` to the past of each call that keeps one.
+    pub fn witness(&mut self, heap: &Arc<Heap<'p>>) {
+        for call in self.calls.iter_mut().filter(|call| !call.earlier.is_empty() && !call.earlier.contains(heap)) {
+            call.earlier.push(Arc::clone(heap));
+        }
     }
 
     pub fn is_in_init(&self) -> bool {

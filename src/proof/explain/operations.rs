@@ -30,7 +30,7 @@ pub fn broken(view: &mut View<'_>, at: Span, duty: SetDuty, failure: Term) -> Di
             ),
         SetDuty::StartsEmpty => error("the set may not be empty after `__init__`".to_owned())
             .help("each key strictly between `MIN` and `MAX` must rest at a node that does not contain it"),
-        SetDuty::Effect([lost, _]) => {
+        SetDuty::Effect(lost) => {
             let keeps_all = view.solver.terms.forall(!lost);
             let does =
                 if may(view, &[failure, keeps_all]) { "add a key to the set" } else { "remove a key from the set" };

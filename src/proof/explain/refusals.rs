@@ -37,7 +37,7 @@ pub fn obstacle(program: &Program, function: &Function, obstacle: Obstacle) -> D
         }
         Obstacle::CallInUpdate(id, call) => {
             Diagnostic::new(Code::Type, call, format!("`{}` does more than an `@update` may", name(id)))
-                .help("an `inline` function that it calls has no contract, loop, `old`, `_flow`, `forall`, `Path`, `@spread` or `@stub`")
+                .help("an `inline` function that it calls has no contract, loop, `old`, `_flow`, `Contents`, `once`, `forall`, `Path`, `@spread` or `@stub`")
         }
         Obstacle::TooDeep(call) => Diagnostic::new(
             Code::Limit,

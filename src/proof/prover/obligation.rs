@@ -59,8 +59,8 @@ pub enum SetDuty {
     /// `Contents` has a meaning.
     Defined,
     StartsEmpty,
-    /// An update changes the set as its function may, if at all. It loses and gains these keys.
-    Effect([Term; 2]),
+    /// An update changes the set as its function may, if at all. It loses these keys against that.
+    Effect(Term),
     /// It is the first to change it.
     OneEffect,
     /// No node beyond the heap gains or loses a key of the set.

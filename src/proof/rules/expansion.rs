@@ -34,7 +34,9 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     fn misfit_in_update(&self, function: &Function) -> Option<Obstacle> {
-        let reads_flow = |part: &Expr| matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..));
+        let reads_flow = |part: &Expr| {
+            matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..) | ExprKind::Contents | ExprKind::Once(_))
+        };
         let is_misfit = |statement: &Statement| match &statement.kind {
             StatementKind::Call { function, .. } => {
                 let callee = &self.program.functions[*function];

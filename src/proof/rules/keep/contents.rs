@@ -45,8 +45,8 @@ pub fn obligations<'a>(proof: &mut Proof<'a>, state: &State, update: &Updated<'_
         Some((OperationKind::Contains, _)) | None => {}
     }
     let (excess, changed) = ([terms.and(lost, !may_lose), terms.and(gained, !may_gain)], terms.or(lost, gained));
-    let (excess, idle) = (terms.any(excess), terms.forall(!changed));
-    obligations.push(Duty::Set(SetDuty::Effect([lost, gained])).of(terms.forall(!excess)));
+    let (duty, excess, idle) = (SetDuty::Effect(excess[0]), terms.any(excess), terms.forall(!changed));
+    obligations.push(Duty::Set(duty).of(terms.forall(!excess)));
     obligations.push(Duty::Set(SetDuty::OneEffect).of(terms.implies(state.past.done, idle)));
     obligations
 }
