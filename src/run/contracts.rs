@@ -54,9 +54,6 @@ impl<'p> Step<'_, 'p> {
         if !expands && self.thread.is_in_init() {
             return Err(Stop::Undefined);
         }
-        if !expands {
-            self.refuse_in_update()?;
-        }
         let others = function.variables.iter().skip(arguments.len()).map(|variable| Value::blank(variable.ty));
         let variables: Vec<Value> = arguments.iter().copied().chain(others).collect();
         let check =

@@ -43,8 +43,6 @@ pub enum Cause {
     AssignsFixedGlobal,
     /// A `@writes` clause lacks what the statement does.
     Unlisted,
-    /// An `inline` function brings a loop or a call by contract into an `@update`.
-    UnfitForUpdate,
     /// `None` if the conjunct is about no node.
     BreaksInvariant(Option<usize>),
     BreaksPair(usize, usize),
@@ -81,7 +79,6 @@ impl fmt::Display for Cause {
             Self::AssignsFixedGlobal => write!(out, "only `__init__` may assign this global"),
             Self::BreaksInvariant(node) => write!(out, "the invariant is false at {}", Value::Pointer(node)),
             Self::Unlisted => write!(out, "`@writes` does not list this"),
-            Self::UnfitForUpdate => write!(out, "an `@update` cannot hold this"),
             Self::BreaksPair(one, other) => write!(out, "the invariant is false of n{one} and n{other}"),
             Self::TwoSources(node) => write!(out, "n{node} gets flow over two edges"),
             Self::KeyRestsTwice(node) => write!(out, "n{node} holds a key that rests at another node too"),

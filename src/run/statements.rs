@@ -75,10 +75,7 @@ impl<'p> Step<'_, 'p> {
                 let branch = if self.view()?.holds(condition)? { then } else { otherwise };
                 self.thread.call_mut()?.push(branch);
             }
-            StatementKind::Loop(it) => {
-                self.refuse_in_update()?;
-                self.thread.call_mut()?.tasks.push(Task::Head(Part(it), None));
-            }
+            StatementKind::Loop(it) => self.thread.call_mut()?.tasks.push(Task::Head(Part(it), None)),
             StatementKind::Choose(blocks) => {
                 let branch = blocks.get(self.driver.pick(Choice::Branch, blocks.len())).ok_or(Stop::Undefined)?;
                 self.thread.call_mut()?.push(branch);

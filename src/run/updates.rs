@@ -57,10 +57,6 @@ impl<'p> Step<'_, 'p> {
         self.finish_update(&before)
     }
 
-    pub fn refuse_in_update(&self) -> Outcome<()> {
-        if self.thread.in_update { Err(Stop::fault(Code::Type, self.at, Cause::UnfitForUpdate)) } else { Ok(()) }
-    }
-
     /// Publishes, settles and checks all that has changed since `before`. Inside an `@update`, that waits for its end.
     pub fn finish_update(&mut self, before: &Arc<Heap<'p>>) -> Outcome<()> {
         if self.thread.in_update || Arc::ptr_eq(before, self.heap) {

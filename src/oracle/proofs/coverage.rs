@@ -85,6 +85,7 @@ fn legal() -> impl Iterator<Item = Pair> {
     pairs.filter(|(construct, place)| match *construct {
         _ if place == "@requires in __init__" => false,
         "call" | "while" | "do" | "loop" | "break" | "return" | "@spread" | "@stub" if place == "@update" => false,
+        "expansion with contract" if place == "@update" => false,
         "rely that reads a global" => place != "sequential code",
         "call" => !place.contains("__init__"),
         "old" => !place.contains("@requires"),

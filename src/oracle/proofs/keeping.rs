@@ -28,13 +28,17 @@ pub fn program(seed: u64) -> Vec<String> {
     script.say("}");
 
     script.say("N* f(N* x, N* y, M* m)");
-    let owned = script.text("$O | $O | $O | Obj(x) * Shared(y)");
+    let owned = script.text("$O | $O | Obj(x) * Shared(y)");
     script.say(&format!("@requires {owned}\n@ensures {owned}"));
-    script.maybe(if owned.contains("..") { 70 } else { 0 }, &format!("@requires {held}"));
+    if (owned.contains("..") || locks != "G->lock") && script.chance(70) {
+        script.say(&format!("@requires {held}\n@ensures {held}"));
+    }
+    // What a function or a loop does not own is framed, while a lock that guards it may come free.
+    script.define('G', if held == "true" { "$X" } else { "__unlock__($L); __lock__($L);" });
     writes(&mut script, 75);
     script.guess(6, "@ensures $A | @ensures $A | @ensures $Z");
     script.say(LOCALS);
-    script.some(3, "$S | $S | $S | $S | h(x, y); | if (c) f(x, y, m);");
+    script.some(3, "$S | $S | $S | $G | h(x, y); | if (c) f(x, y, m);");
     script.say("return p; }");
 
     script.say("void caller(N* x, N* y, M* m, N* z)");
@@ -48,7 +52,7 @@ pub fn program(seed: u64) -> Vec<String> {
         script.maybe(25, "$S");
         script.maybe(if concurrent { 20 } else { 0 }, "__lock__($L);");
         if script.chance(45) {
-            repetition(&mut script);
+            repetition(&mut script, held);
         } else {
             script.say("$K");
         }
@@ -65,15 +69,16 @@ fn writes(script: &mut Script, percent: u8) {
     script.maybe(percent, &format!("@writes {}", if listed.is_empty() { "nothing".into() } else { listed.join(", ") }));
 }
 
-fn repetition(script: &mut Script) {
+fn repetition(script: &mut Script, held: &str) {
     script.say("loop");
     if script.chance(80) {
         script.say("@invariant Obj(..) * Shared(x) * Shared(y) * Shared(m) | @invariant $O | @invariant Obj(x)");
         script.maybe(25, "@invariant Fresh(z) | @invariant Obj(z)");
-        script.guess(3, "@invariant $A");
+        script.say(&format!("@invariant {held}"));
+        script.guess(2, "@invariant $A");
     }
     script.say("{");
-    script.some(2, "$S | $S | $K | h(x, y); | loop { $T } | if (c) { $T break; }");
+    script.some(2, "$S | $S | $K | $G | h(x, y); | loop { $T } | if (c) { $T break; }");
     script.guess(2, "@assert $A;");
     script.say("}");
 }

@@ -156,9 +156,6 @@ impl Writer {
         self.phrases.define('v', &["true", "m == old(m)", if searching { "old(m) in m" } else { "old(m) <= m" }]);
         self.maybe(12, "def @invariant[pairwise](N* x, N* y) { $K }");
         self.say("inline void clear(N* x) { x->b = NULL; }");
-        self.say("inline nat zero()");
-        self.say("@ensures result == 0");
-        self.say("{ return 0; }");
         self.maybe(40, "def @invariant[local](N* x) { $L }");
         self.file = std::mem::take(&mut self.function.lines);
     }
@@ -455,7 +452,7 @@ fn vocabulary(phrases: &mut Phrases) {
     define(
         'U',
         "$l | $w | $g | $u | $c | $d | $s | if (c) { $T unset; } | p = malloc; p->tag = 0; | choose { $l } { $w } \
-         | atomic { $w } | @assert $N->tag == $N->tag; | __lock__(L); __unlock__(L); | clear($N); | j = zero(); \
+         | atomic { $w } | @assert $N->tag == $N->tag; | __lock__(L); __unlock__(L); | clear($N); \
          | @update { $w }",
     );
     define('m', "p->a = x; | p->a = x; | p->a = $S; | p->b = p; | $N->b = $S; | H = $S;");

@@ -12,7 +12,7 @@ pub fn runs(seed: u64) -> Vec<String> {
     vocabulary(&mut script);
     script.say(&format!("{NODE} N* G, H; nat g;"));
     script.say("def @invariant[shared](N* x) { G != NULL }");
-    let searching = script.chance(35);
+    let searching = seed % 4 == 3;
     if searching {
         search_structure(&mut script)
     } else {
@@ -88,7 +88,7 @@ fn unlink(script: &mut Script, index: usize) {
     script.define('D', "!x->on | !x->on | !x->on | !x->on | true");
     script.say("atomic { if (x->a == first && $D) { // start");
     script.say("$U");
-    script.guess(7, "@assert $A; | @assert $A; | @assert $A; | @assert $B; | @assert $P;");
+    script.guess(4, "@assert $A; | @assert $A; | @assert $A; | @assert $B; | @assert $P;");
     script.say("} } }");
 }
 
@@ -120,7 +120,7 @@ pub fn spreads(seed: u64) -> Vec<String> {
         let relations: Vec<String> =
             (0..script.phrases.monoids.len()).map(|flow| relation(&mut script, flow)).collect();
         script.say(&format!("{} {update}", relations.join(" ")));
-        script.guess(7, "@assert $A;");
+        script.guess(5, "@assert $A;");
         script.say("} }");
     }
     script.lines

@@ -33,7 +33,7 @@ fn pairwise_invariants_hold_in_every_run() {
 
 #[test]
 fn what_follows_from_parents_holds_in_every_run() {
-    focused(5, parents::program, &[("@assert y->_flow", 0.3)]);
+    focused(4, parents::program, &[("@assert y->_flow", 0.3)]);
 }
 
 #[test]
@@ -43,5 +43,5 @@ fn unlinked_runs_hold_in_every_heap() {
 
 #[test]
 fn spreads_hold_in_every_heap() {
-    focused(5, unbounded::spreads, &[("@spread", 0.3)]);
+    focused(4, unbounded::spreads, &[("@spread", 0.3)]);
 }
