@@ -44,18 +44,7 @@ pub fn prune(lines: &mut [String]) -> Analysis {
     for round in 0.. {
         let source = lines.join("\n");
 
-        let t = std::time::Instant::now(); //TMP
         let analysis = check_with(&source, Settings { unfold_depth: 1, ..settings() }, &cache);
-        if std::env::var_os("TIMES").is_some() {
-            println!(
-                "round {round} {:?} {:?}",
-                t.elapsed(),
-                analysis.diagnostics().iter().filter(|it| it.is_error()).map(|it| it.code.name()).collect::<Vec<_>>()
-            );
-        } //TMP
-        if t.elapsed().as_secs() > 4 {
-            println!("SLOW {:?}\n{source}\nENDSLOW", t.elapsed());
-        } //TMP
 
         let mut changed = false;
         for diagnostic in analysis.diagnostics().into_iter().filter(|it| it.severity() != Severity::Hint) {
