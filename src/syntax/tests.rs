@@ -70,7 +70,9 @@ fn errors_say_what_was_expected() {
     assert_eq!(messages("void f() { a = b\n c = d; }"), ["expected `;` after `b`"]);
     assert_eq!(
         messages("void f() @requirse a { }"),
-        ["expected `@requires`, `@ensures`, `@writes` or `{`, found `@requirse`\nhelp: did you mean `@requires`?"]
+        [
+            "expected `@requires`, `@ensures`, `@writes`, `@linearizes` or `{`, found `@requirse`\nhelp: did you mean `@requires`?"
+        ]
     );
     assert_eq!(messages("void f() { a = b ⩽ c; }"), ["unexpected character `⩽` (U+2A7D)\nhelp: write `<=`"]);
 }

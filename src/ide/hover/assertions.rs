@@ -23,6 +23,12 @@ fn each_fact_that_is_shown_passes_as_an_assertion() {
             let Some(scene) = analysis.scene(span.start, all).filter(|it| is_assignment || it.after.is_none()) else {
                 continue;
             };
+            // A write to an unpublished node is no step, so it shows the shared ones as they were at the last.
+            let is_private = |name: &String| scene.before.iter().any(|node| node.name == *name && node.fresh);
+            let is_step = analysis.update_at(span.start).is_none_or(|update| !update.written.iter().all(is_private));
+            if !is_step && analysis.document.program.declarations.is_concurrent() {
+                continue;
+            }
             let probe = Probe::of(&analysis.document.program.declarations, &scene);
             (asserted, unspelt) =
                 (asserted + probe.claims.iter().map(Vec::len).sum::<usize>(), unspelt + probe.unspelt);
@@ -41,7 +47,7 @@ fn each_fact_that_is_shown_passes_as_an_assertion() {
     );
 }
 
-/// The assignments and `return`s that stand in braces, and which of them are assignments. An `inline` function shows
+/// The assignments and `return`s that stand in braces, outside any `@update` or `@spread`, and which of them are assignments. An `inline` function shows
 /// the values of one call, so it counts only if it has no other.
 fn places(analysis: &Analysis) -> Vec<(Span, bool)> {
     let (source, mut places) = (&analysis.document.source, Vec::new());
@@ -50,7 +56,14 @@ fn places(analysis: &Analysis) -> Vec<(Span, bool)> {
         if function.inline && source.matches(&format!("{}(", function.name.text(source))).count() > 2 {
             continue;
         }
+        let mut batch = Span::default();
         function.body.walk(&mut |statement| {
+            if batch.covers(statement.span) {
+                return;
+            }
+            if ["@update", "@spread"].iter().any(|word| statement.span.text(source).starts_with(word)) {
+                batch = statement.span;
+            }
             let earlier = analysis.document.tokens_in(Span { end: statement.span.start, ..item.span }).last();
             let is_braced = earlier.is_some_and(|token| [";", "{", "}"].contains(&token.span.text(source)));
             let is_assignment = matches!(*statement.kind, StatementKind::Assign { .. });

@@ -192,6 +192,6 @@ def @rely(N* n) { n->key == old(n->key) && (old(n->dead) ==> (n->dead && n->next
     $0CAS(Head->next, from, to);
 }";
     let before = check(prelude, sweep).before();
-    assert!(groups(&before).contains(r#"<g class="node footprint run" data-node="from">"#), "{before}");
-    assert!(before.contains("from, up to to") && before.contains("each n: n-&gt;dead"), "{before}");
+    assert!(groups(&before).contains(r#"<g class="node footprint run" data-node="Head-&gt;next">"#), "{before}");
+    assert!(before.contains("up to to") && before.contains("each n: n-&gt;dead"), "{before}");
 }

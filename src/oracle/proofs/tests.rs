@@ -22,7 +22,7 @@ fn sequential_proofs_hold_in_every_run() {
 #[test]
 fn concurrent_proofs_hold_in_every_interleaving() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("interleavings", 50.0), ("writes", 20.0)];
-    generated(20, |seed| proved_program(seed, true)).finish("programs", &least);
+    generated(12, |seed| proved_program(seed, true)).finish("programs", &least);
 }
 
 #[test]

@@ -70,12 +70,7 @@ pub fn widen(proof: &mut Proof<'_>, state: &State, goal: Option<Term>) -> bool {
     if state.heap.rest == Term::FALSE || is_silent && proof.universals.is_empty() {
         return false;
     }
-    let globals = declarations.globals.iter().zip(&state.globals).filter_map(|(global, &value)| match global.ty {
-        Type::Pointer(ty) => Some((value, ty)),
-        _ => None,
-    });
-    let (named, mut wider) = (proof.site.pointers(state).into_iter().chain(globals).collect(), state.clone());
-    unfold_all(proof, &mut wider, named, MOST_NAMED);
+    let mut wider = with_named_nodes(proof, state);
     if let Some(goal) = goal {
         let mut mentioned = FxHashSet::default();
         proof.terms().walk(&[goal], |part, _| mentioned.insert(part));
@@ -92,7 +87,25 @@ pub fn widen(proof: &mut Proof<'_>, state: &State, goal: Option<Term>) -> bool {
     has_grown
 }
 
+/// `state` with the nodes unfolded that variables and globals point to.
+pub fn with_named_nodes(proof: &mut Proof<'_>, state: &State) -> State {
+    let globals =
+        proof.declarations.globals.iter().zip(&state.globals).filter_map(|(global, &value)| match global.ty {
+            Type::Pointer(ty) => Some((value, ty)),
+            _ => None,
+        });
+    let (named, mut wider) = (proof.site.pointers(state).into_iter().chain(globals).collect(), state.clone());
+    unfold_all(proof, &mut wider, named, MOST_NAMED);
+    wider
+}
+
+/// Where flow takes several pointers of a node, each node costs much more, so it stops at half of the `most`.
 fn unfold_all(cx: &mut Reasoner<'_>, state: &mut State, pointers: Vec<Pointer>, most: usize) {
+    let generators = &cx.declarations.generators;
+    let forks = generators
+        .iter()
+        .any(|a| generators.iter().any(|b| (a.owner, a.flow) == (b.owner, b.flow) && a.field != b.field));
+    let most = if forks { most / 2 } else { most };
     for (pointer, ty) in pointers {
         if state.heap.nodes.len() < most && state.heap.entry(pointer).is_none() {
             let (owned, null) = (state.heap.owns(cx.terms(), pointer, ty), cx.terms().equal(pointer, Term::NULL));

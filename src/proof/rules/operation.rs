@@ -4,11 +4,13 @@
 use super::context::Proof;
 use super::demand::demand;
 use super::effects::{touch, touch_flow};
+use super::equation::relate;
 use super::events::Event;
 use super::expansion::walk_expanded;
 use super::hindsight::{follow, follow_back};
 use super::keep::Updated;
 use super::keep::contents::{difference, operation, owed_flow};
+use super::lemmas::with_named_nodes;
 use super::once::needs_sightings;
 use crate::logic::Term;
 use crate::program::{Expr, ExprKind, Function, FunctionId, Loop, OperationKind, Program, StatementKind, Type, Writes};
@@ -106,19 +108,26 @@ pub fn take_effect(proof: &mut Proof<'_>, state: &mut State, kept: Option<&Updat
 pub fn demand_result(proof: &mut Proof<'_>, state: &mut State) {
     let Some((operation, key)) = operation(proof).filter(|_| proof.site.calls.is_empty()) else { return };
     let result = proof.site.scope.function.result_variables().next().and_then(|it| proof.variable(state, it));
-    let (Some(result), mut trail, mut present) = (result, state.past.trail(key).clone(), Trail::new(key)) else {
-        return;
+    let (Some(result), earlier) = (result, state.past.trail(key).clone()) else { return };
+    let judge = |proof: &mut Proof<'_>, state: &State| {
+        let (mut trail, mut present) = (earlier.clone(), Trail::new(key));
+        [&mut trail, &mut present].into_iter().for_each(|it| follow(proof, it, &state.heap, state.past.contents));
+        follow_back(proof, &mut trail, state);
+        let (terms, [absent, contained]) = (proof.terms(), trail.seen);
+        let idle = match operation.kind {
+            OperationKind::Contains => terms.ite(result, contained, absent),
+            OperationKind::Add => terms.and(!result, contained),
+            OperationKind::Remove => terms.and(!result, absent),
+        };
+        let right = terms.ite(state.past.done, result, idle);
+        (terms.or(state.past.excused, right), trail, present)
     };
-    [&mut trail, &mut present].into_iter().for_each(|it| follow(proof, it, &state.heap, state.past.contents));
-    follow_back(proof, &mut trail, state);
-    let (terms, [absent, contained]) = (proof.terms(), trail.seen);
-    let idle = match operation.kind {
-        OperationKind::Contains => terms.ite(result, contained, absent),
-        OperationKind::Add => terms.and(!result, contained),
-        OperationKind::Remove => terms.and(!result, absent),
-    };
-    let right = terms.ite(state.past.done, result, idle);
-    let claim = terms.or(state.past.excused, right);
+    let (mut claim, mut trail, mut present) = judge(proof, state);
+    if !proof.knows(state, claim) {
+        let mut wider = with_named_nodes(proof, state);
+        relate(proof, &mut wider);
+        (claim, trail, present) = judge(proof, &wider);
+    }
     if demand(proof, state, vec![Duty::Set(SetDuty::Result).of(claim)]) {
         proof.tell(state, Event::Answered { result, trail: &trail, present: &present });
     }

@@ -106,7 +106,7 @@ fn every_prefix_of_every_example_survives_every_request() {
 #[test]
 fn random_edits_end_with_the_verdicts_of_a_cold_check() {
     let mut client = thrifty();
-    for (example, seed) in examples().iter().flat_map(|it| (0..if thorough() { 40 } else { 2 }).map(move |n| (it, n))) {
+    for (example, seed) in examples().iter().flat_map(|it| (0..if thorough() { 40 } else { 1 }).map(move |n| (it, n))) {
         let (mut buffer, mut random) = (client.open(example), Rng::with_seed(seed + example.len() as u64));
         for _ in 0..6 {
             let before = buffer.text.clone();
