@@ -57,7 +57,7 @@ pub struct Program {
     pub diagnostics: Vec<Diagnostic>,
     pub index: Index,
     signatures: Vec<Option<Signature>>,
-    /// Whether the file is concurrent, has operations, and has a `once` or a search that takes no lock.
+    /// Whether the file has operations, and a `once` or a search that takes no lock.
     pub wants_hindsight: bool,
     /// For each function, what [`Self::reaches_operation`] gives.
     calls_to_operations: Vec<Option<Span>>,
@@ -253,9 +253,8 @@ fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) 
     let compositions = resolver.compositions(tree, &graphs);
     let Resolver { declarations, diagnostics, index, signatures, .. } = resolver;
     Program {
-        wants_hindsight: declarations.is_concurrent()
-            && declarations.operations != Operations::None
-            && operations::want_hindsight(&functions),
+        wants_hindsight: declarations.operations != Operations::None
+            && operations::want_hindsight(&functions, declarations.is_concurrent()),
         declarations,
         functions,
         graphs,

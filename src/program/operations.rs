@@ -131,13 +131,14 @@ pub fn calls_to_operations(functions: &[Function]) -> Vec<Option<Span>> {
     functions.iter().map(first_call).collect()
 }
 
-/// Whether one of `functions` states a `once`, or is an operation that starts to search before it has taken a lock.
-pub fn want_hindsight(functions: &[Function]) -> bool {
+/// Whether one of `functions` states a `once`, or is an operation that starts to search among other threads before it
+/// has taken a lock.
+pub fn want_hindsight(functions: &[Function], is_concurrent: bool) -> bool {
     let searches = |id: FunctionId| {
         functions[id].operation().is_some()
             && searches_first(functions, id, &mut Vec::new(), &mut Vec::new()) == Some(true)
     };
-    (0..functions.len()).any(searches)
+    is_concurrent && (0..functions.len()).any(searches)
         || functions.iter().any(|it| it.states(&|part| matches!(part.kind, ExprKind::Once(_))))
 }
 
