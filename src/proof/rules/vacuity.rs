@@ -18,12 +18,10 @@ pub fn look_for(proof: &mut Proof<'_>, state: &mut State) {
     }
     let mut empty = None;
     let mut vacuous = !is_possible(proof, state);
-    if !vacuous
-        && !proof.in_init
-        && !(proof.declarations.invariants.is_empty()
-            && proof.declarations.pairwise.is_empty()
-            && proof.universals.is_empty())
-    {
+    let declarations = proof.declarations;
+    let says_nothing =
+        declarations.invariants.is_empty() && declarations.pairwise.is_empty() && proof.universals.is_empty();
+    if !vacuous && !proof.in_init && !says_nothing {
         // The nodes behind `Shared` pointers meet their invariants, whoever owns them.
         let (start, mut whole) = (proof.checkpoint(), state.clone());
         whole.heap.rest = Term::TRUE;
