@@ -79,10 +79,10 @@ fn examples() -> Vec<String> {
     let entries = folders.iter().flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name()).flatten();
     let files = entries.filter(|entry| entry.path().extension().is_some_and(|ending| ending == "flow"));
     let texts = files.map(|file| std::fs::read_to_string(file.path()).unwrap());
-    texts.chain([format!("{STAGES}{BYPASS}")]).collect()
+    texts.filter(|text| thorough() || text.len() < 2_500).chain([format!("{STAGES}{BYPASS}")]).collect()
 }
 
-/// `FLOWLS_THOROUGH=1` tries every prefix, and many more edits.
+/// `FLOWLS_THOROUGH=1` tries the long examples too, every prefix, and many more edits.
 fn thorough() -> bool {
     std::env::var_os("FLOWLS_THOROUGH").is_some()
 }
