@@ -52,5 +52,5 @@ expect 'the fix changes the precondition' '@requires .*Obj\(sink\)'
 expect 'the error goes' '^ flow +[0-9]+:'
 
 terminal send-keys 21gggs Space k
-expect 'a hover on a node gives its inflow' 'inflow.*stage|inflow:'
+expect 'a hover on a node gives its inflow' 'inflow +\| all from other nodes'
 echo "helix: $passed passed, 0 failed"
