@@ -16,17 +16,18 @@ pub struct Hint {
 /// The hints that stand within `span`, in source order.
 pub fn hints(analysis: &Analysis, span: Span) -> Vec<Hint> {
     let updates = analysis.updates();
-    let mut hints: Vec<Hint> = updates.iter().map(|update| of_update(analysis, update)).collect();
+    // An editor cuts a line's hints short at their end, so the effect comes first.
+    let effects = analysis.instants().into_iter().filter(|it| it.is_write).map(|it| Hint {
+        offset: it.span.end,
+        label: it.text.replace('`', ""),
+        tooltip: "the operation takes effect with this write".to_owned(),
+    });
+    let mut hints: Vec<Hint> = effects.chain(updates.iter().map(|update| of_update(analysis, update))).collect();
     let mut frames: Vec<&Frame> = analysis.frames().collect();
     frames.sort_by_key(|frame| frame.span);
     // The expansions of an `inline` function may frame different nodes, and then no one hint is true.
     let agree = |all: &&[&Frame]| all.iter().all(|it| (&it.kept, it.keeps_rest) == (&all[0].kept, all[0].keeps_rest));
     hints.extend(frames.chunk_by(|a, b| a.span == b.span).filter(agree).filter_map(|all| of_frame(all[0])));
-    hints.extend(analysis.instants().into_iter().filter(|it| it.is_write).map(|it| Hint {
-        offset: it.span.end,
-        label: it.text.replace('`', ""),
-        tooltip: "the operation takes effect with this write".to_owned(),
-    }));
     hints.retain(|hint| span.touches(hint.offset));
     hints.sort_by_key(|hint| hint.offset);
     hints

@@ -44,7 +44,7 @@ step("the extension's page shows its icon and its picture", async () => {
   const width = (image) => image.first().evaluate((it) => it.naturalWidth);
   await eventually(async () => assert.equal(await width(page.locator('img.icon')), 256));
   await eventually(async () => {
-    const pictures = code.page.frames().map((frame) => frame.locator('img[alt^="A frame failure"]'));
+    const pictures = code.page.frames().map((frame) => frame.locator('img[alt^="A lazy list"]'));
     const widths = await Promise.all(pictures.map(async (picture) => ((await picture.count()) ? width(picture) : 0)));
     assert.ok(Math.max(...widths) > 1000);
   });

@@ -592,3 +592,14 @@ fn each_flow_of_a_product_has_its_own_name_and_value() {
     Unknown: flow.keys
     ");
 }
+
+#[test]
+fn an_operation_says_where_it_takes_place() {
+    let source = include_str!("../../../examples/lazy_list.flow").replacen("return true;", "$0return true;", 1);
+    let (analysis, offset) = sample::checked(&source);
+    let page = hover(&analysis, offset).unwrap().markdown();
+    assert!(page.contains("`true` from the write that adds `key`"), "{page}");
+    let effects = analysis.instants().into_iter().filter(|it| it.is_write);
+    let effects: Vec<_> = effects.map(|it| (it.span.text(&analysis.document.source), it.text.as_str())).collect();
+    assert_eq!(effects, [("at->succ = cell;", "adds `key`"), ("after->dead = true;", "removes `key`")]);
+}
