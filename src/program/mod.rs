@@ -274,6 +274,14 @@ impl Program {
 }
 
 impl Declarations {
+    /// Whether some flow leaves one node over several pointers, as in a tree.
+    pub fn has_forks(&self) -> bool {
+        let generators = &self.generators;
+        generators
+            .iter()
+            .any(|a| generators.iter().any(|b| (a.owner, a.flow) == (b.owner, b.flow) && a.field != b.field))
+    }
+
     /// Whether other threads act between any two steps.
     pub fn is_concurrent(&self) -> bool {
         !self.sequential && (self.search_structure || !self.rely.is_empty())

@@ -87,25 +87,26 @@ pub fn widen(proof: &mut Proof<'_>, state: &State, goal: Option<Term>) -> bool {
     has_grown
 }
 
-/// `state` with the nodes unfolded that variables and globals point to.
-pub fn with_named_nodes(proof: &mut Proof<'_>, state: &State) -> State {
+/// The pointers that variables and globals hold.
+pub fn named_pointers(proof: &Proof<'_>, state: &State) -> Vec<Pointer> {
     let globals =
         proof.declarations.globals.iter().zip(&state.globals).filter_map(|(global, &value)| match global.ty {
             Type::Pointer(ty) => Some((value, ty)),
             _ => None,
         });
-    let (named, mut wider) = (proof.site.pointers(state).into_iter().chain(globals).collect(), state.clone());
+    proof.site.pointers(state).into_iter().chain(globals).collect()
+}
+
+/// `state` with the nodes unfolded that variables and globals point to.
+pub fn with_named_nodes(proof: &mut Proof<'_>, state: &State) -> State {
+    let (named, mut wider) = (named_pointers(proof, state), state.clone());
     unfold_all(proof, &mut wider, named, MOST_NAMED);
     wider
 }
 
 /// Where flow takes several pointers of a node, each node costs much more, so it stops at half of the `most`.
 fn unfold_all(cx: &mut Reasoner<'_>, state: &mut State, pointers: Vec<Pointer>, most: usize) {
-    let generators = &cx.declarations.generators;
-    let forks = generators
-        .iter()
-        .any(|a| generators.iter().any(|b| (a.owner, a.flow) == (b.owner, b.flow) && a.field != b.field));
-    let most = if forks { most / 2 } else { most };
+    let most = if cx.declarations.has_forks() { most / 2 } else { most };
     for (pointer, ty) in pointers {
         if state.heap.nodes.len() < most && state.heap.entry(pointer).is_none() {
             let (owned, null) = (state.heap.owns(cx.terms(), pointer, ty), cx.terms().equal(pointer, Term::NULL));

@@ -64,6 +64,8 @@ pub fn contain(
     inside: &mut Vec<bool>,
     grown: &mut Vec<Exit>,
 ) -> bool {
+    // In a tree each node brings more exits than it closes, and a wrong relation would take minutes to refute.
+    let most = if proof.declarations.has_forks() { 0 } else { proof.options.unfold_depth };
     let mut depths: Vec<(Term, usize)> = Vec::new();
     loop {
         settle(proof, state);
@@ -99,9 +101,7 @@ pub fn contain(
             entries.into_iter().for_each(|index| inside[index] = true);
             continue;
         }
-        let Some(exit) =
-            deepest.filter(|it| depth(it) <= proof.options.unfold_depth && state.heap.entry(it.pointer).is_none())
-        else {
+        let Some(exit) = deepest.filter(|it| depth(it) <= most && state.heap.entry(it.pointer).is_none()) else {
             return demand(proof, state, outflows.into_iter().map(|it| it.obligation).collect());
         };
         depths.push((exit.pointer, depth(&exit)));

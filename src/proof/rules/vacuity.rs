@@ -3,7 +3,7 @@
 use super::context::Proof;
 use super::equation::settle;
 use super::events::Event;
-use super::lemmas::{assume_keys_rest_once, remember, widen};
+use super::lemmas::{assume_keys_rest_once, named_pointers, remember, widen};
 use super::unfold::assume_invariant;
 use crate::logic::Term;
 use crate::program::{StructId, Type};
@@ -25,7 +25,11 @@ pub fn look_for(proof: &mut Proof<'_>, state: &mut State) {
         // The nodes behind `Shared` pointers meet their invariants, whoever owns them.
         let (start, mut whole) = (proof.checkpoint(), state.clone());
         whole.heap.rest = Term::TRUE;
-        vacuous = (widen(proof, &whole, Some(Term::TRUE)) || remember(proof, &whole)) && !is_possible(proof, state);
+        remember(proof, &whole);
+        if !may_be_closed(proof, &whole) {
+            widen(proof, &whole, Some(Term::TRUE));
+            vacuous = !is_possible(proof, state);
+        }
         proof.restore(start);
         if !vacuous && state.heap.rest != Term::FALSE {
             empty = reachable_structs(proof, state).into_iter().find(|&ty| !is_inhabited(proof, state, ty));
@@ -39,6 +43,19 @@ pub fn look_for(proof: &mut Proof<'_>, state: &mut State) {
 
 fn is_possible(proof: &mut Proof<'_>, state: &State) -> bool {
     proof.ask().allows(state.path, Term::TRUE) != Ok(false)
+}
+
+/// Whether the entries may be all the nodes that any pointer leads to. Unfolding more can then contradict nothing.
+fn may_be_closed(proof: &mut Proof<'_>, state: &State) -> bool {
+    let (declarations, mut pointers) = (proof.declarations, named_pointers(proof, state));
+    pointers.extend(state.heap.nodes.iter().flat_map(|node| node.pointers(declarations)).map(|it| (it.1, it.2)));
+    let terms = proof.terms();
+    let closed = pointers.into_iter().fold(Term::TRUE, |all, (pointer, ty)| {
+        let cases = [terms.equal(pointer, Term::NULL), state.heap.owns(terms, pointer, ty)];
+        let known = terms.any(cases);
+        terms.and(all, known)
+    });
+    proof.ask().allows(state.path, closed) == Ok(true)
 }
 
 /// Whether some node of type `ty` meets the shared invariant.
