@@ -8,8 +8,16 @@ pub const TOKENS: usize = 8_000_000;
 pub const BROKEN_ITEMS: usize = 1_000;
 /// Levels of expressions and statements inside one another. Each operator in a chain is a level.
 pub const NESTING: u16 = 2_000;
-/// Fields of one struct.
+/// The largest number that a file may spell out, or compute from constants.
+pub const LITERAL: i64 = 1_000_000_000_000_000_000;
+/// Fields of one struct. Each element of an array counts.
 pub const FIELDS: usize = 1_000;
+/// Elements of one array, and values in the range of one `forall`.
+pub const ELEMENTS: usize = 256;
+/// Members of one enum.
+pub const MEMBERS: usize = 256;
+/// Operators and operands that definitions, ranges and arrays add to one function or declaration.
+pub const EXPANDED_PARTS: usize = 200_000;
 /// Flows in one product.
 pub const FLOWS: usize = 100;
 /// Nodes in one `@graph` or `@compose`.

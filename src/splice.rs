@@ -57,6 +57,12 @@ impl<T: Shift> Shift for Option<T> {
     }
 }
 
+impl<T: Shift> Shift for Box<T> {
+    fn shift(&mut self, by: i32) {
+        T::shift(self, by);
+    }
+}
+
 impl<A: Shift, B: Shift> Shift for (A, B) {
     fn shift(&mut self, by: i32) {
         self.0.shift(by);

@@ -25,7 +25,8 @@ pub enum Class {
     Struct,
     Type,
     Field,
-    Flow,
+    /// A flow of a product, or a member of an enum.
+    Member,
     Function,
     Graph,
     Parameter,
@@ -64,16 +65,20 @@ fn declared(document: &Document, span: Span) -> Option<Word> {
     let (_, symbol) = document.program.index.at(span.start).filter(|(found, _)| *found == span)?;
     let class = match symbol.kind {
         SymbolKind::Struct => Class::Struct,
+        SymbolKind::Enum => Class::Type,
         SymbolKind::Field => Class::Field,
-        SymbolKind::Flow => Class::Flow,
-        SymbolKind::Function => Class::Function,
+        SymbolKind::Flow | SymbolKind::Member => Class::Member,
+        SymbolKind::Function | SymbolKind::Definition => Class::Function,
         SymbolKind::Graph => Class::Graph,
         SymbolKind::Variable(Role::Parameter) => Class::Parameter,
-        SymbolKind::Variable(_) | SymbolKind::Global => Class::Variable,
+        SymbolKind::Variable(_) | SymbolKind::Global | SymbolKind::Constant => Class::Variable,
     };
     Some(Word {
         defines: symbol.span == span,
-        constant: matches!(symbol.kind, SymbolKind::Variable(Role::Ghost | Role::Bound | Role::Symbol)),
+        constant: matches!(
+            symbol.kind,
+            SymbolKind::Constant | SymbolKind::Variable(Role::Matched | Role::Bound | Role::Symbol)
+        ),
         global: symbol.kind == SymbolKind::Global,
         ..Word::new(span, class)
     })

@@ -3,7 +3,7 @@
 use super::Document;
 use super::vocabulary::TYPES;
 use crate::diagnostic::Span;
-use crate::program::{Role, StructId, SymbolKind, Type};
+use crate::program::{EnumType, Role, StructId, SymbolKind, Type};
 use crate::syntax::{Token, TokenKind as K};
 
 pub struct Cursor<'a> {
@@ -64,12 +64,12 @@ impl<'a> Cursor<'a> {
         let mut variables = if in_graph { self.nodes() } else { self.declared() };
         // Only the resolver knows the names that need no declaration.
         variables.extend(program.index.symbols.iter().filter_map(|symbol| {
-            let (SymbolKind::Variable(role @ (Role::Ghost | Role::Symbol)), scope) = (symbol.kind, symbol.scope?)
+            let (SymbolKind::Variable(role @ (Role::Matched | Role::Symbol)), scope) = (symbol.kind, symbol.scope?)
             else {
                 return None;
             };
             let visible = start.is_some_and(|start| start <= scope.start) && scope.touches(self.word.start);
-            let variable = Variable { name: symbol.span.text(source), ty: symbol.ty?, ghost: role == Role::Ghost };
+            let variable = Variable { name: symbol.span.text(source), ty: symbol.ty?, ghost: role == Role::Matched };
             (visible && symbol.span != self.word).then_some(variable)
         }));
         let globals = program.declarations.globals.iter().filter(|_| !in_graph);
@@ -94,24 +94,35 @@ impl<'a> Cursor<'a> {
         let mut declaring = None;
         // For each open bracket, how many variables there were before it.
         let mut brackets = Vec::new();
+        // How many there were before the `for` whose header is open, and before the one whose body comes next.
+        let (mut counters, mut next_block) = (None, None);
         for (place, token) in self.before.iter().enumerate() {
             let previous = self.before[..place].iter().rfind(|it| it.kind != K::Star);
             match token.kind {
-                K::OpenBrace => blocks.push(variables.len()),
+                K::For => counters = Some(variables.len()),
+                K::OpenBrace => blocks.push(next_block.take().unwrap_or(variables.len())),
+                K::Semicolon if counters.is_none() => variables.truncate(next_block.take().unwrap_or(variables.len())),
                 K::CloseBrace => variables.truncate(blocks.pop().unwrap_or(variables.len())),
                 K::OpenParen | K::OpenBracket => brackets.push(variables.len()),
                 K::CloseParen | K::CloseBracket => {
                     // Only the variable of a `forall` or a `Path` ends with its brackets, and is a ghost.
                     let outer = brackets.pop().unwrap_or(variables.len());
+                    // The counters of a `for` end with its body. One without braces ends at the next `;`.
+                    if counters == Some(outer) && brackets.is_empty() {
+                        (counters, next_block) = (None, Some(outer));
+                    }
                     if variables.get(outer).is_some_and(|it: &Variable| it.ghost) {
                         variables.truncate(outer);
                     }
                 }
                 K::Ident if self.item.get(place + 1).is_none_or(|next| next.kind != K::OpenParen) => {
-                    let listed =
-                        declaring.filter(|_| brackets.is_empty() && previous.is_some_and(|it| it.kind == K::Comma));
+                    let listed = declaring.filter(|_| {
+                        brackets.len() == usize::from(counters.is_some())
+                            && previous.is_some_and(|it| it.kind == K::Comma)
+                    });
                     if let Some(ty) = previous.and_then(|it| self.named_type(it)).or(listed) {
-                        let ghost = self.item.get(place + 1).is_some_and(|next| next.kind == K::Colon);
+                        let ghost =
+                            self.item.get(place + 1).is_some_and(|next| matches!(next.kind, K::Colon | K::Less));
                         variables.push(Variable { name: self.text(token), ty, ghost });
                         declaring = (!blocks.is_empty() && !ghost).then_some(ty);
                     }
@@ -120,7 +131,8 @@ impl<'a> Cursor<'a> {
             }
             if matches!(token.kind, K::Semicolon | K::OpenBrace | K::CloseBrace) {
                 declaring = None;
-                brackets.clear();
+                counters = counters.filter(|_| token.kind == K::Semicolon);
+                brackets.truncate(usize::from(counters.is_some()));
             }
         }
         variables.reverse();
@@ -140,13 +152,16 @@ impl<'a> Cursor<'a> {
         match TYPES.iter().position(|&known| known == name) {
             Some(place) => Some(plain[place]),
             None if name == "flow_t" => Some(Type::Amount),
-            None => declarations.structs.iter().position(|it| it.name == name).map(Type::Pointer),
+            None => declarations.structs.iter().position(|it| it.name == name).map(Type::Pointer).or_else(|| {
+                let (id, it) = declarations.enums.iter().enumerate().find(|(_, it)| it.name == name)?;
+                Some(Type::Enum(EnumType { id: id as u32, members: it.members.len() as u32 }))
+            }),
         }
     }
 
     /// The struct to which the expression that ends `tokens` points.
     pub fn pointee(&self, mut tokens: &[Token]) -> Option<StructId> {
-        let Document { program, tree, .. } = self.document;
+        let Document { program, tree, source, .. } = self.document;
         let mut fields = Vec::new();
         let base = loop {
             tokens = match tokens {
@@ -154,8 +169,12 @@ impl<'a> Cursor<'a> {
                     fields.push(self.text(field));
                     rest
                 }
+                [inside @ .., Token { kind: K::CloseBracket, .. }] => &inside[..opening(inside)?],
                 [inside @ .., Token { kind: K::CloseParen, .. }] => {
                     let callee = inside[..opening(inside)?].last().map(|token| self.text(token));
+                    if let Some(it) = self.document.definitions().find(|it| Some(it.name.text(source)) == callee) {
+                        break self.named_type(&Token { kind: K::Ident, span: it.result?.name })?;
+                    }
                     match program.functions.iter().find(|function| Some(&*function.name) == callee) {
                         Some(it) => break *self.results(&tree.tokens[tree.items[it.item].tokens.clone()]).first()?,
                         None => inside,
@@ -167,7 +186,7 @@ impl<'a> Cursor<'a> {
         };
         let target = |ty| if let Type::Pointer(id) = ty { Some(id) } else { None };
         fields.iter().rev().try_fold(target(base)?, |owner, &name| {
-            target(program.declarations.structs[owner].fields.iter().find(|field| field.name == name)?.ty)
+            target(program.declarations.structs[owner].fields.iter().find(|field| field.declared_name() == name)?.ty)
         })
     }
 
@@ -220,16 +239,25 @@ pub fn ends_in_spread(tokens: &[Token]) -> bool {
     without_selector(tokens).last().is_some_and(|token| token.kind == K::AtSpread)
 }
 
-/// `tokens` without a `[name]` at their end.
+/// `tokens` without a `[…]` at their end.
 pub fn without_selector(tokens: &[Token]) -> &[Token] {
     match tokens {
-        [rest @ .., Token { kind: K::OpenBracket, .. }, _, Token { kind: K::CloseBracket, .. }] => rest,
+        [inside @ .., Token { kind: K::CloseBracket, .. }] => opening(inside).map_or(tokens, |open| &inside[..open]),
         _ => tokens,
     }
 }
 
-/// The tokens after the last `;` or brace.
+/// The tokens after the last brace, or `;` that ends a statement.
 pub fn last_statement(tokens: &[Token]) -> &[Token] {
-    let ends = |token: &Token| matches!(token.kind, K::Semicolon | K::OpenBrace | K::CloseBrace);
-    &tokens[tokens.iter().rposition(ends).map_or(0, |place| place + 1)..]
+    let ends = |&place: &usize| match tokens[place].kind {
+        K::Semicolon => !in_header(&tokens[..place]),
+        kind => matches!(kind, K::OpenBrace | K::CloseBrace),
+    };
+    &tokens[(0..tokens.len()).rfind(ends).map_or(0, |place| place + 1)..]
+}
+
+/// Whether `tokens` end directly inside the brackets of a `for`.
+pub fn in_header(tokens: &[Token]) -> bool {
+    let block = &tokens[tokens.iter().rposition(|it| matches!(it.kind, K::OpenBrace | K::CloseBrace)).unwrap_or(0)..];
+    opening(block).is_some_and(|open| block[..open].last().is_some_and(|it| it.kind == K::For))
 }

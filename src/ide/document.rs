@@ -1,8 +1,9 @@
 //! One version of a text, parsed and resolved. Making it asks no solver.
 
 use crate::limits;
-use crate::program::{self, Program};
+use crate::program::{self, Program, Symbol, SymbolKind, Type};
 use crate::splice::Splice;
+use crate::syntax::ast::{Definition, ItemKind};
 use crate::syntax::{self, Ending, LineIndex, Tree};
 
 pub struct Document {
@@ -42,3 +43,25 @@ impl Document {
 
 #[cfg(test)]
 mod tests;
+
+impl Document {
+    /// The global constants and the members of enums, with their types. An unindexed document has none.
+    pub fn constants(&self) -> impl Iterator<Item = (&str, Type)> {
+        let is_constant =
+            |it: &&Symbol| matches!(it.kind, SymbolKind::Constant | SymbolKind::Member) && it.scope.is_none();
+        self.program
+            .index
+            .symbols
+            .iter()
+            .filter(is_constant)
+            .filter_map(|it| Some((it.span.text(&self.source), it.ty?)))
+    }
+
+    /// The pure functions and named assertions.
+    pub fn definitions(&self) -> impl Iterator<Item = &Definition> {
+        self.tree
+            .items
+            .iter()
+            .filter_map(|item| if let ItemKind::Definition(it) = &item.kind { Some(&**it) } else { None })
+    }
+}

@@ -65,18 +65,12 @@ pub(super) fn composed_with<'a>(document: &'a Document, symbol: &Symbol, name: O
 fn written(document: &Document) -> FxHashSet<Span> {
     let (mut names, mut stubbed) = (FxHashSet::default(), Vec::new());
     let mut add = |places: &Expr| {
-        names.extend(places.elements().iter().map(|place| match &place.without_parens().kind {
-            ExprKind::Field(access) => access.1,
-            _ => place.without_parens().span,
-        }));
+        names.extend(places.elements().iter().map(|place| place.field_name().unwrap_or(place.without_parens().span)));
     };
     for item in &document.tree.items {
         let ItemKind::Function(function) = &item.kind else { continue };
         function.body.walk(&mut |statement| {
-            use StatementKind::{Assign, Lock, Unlock};
-            if let Assign { target, .. } | Lock(target) | Unlock(target) = &*statement.kind {
-                add(target);
-            }
+            statement.kind.target().into_iter().for_each(&mut add);
             if let StatementKind::Stub(member) = &*statement.kind {
                 stubbed.push(member.field);
             }

@@ -3,7 +3,9 @@
 use super::Document;
 use crate::diagnostic::Span;
 use crate::syntax::TokenKind;
-use crate::syntax::ast::{Declaration, Function, Graph, GraphPart, Intent, Item, ItemKind, Parameter, Type};
+use crate::syntax::ast::{
+    Declaration, Declarator, Definition, Function, Graph, GraphPart, Intent, Item, ItemKind, Parameter, Type,
+};
 
 pub struct Entry {
     /// Never blank.
@@ -19,6 +21,8 @@ pub struct Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EntryKind {
     Struct,
+    Enum,
+    Constant,
     Field,
     Global,
     Definition,
@@ -38,6 +42,14 @@ fn entries(document: &Document, item: &Item) -> Vec<Entry> {
     let named = |kind, head| Entry::new(source, kind, item.span, head);
     let names = |all: &[Span], between| all.iter().map(|it| it.text(source)).collect::<Vec<_>>().join(between);
     vec![match &item.kind {
+        ItemKind::Globals(it) if it.is_constant() => return variables(source, EntryKind::Constant, it),
+        ItemKind::Enum(it) => Entry {
+            children: it.members.iter().map(|&it| Entry::new(source, EntryKind::Constant, it, it)).collect(),
+            ..named(EntryKind::Enum, it.name)
+        },
+        ItemKind::Definition(it) => {
+            Entry { detail: definition_header(source, it), ..named(EntryKind::Function, it.name) }
+        }
         ItemKind::Globals(globals) => return variables(source, EntryKind::Global, globals),
         ItemKind::Struct(it) => Entry {
             children: it.fields.iter().flat_map(|fields| variables(source, EntryKind::Field, fields)).collect(),
@@ -73,8 +85,14 @@ fn is_name(document: &Document, span: Span) -> bool {
 }
 
 fn variables(source: &str, kind: EntryKind, declaration: &Declaration) -> Vec<Entry> {
-    let entry =
-        |&(name, _): &_| Entry { detail: spell(source, declaration.ty), ..Entry::new(source, kind, name, name) };
+    let entry = |Declarator { name, size, .. }: &Declarator| {
+        let ghost = if declaration.is_ghost() { "ghost " } else { "" };
+        let size = size.as_ref().map_or(String::new(), |size| format!("[{}]", size.span.text(source)));
+        Entry {
+            detail: format!("{ghost}{}{size}", spell(source, declaration.ty)),
+            ..Entry::new(source, kind, *name, *name)
+        }
+    };
     declaration.names.iter().map(entry).collect()
 }
 
@@ -99,6 +117,17 @@ pub(super) fn header(source: &str, function: &Function) -> String {
     format!("{}({})", results(source, function), parameters.join(", "))
 }
 
+/// `def bool(Node* x)`
+pub(super) fn definition_header(source: &str, definition: &Definition) -> String {
+    let parameters: Vec<String> = definition.parameters.iter().map(|it| parameter(source, it)).collect();
+    format!("{}({})", definition_start(source, definition), parameters.join(", "))
+}
+
+/// What stands before its name.
+pub(super) fn definition_start(source: &str, definition: &Definition) -> String {
+    definition.result.map_or("def".to_owned(), |ty| format!("def {}", spell(source, ty)))
+}
+
 pub(super) fn results(source: &str, function: &Function) -> String {
     match &function.results.iter().map(|&ty| spell(source, ty)).collect::<Vec<_>>()[..] {
         [] => "void".to_owned(),
@@ -108,7 +137,12 @@ pub(super) fn results(source: &str, function: &Function) -> String {
 }
 
 pub(super) fn parameter(source: &str, parameter: &Parameter) -> String {
-    format!("{} {}", spell(source, parameter.ty), parameter.name.text(source))
+    format!(
+        "{}{} {}",
+        if parameter.ghost { "ghost " } else { "" },
+        spell(source, parameter.ty),
+        parameter.name.text(source)
+    )
 }
 
 fn spell(source: &str, ty: Type) -> String {

@@ -69,8 +69,12 @@ fn admit(name: &str, kind: SymbolKind) -> Result<(), String> {
         return Err(format!("`{name}` is no name: use letters, digits and `_`, with no digit first, and no keyword."));
     }
     let reserved = match kind {
-        SymbolKind::Function => name == "__init__" || built_in(name).is_some() && !UNRESERVED.contains(&name),
-        SymbolKind::Global | SymbolKind::Variable(_) => name == "_" || is_result(name),
+        SymbolKind::Function | SymbolKind::Definition => {
+            name == "__init__" || built_in(name).is_some() && !UNRESERVED.contains(&name)
+        }
+        SymbolKind::Global | SymbolKind::Constant | SymbolKind::Member | SymbolKind::Variable(_) => {
+            name == "_" || is_result(name)
+        }
         _ => false,
     };
     if reserved || TYPES.contains(&name) || matches!(name, "flow_t" | "_flow" | "_inflow") {

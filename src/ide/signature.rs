@@ -58,12 +58,17 @@ fn of_callee(cursor: &Cursor<'_>, tokens: &[Token]) -> Option<Signature> {
         return Some(Signature::new(spelt, it.parameters.iter().map(|&it| it.to_owned()), it.meaning));
     }
     let name = cursor.text(last);
+    let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    if let Some(it) = cursor.document.definitions().find(|it| it.name.text(source) == name) {
+        let parameters = it.parameters.iter().map(|parameter| outline::parameter(source, parameter));
+        let head = format!("{} {name}", outline::definition_start(source, it));
+        return Some(Signature::new(head, parameters, &one_line(it.body.span.text(source))));
+    }
     let Some(function) = program.functions.iter().find(|function| function.name == name) else {
         let it = built_in(name)?;
         return Some(Signature::new(name.to_owned(), it.parameters.iter().map(|&it| it.to_owned()), it.meaning));
     };
     let ItemKind::Function(syntax) = &tree.items[function.item].kind else { return None };
-    let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     let clauses = syntax.clause_spans().into_iter().map(|clause| one_line(clause.text(source)));
     let parameters = syntax.parameters.iter().map(|parameter| outline::parameter(source, parameter));
     let head = format!("{} {name}", outline::results(source, syntax));

@@ -25,11 +25,7 @@ impl Document {
 }
 
 fn add_writes(statement: &Statement, spans: &mut Vec<Span>) {
-    if let StatementKind::Assign { target, .. } | StatementKind::Lock(target) | StatementKind::Unlock(target) =
-        &*statement.kind
-    {
-        spans.extend(has_field(target).then_some(statement.span));
-    }
+    spans.extend(statement.kind.target().is_some_and(has_field).then_some(statement.span));
     for expr in statement.kind.expressions() {
         expr.walk(&mut |part| {
             spans.extend(matches!(&part.kind, ExprKind::Cas(parts) if has_field(&parts[0])).then_some(part.span));
@@ -38,5 +34,5 @@ fn add_writes(statement: &Statement, spans: &mut Vec<Span>) {
 }
 
 fn has_field(places: &Expr) -> bool {
-    places.elements().iter().any(|place| matches!(place.without_parens().kind, ExprKind::Field(_)))
+    places.elements().iter().any(|place| place.field_name().is_some())
 }

@@ -16,7 +16,7 @@ pub const BUILT_INS: [BuiltIn; 16] = [
     BuiltIn {
         name: "forall",
         parameters: &["Node* n: condition"],
-        meaning: "Every shared node of the type meets the condition.",
+        meaning: "Every shared node of the type meets the condition. With `nat i < 4:`, every number of that range does.",
     },
     BuiltIn {
         name: "Path",

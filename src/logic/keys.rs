@@ -117,6 +117,12 @@ impl Keys {
             Node::Member(set, key) => {
                 self.scan_both(terms, key);
                 self.add_point(key);
+                // Away from the points, a class of remainders is taken for any set. That only admits more models.
+                if let Some([modulus, value]) = terms.class_of(set) {
+                    let (remainder, value) = (terms.remainder(key, modulus), terms.number(value));
+                    let is_in_class = terms.equal(remainder, value);
+                    self.lemmas.push(terms.equal(claim, is_in_class));
+                }
                 let earlier = self.members.entry(set).or_default();
                 for &(other, other_key) in earlier.iter() {
                     let (same_key, same_answer) = (terms.equal(key, other_key), terms.equal(claim, other));

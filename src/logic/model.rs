@@ -1,7 +1,7 @@
 //! A value for every variable, and with it for every term.
 
 use super::stack::deeper;
-use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms};
+use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms, negated, remainder};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 
@@ -88,6 +88,8 @@ impl Model {
                     sum
                 }
             },
+            Node::Negate(a) => negated(value(a)),
+            Node::Remainder(a, modulus) => remainder(value(a), modulus),
             Node::Member(set, key) => {
                 self.sets.as_ref().map_or(0, |sets| (sets.mask(set) >> sets.column(value(key)) & 1) as i64)
             }

@@ -1,6 +1,9 @@
 //! Hash-consed terms. Every constructor simplifies, so equal terms are usually the same [`Term`].
 
+mod arithmetic;
+
 use super::stack::deeper;
+pub(super) use arithmetic::{negated, remainder};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::ops::Not;
@@ -70,6 +73,10 @@ pub enum Node {
     Same(Term, Term),
     /// `MAX` absorbs every value, and `MIN` every other.
     Add(Term, Term),
+    /// It swaps `MIN` and `MAX`.
+    Negate(Term),
+    /// By a positive number. It is never negative, and that of `MIN` and `MAX` is 0.
+    Remainder(Term, i64),
     /// Whether the set variable with this number holds a key.
     Member(u32, Term),
     /// The body holds for every [`Term::KEY`].
@@ -80,7 +87,7 @@ impl Node {
     pub fn children(self) -> SmallVec<[Term; 3]> {
         match self {
             Self::True | Self::Variable | Self::Number(_) | Self::Reference(_) => SmallVec::new(),
-            Self::Member(_, a) | Self::Forall(a) => smallvec![a],
+            Self::Member(_, a) | Self::Forall(a) | Self::Negate(a) | Self::Remainder(a, _) => smallvec![a],
             Self::And(a, b) | Self::Iff(a, b) | Self::AtMost(a, b) | Self::Same(a, b) | Self::Add(a, b) => {
                 smallvec![a, b]
             }
@@ -103,6 +110,8 @@ pub enum Range {
     Integer,
     Natural,
     NaturalOrMax,
+    /// The naturals below this positive number.
+    Below(i64),
 }
 
 const HAS_KEY: u8 = 1;
@@ -125,6 +134,10 @@ pub struct Terms {
     shared: FxHashMap<Node, Term>,
     instances: FxHashMap<(Term, Term), Term>,
     sets: u32,
+    /// The greatest value of each variable with a [`Range::Below`].
+    ceilings: FxHashMap<Term, i64>,
+    /// The set variables that stand for the keys with one remainder, each with its modulus and remainder.
+    classes: Vec<(u32, [i64; 2])>,
 }
 
 impl Default for Terms {
@@ -134,6 +147,8 @@ impl Default for Terms {
             shared: FxHashMap::with_capacity_and_hasher(200, Default::default()),
             instances: FxHashMap::default(),
             sets: 0,
+            ceilings: FxHashMap::default(),
+            classes: Vec::new(),
         };
         terms.push(Node::True, Sort::Bool, 0);
         terms.push(Node::Variable, Sort::Number, HAS_KEY);
@@ -222,10 +237,23 @@ impl Terms {
         let flags = match range {
             Range::All => 0,
             Range::Integer => FINITE,
-            Range::Natural => FINITE | NON_NEGATIVE,
+            Range::Natural | Range::Below(_) => FINITE | NON_NEGATIVE,
             Range::NaturalOrMax => NON_NEGATIVE,
         };
-        self.push(Node::Variable, Sort::Number, flags)
+        let variable = self.push(Node::Variable, Sort::Number, flags);
+        if let Range::Below(end) = range {
+            self.ceilings.insert(variable, end - 1);
+        }
+        variable
+    }
+
+    /// The greatest value that `term` can have by its own making, if it is a bounded variable or a remainder.
+    pub(super) fn ceiling(&self, term: Term) -> Option<i64> {
+        match self.node(term) {
+            Node::Remainder(_, modulus) => Some(modulus - 1),
+            Node::Variable if !self.ceilings.is_empty() => self.ceilings.get(&term).copied(),
+            _ => None,
+        }
     }
 
     pub fn fresh_set(&mut self) -> Term {
@@ -370,7 +398,9 @@ impl Terms {
             (_, Some(MIN)) if self.is_finite(a) => Term::FALSE,
             (Some(..=0), _) if self.is_non_negative(b) => Term::TRUE,
             (_, Some(..0)) if self.is_non_negative(a) => Term::FALSE,
-            _ => self.predicate(Node::AtMost(a, b), a, b),
+            (_, Some(bound)) if self.ceiling(a).is_some_and(|ceiling| ceiling <= bound) => Term::TRUE,
+            (Some(bound), _) if self.ceiling(b).is_some_and(|ceiling| ceiling < bound) => Term::FALSE,
+            _ => self.simpler_comparison(a, b).unwrap_or_else(|| self.predicate(Node::AtMost(a, b), a, b)),
         }
     }
 
@@ -453,6 +483,8 @@ impl Terms {
             Node::Ite(..) => self.ite(new[0], new[1], new[2]),
             Node::AtMost(..) => self.at_most(new[0], new[1]),
             Node::Add(..) => self.add(new[0], new[1]),
+            Node::Negate(_) => self.negate(new[0]),
+            Node::Remainder(_, modulus) => self.remainder(new[0], modulus),
             Node::Member(set, _) => self.member(set, new[0]),
             Node::Forall(_) => self.forall(new[0]),
         };

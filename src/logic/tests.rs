@@ -18,7 +18,8 @@ struct Formulas {
 impl Formulas {
     fn new(terms: &mut Terms, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let ranges = [Range::All, Range::All, Range::All, Range::Integer, Range::Natural, Range::NaturalOrMax];
+        let ranges =
+            [Range::All, Range::All, Range::All, Range::Integer, Range::Natural, Range::NaturalOrMax, Range::Below(3)];
         let mut numbers: Vec<Term> = ranges.iter().map(|&range| terms.fresh_number(range)).collect();
         numbers.extend([MIN, MAX, rng.i64(-2..3), rng.i64(0..4)].map(|value| terms.number(value)));
         let mut references: Vec<Term> = (0..5).map(|_| terms.fresh_reference()).collect();
@@ -34,7 +35,12 @@ impl Formulas {
         }
         let (a, b) = (self.number(terms, depth - 1), self.number(terms, depth - 1));
         match self.rng.u8(..5) {
-            0 if self.sums => terms.add(a, b),
+            0 if self.sums => match self.rng.u8(..5) {
+                0 => terms.subtract(a, b),
+                1 => terms.negate(a),
+                2 => terms.remainder(a, self.rng.i64(1..4)),
+                _ => terms.add(a, b),
+            },
             0 | 1 => {
                 let step = terms.number(self.rng.i64(-2..3));
                 terms.add(a, step)

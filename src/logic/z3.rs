@@ -193,9 +193,21 @@ impl Z3 {
                 let is_min = Bool::and(&[is_max.not(), Bool::or(&[a.is_min, b.is_min])]);
                 Scalar { is_min, is_max, value: Int::add(&[a.value, b.value]) }
             }
+            Node::Negate(a) => {
+                let a = self.scalar(terms, a);
+                Scalar { is_min: a.is_max, is_max: a.is_min, value: a.value.unary_minus() }
+            }
+            Node::Remainder(a, modulus) => {
+                let (a, zero) = (self.scalar(terms, a), constant(0));
+                let value = Bool::or(&[a.is_min, a.is_max]).ite(&zero.value, &a.value.modulo(Int::from_i64(modulus)));
+                Scalar { value, ..zero }
+            }
             _ => {
                 self.inputs.push(term);
                 let value = Int::new_const(format!("v{}", term.index()));
+                if let Some(ceiling) = terms.ceiling(term) {
+                    self.solver.assert(value.le(Int::from_i64(ceiling)));
+                }
                 if terms.is_non_negative(term) {
                     self.solver.assert(value.ge(Int::from_i64(0)));
                 }

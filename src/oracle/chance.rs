@@ -53,6 +53,7 @@ pub fn any(heap: &Heap, ty: Type, rng: &mut Rng) -> Value {
         Type::Int => Value::Number(rng.i64(-2..4)),
         Type::Data => Value::Number(key(rng)),
         Type::Amount => Value::Number([0, 1, 1, 2, 3, 5, MAX][rng.usize(..7)]),
+        Type::Enum(it) => Value::Number(rng.i64(0..it.members.into())),
         Type::Thread => Value::Thread([NOBODY, NOBODY, NOBODY, NOBODY, 1, 2][rng.usize(..6)]),
         Type::Null => Value::Pointer(None),
         Type::Pointer(ty) => {

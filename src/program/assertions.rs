@@ -19,8 +19,10 @@ impl Resolver<'_> {
         resolved.map(|_| Assertion::ordered(conjuncts))
     }
 
-    fn claims(&mut self, expr: &ast::Expr, guard: Option<&Expr>, out: &mut Vec<Conjunct>) -> Resolved<()> {
+    /// Adds the conjuncts of `expr`, which apply where `guard` holds.
+    pub fn claims(&mut self, expr: &ast::Expr, guard: Option<&Expr>, out: &mut Vec<Conjunct>) -> Resolved<()> {
         let expr = expr.without_parens();
+        self.expansion.used = None;
         let mut under = |this: &mut Self, condition: Expr, part: &ast::Expr| {
             this.only_claimed(&condition, false)?;
             this.independent_of_inflow(&condition)?;
@@ -43,8 +45,16 @@ impl Resolver<'_> {
                 let then = under(self, condition.clone(), &parts[1]);
                 return under(self, condition.opposite(), &parts[2]).and(then);
             }
-            Syntax::Call(call) if self.is_forall(call) => self.forall(expr.span, call)?,
-            Syntax::Selection(it) if self.text(it.0.name) == "Path" => self.path(expr.span, &it.0, it.1)?,
+            Syntax::Call(call) if self.head_of(call).is_some_and(|it| it.result == Type::Bool) => {
+                return self.expand_claims(expr.span, call, guard, out);
+            }
+            Syntax::Call(call) if self.is_use(call) => Claim::Fact(self.typed(expr, Type::Bool)?),
+            Syntax::Call(call) if self.is_forall(call) => match self.range_of(call) {
+                Some(range) if self.owns(&range.body) => return self.range_claims(expr.span, range, guard, out),
+                Some(range) => Claim::Fact(self.range_value(expr.span, range)?),
+                None => self.forall(expr.span, call)?,
+            },
+            Syntax::Selection(it) if self.text(it.call.name) == "Path" => self.path(expr.span, it)?,
             Syntax::Call(call) if self.owns(expr) => match (self.text(call.name), &call.arguments[..]) {
                 ("Obj", [ast::Expr { kind: Syntax::Rest, .. }]) if guard.is_none() => Claim::Rest,
                 ("Obj", [ast::Expr { kind: Syntax::Rest, .. }]) => {
@@ -59,14 +69,19 @@ impl Resolver<'_> {
         if let Some(part) = claim.expression() {
             self.only_claimed(part, matches!(claim, Claim::Fact(_)))?;
         }
-        out.push(Conjunct { span: expr.span, guard: guard.cloned(), claim });
+        let origin = self.origin(expr.span).or(self.expansion.used);
+        out.push(Conjunct { span: expr.span, guard: guard.cloned(), claim, origin });
         Ok(())
     }
 
     /// Whether the expression is about ownership or about many nodes, and so no plain truth value.
     pub fn owns(&self, expr: &ast::Expr) -> bool {
         match &expr.without_parens().kind {
-            Syntax::Call(call) => matches!(self.text(call.name), "Obj" | "Fresh") || self.is_forall(call),
+            Syntax::Call(call) if self.is_use(call) => self.head_of(call).is_some_and(|it| it.owns),
+            Syntax::Call(call) => match self.range_of(call) {
+                Some(range) => self.owns(&range.body),
+                None => matches!(self.text(call.name), "Obj" | "Fresh") || self.is_forall(call),
+            },
             Syntax::Selection(_) => true,
             Syntax::Binary(it) => it.operator == Sign::PointsTo || self.owns(&it.right) || self.owns(&it.left),
             Syntax::Conditional(parts) => self.owns(&parts[1]) || self.owns(&parts[2]),
@@ -125,7 +140,8 @@ impl Resolver<'_> {
             let message = format!("expected {}: the flow, then each field in order", counted(parts.len(), "value"));
             return Err(self.mistyped(it.right.span, message));
         }
-        let mut push = |span: Span, claim| out.push(Conjunct { span, guard: guard.cloned(), claim });
+        let origin = self.origin(it.left.span.to(it.right.span));
+        let mut push = |span: Span, claim| out.push(Conjunct { span, guard: guard.cloned(), claim, origin });
         push(it.left.span.to(it.at), Claim::Obj(node));
         let resolved = parts.into_iter().zip(values).map(|(part, value)| {
             let name = Some(self.text(value.without_parens().span))
@@ -134,9 +150,9 @@ impl Resolver<'_> {
             match name {
                 Some("_") => {}
                 Some(name)
-                    if !self.names.contains_key(name) && !self.globals.contains_key(name) && !is_result(name) =>
+                    if !self.is_declared(name) && (!is_result(name) || self.expansion.is_inside_definition()) =>
                 {
-                    let variable = self.bind(value.without_parens().span, Ok(part.ty), Role::Ghost)?;
+                    let variable = self.bind(value.without_parens().span, Ok(part.ty), Role::Matched)?;
                     push(value.span, Claim::Bind(variable, part));
                 }
                 _ => {

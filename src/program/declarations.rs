@@ -1,6 +1,6 @@
-//! Structs, globals and flows.
+//! Structs, globals and flows, and the order in which all declarations are read.
 
-use super::resolver::{Resolved, Resolver};
+use super::resolver::{Context, Resolved, Resolver};
 use super::{Field, Flow, Global, Struct, SymbolKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::MONOIDS;
@@ -8,7 +8,7 @@ use crate::limits;
 use crate::syntax::ast::{self, DefKind, Item, ItemKind};
 use crate::syntax::{Token, TokenKind, Tree};
 
-impl Resolver<'_> {
+impl<'s> Resolver<'s> {
     pub fn declare(&mut self, tree: &Tree) {
         // A comment or a text that is never closed may hide any declaration.
         let swallows =
@@ -18,18 +18,34 @@ impl Resolver<'_> {
         let errors = self.diagnostics.len();
         let (mut bodies, mut unknown_flow) = (Vec::new(), false);
         for item in &tree.items {
-            if let ItemKind::Struct(it) = &item.kind {
-                self.start(item);
-                bodies.extend(self.name_struct(it.name).ok().map(|id| (item, id, it)));
+            match &item.kind {
+                ItemKind::Struct(it) => {
+                    self.start(item);
+                    bodies.extend(self.name_struct(it.name).ok().map(|id| (item, id, it)));
+                }
+                ItemKind::Enum(it) => {
+                    self.start(item);
+                    self.declarations.broken |= self.declare_enum(it).is_err();
+                }
+                _ => {}
             }
         }
+        for item in &tree.items {
+            if let ItemKind::Globals(constants) = &item.kind
+                && constants.is_constant()
+            {
+                self.start(item);
+                self.declare_constants(constants);
+            }
+        }
+        self.context = Context::Constant;
         for (item, id, it) in bodies {
             self.start(item);
             it.fields.iter().for_each(|fields| self.declare_fields(id, item.span, fields));
         }
         for item in &tree.items {
             match &item.kind {
-                ItemKind::Globals(globals) => {
+                ItemKind::Globals(globals) if !globals.is_constant() => {
                     self.start(item);
                     self.declare_globals(globals);
                 }
@@ -49,35 +65,58 @@ impl Resolver<'_> {
     }
 
     fn name_struct(&mut self, span: Span) -> Resolved<usize> {
-        let (name, id) = (self.text(span), self.declarations.structs.len());
-        if let Some(&first) = self.structs.get(name) {
-            return Err(self.twice(span, self.declarations.structs[first].span));
-        }
+        let (name, id) = (self.new_type_name(span)?, self.declarations.structs.len());
         self.structs.insert(name, id);
         self.symbol(span, SymbolKind::Struct, None, None);
         self.declarations.structs.push(Struct { name: name.to_owned(), span, fields: Vec::new() });
         Ok(id)
     }
 
+    /// The name at `span`, which no struct or enum may have yet.
+    pub fn new_type_name(&mut self, span: Span) -> Resolved<&'s str> {
+        let (name, declared) = (self.text(span), &self.declarations);
+        let as_struct = self.structs.get(name).map(|&id| declared.structs[id].span);
+        match as_struct.or_else(|| self.enums.get(name).map(|it| declared.enums[it.id as usize].span)) {
+            Some(first) => Err(self.twice(span, first)),
+            None => Ok(name),
+        }
+    }
+
     fn declare_fields(&mut self, owner: usize, scope: Span, declaration: &ast::Declaration) {
         let Ok(ty) = self.ty(&declaration.ty) else { return };
-        for &(span, ref value) in &declaration.names {
-            let name = self.text(span);
-            if self.declarations.structs[owner].fields.len() == limits::FIELDS {
+        let ghost = declaration.is_ghost();
+        if declaration.is_constant() {
+            self.mistyped(declaration.ty.name, "a field cannot be `const`: declare a constant outside the struct");
+            return;
+        }
+        for ast::Declarator { name: span, size, value } in &declaration.names {
+            let (span, name) = (*span, self.text(*span));
+            let names: Vec<String> = match size.as_ref().map(|size| self.extent(size, 1, "the size of an array")) {
+                None => vec![name.to_owned()],
+                Some(Ok(size)) => (0..size).map(|index| format!("{name}[{index}]")).collect(),
+                Some(Err(_)) => continue,
+            };
+            let declared = &self.declarations.structs[owner];
+            if declared.fields.len() + names.len() > limits::FIELDS {
                 let message = format!("this struct has more than {} fields", limits::FIELDS);
                 if !self.failed {
                     self.report(Diagnostic::new(Code::Limit, span, message));
                 }
                 return;
             }
-            let first = self.declarations.structs[owner].fields.iter().find(|field| field.name == name);
-            if let Some(first) = first.map(|field| field.span) {
+            if let Some(first) = declared.fields_named(name).map(|fields| declared.fields[fields.start].span) {
                 self.twice(span, first);
             } else if matches!(name, "_flow" | "_inflow") {
                 self.report(Diagnostic::new(Code::Name, span, format!("every node has `{name}` already")));
             } else {
                 self.symbol(span, SymbolKind::Field, Some(ty), Some(scope));
-                self.declarations.structs[owner].fields.push(Field { name: name.to_owned(), span, ty });
+                ghost.then(|| self.mark_ghost(span));
+                self.declarations.structs[owner].fields.extend(names.into_iter().map(|name| Field {
+                    name,
+                    span,
+                    ty,
+                    ghost,
+                }));
             }
             if let Some(value) = value {
                 self.mistyped(value.span, "a field has no initial value: assign it after `malloc`");
@@ -87,17 +126,25 @@ impl Resolver<'_> {
 
     fn declare_globals(&mut self, declaration: &ast::Declaration) {
         let Ok(ty) = self.ty(&declaration.ty) else { return };
-        for &(span, ref value) in &declaration.names {
-            let name = self.text(span);
-            if let Some(&first) = self.globals.get(name) {
-                self.twice(span, self.declarations.globals[first].span);
+        let ghost = declaration.is_ghost();
+        for declarator in &declaration.names {
+            let (span, name) = (declarator.name, self.text(declarator.name));
+            let as_global = self.globals.get(name).map(|&first| self.declarations.globals[first].span);
+            if let Some(other) = as_global.or_else(|| self.constants.get(name).map(|it| it.0)) {
+                self.twice(span.max(other), span.min(other));
+                continue;
+            }
+            if self.refuse_size(declarator).is_err() {
                 continue;
             }
             self.globals.insert(name, self.declarations.globals.len());
             self.symbol(span, SymbolKind::Global, Some(ty), None);
-            self.declarations.globals.push(Global { name: name.to_owned(), span, ty, fixed_by: None });
-            if let Some(value) = value {
-                self.mistyped(value.span, "a global has no initial value: assign it in `__init__`");
+            ghost.then(|| self.mark_ghost(span));
+            self.declarations.globals.push(Global { name: name.to_owned(), span, ty, ghost, fixed_by: None });
+            if let Some(value) = &declarator.value {
+                let error =
+                    Diagnostic::new(Code::Type, value.span, "a global has no initial value: assign it in `__init__`");
+                self.report(if ty.is_pointer() { error } else { error.help("or declare it `const`") });
             }
         }
     }

@@ -1,8 +1,10 @@
 //! Generators, node invariants and relies, with the rules on what each may read.
 
+use super::constants::fold;
 use super::resolver::{Context, Resolved, Resolver};
 use super::{Contains, Expr, ExprKind, Generator, Invariant, Operator, Pairwise, Rely, Role, StructId, Subject, Type};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
 use crate::syntax::Tree;
 use crate::syntax::ast::{self, DefKind, ItemKind};
 
@@ -17,6 +19,7 @@ impl Resolver<'_> {
             self.start(item);
             let result = match def.kind {
                 DefKind::Flow => Ok(()),
+                DefKind::Monoid => Err(self.mistyped(def.keyword, "a `@monoid` cannot be used yet")),
                 DefKind::Edge | DefKind::Outflow => self.generator(def),
                 DefKind::Invariant if def.selectors.first().is_some_and(|&it| self.text(it) == "pairwise") => {
                     self.pairwise(def)
@@ -36,6 +39,7 @@ impl Resolver<'_> {
         if !selectors.contains(&def.selectors.len()) || def.parameters.len() != parameters {
             return Err(self.mistyped(def.keyword, format!("this is declared as `def {form} {{ … }}`")));
         }
+        def.parameters.iter().try_for_each(|parameter| self.refuse_ghost(parameter))?;
         let node = &def.parameters[NODE];
         let Type::Pointer(owner) = self.ty(&node.ty)? else {
             return Err(self.mistyped(node.ty.name, "the first parameter is the node, so it must be a pointer"));
@@ -44,10 +48,13 @@ impl Resolver<'_> {
         Ok(owner)
     }
 
-    fn second_parameter(&mut self, def: &ast::Def, spelt: &str, ty: Type) -> Resolved<()> {
-        let parameter = &def.parameters[ARGUMENT];
+    fn last_parameter(&mut self, def: &ast::Def, spelt: &str, ty: Type) -> Resolved<()> {
+        let (parameter, place) = match &def.parameters[..] {
+            [_, _, third] => (third, "third"),
+            all => (&all[ARGUMENT], "second"),
+        };
         if self.type_word(&parameter.ty) != spelt || parameter.ty.pointer {
-            return Err(self.mistyped(parameter.ty.name, format!("the second parameter must be a `{spelt}`")));
+            return Err(self.mistyped(parameter.ty.name, format!("the {place} parameter must be a `{spelt}`")));
         }
         self.bind(parameter.name, Ok(ty), Role::Parameter).map(drop)
     }
@@ -55,9 +62,14 @@ impl Resolver<'_> {
     fn generator(&mut self, def: &ast::Def) -> Resolved<()> {
         let filter = def.kind == DefKind::Outflow;
         let form = if filter { "@outflow[field](Node* n, data_t k)" } else { "@edge[field](Node* n, flow_t m)" };
-        let owner = self.header(def, &[1, 2], 2, form)?;
-        let (field, field_type) = self.field(owner, def.selectors[0])?;
+        let index = if let [_, index, _] = &def.parameters[..] { Some(index) } else { None };
+        let owner = self.header(def, &[1, 2], 2 + usize::from(index.is_some()), form)?;
+        let (fields, field_type) = self.fields(owner, def.selectors[0])?;
         let field_name = self.text(def.selectors[0]);
+        let is_array = self.declarations.structs[owner].fields[fields.start].is_element();
+        if let Some(index) = index.filter(|_| !is_array) {
+            return Err(self.mistyped(index.name, format!("`{field_name}` is no array, so its generator has no index")));
+        }
         if !field_type.is_pointer() {
             return Err(
                 self.mistyped(def.selectors[0], format!("`{field_name}` is no pointer, so no flow leaves over it"))
@@ -70,36 +82,60 @@ impl Resolver<'_> {
             let diagnostic = Diagnostic::new(Code::Generator, def.keyword, "`@outflow` is for the keyset flow only");
             return Err(self.report(diagnostic.help("write `def @edge[…](…, flow_t m)`")));
         }
-        let first =
-            self.declarations.generators_of(owner, flow).find(|(_, it)| it.field == field).map(|(_, it)| it.span);
+        let first = self
+            .declarations
+            .generators_of(owner, flow)
+            .find(|(_, it)| it.field == fields.start)
+            .map(|(_, it)| it.span);
         if let Some(first) = first {
             let diagnostic =
                 Diagnostic::new(Code::Name, def.selectors[0], format!("`{field_name}` has a generator already"));
             return Err(self.report(diagnostic.related(first, "this one")));
         }
-        self.second_parameter(def, if filter { "data_t" } else { "flow_t" }, if filter { Type::Data } else { ty })?;
+        self.last_parameter(def, if filter { "data_t" } else { "flow_t" }, if filter { Type::Data } else { ty })?;
         (self.context, self.flow) = (Context::Generator, Some(flow));
-        let body = self.typed(&def.body, if filter { Type::Bool } else { ty })?;
-        if let Some(read) = foreign_read(&body, |base| matches!(base, ExprKind::Variable(NODE))) {
+        let wanted = if filter { Type::Bool } else { ty };
+        for (place, field) in fields.enumerate() {
+            let instance = |this: &mut Self| this.spend_on(def.keyword, |this| this.typed(&def.body, wanted));
+            let body = match index {
+                Some(index) => fold(self.at_index(index, place, def.body.span.end, instance)?),
+                None => instance(self)?,
+            };
+            self.check_generator(&body, filter)?;
+            let variables = self.variables.clone();
+            self.declarations.generators.push(Generator {
+                span: def.keyword,
+                owner,
+                field,
+                flow,
+                filter,
+                variables,
+                body,
+            });
+        }
+        Ok(())
+    }
+
+    fn check_generator(&mut self, body: &Expr, filter: bool) -> Resolved<()> {
+        if let Some(read) = foreign_read(body, |base| matches!(base, ExprKind::Variable(NODE))) {
             let message = format!("a generator reads only its own node, `{}`", self.variables[NODE].name);
             return Err(self.report(Diagnostic::new(Code::Generator, read.span, message)));
         }
         let name = &self.variables[ARGUMENT].name;
         let fault = if filter {
-            misplaced_key(&body)
-                .map(|at| (at, format!("the key `{name}` may only be compared or tested with `in`"), None))
+            let help = format!("`{name} % 4` may be compared too, with a modulus of at most {}", limits::ELEMENTS);
+            misplaced_key(body)
+                .map(|at| (at, format!("the key `{name}` may only be compared or tested with `in`"), Some(help)))
         } else {
             let help = format!(
                 "`{name}` may stand only under `+ & min max && ||`, left of `\\`, and in the branches of `? :`"
             );
-            misplaced_flow(&body).map(|at| (at, format!("more flow in `{name}` could mean less flow out"), Some(help)))
+            misplaced_flow(body).map(|at| (at, format!("more flow in `{name}` could mean less flow out"), Some(help)))
         };
         if let Some((at, message, help)) = fault {
             let diagnostic = Diagnostic::new(Code::Generator, at.span, message);
             return Err(self.report(help.into_iter().fold(diagnostic, Diagnostic::help)));
         }
-        let variables = std::mem::take(&mut self.variables);
-        self.declarations.generators.push(Generator { span: def.keyword, owner, field, flow, filter, variables, body });
         Ok(())
     }
 
@@ -216,7 +252,7 @@ impl Resolver<'_> {
     fn contains(&mut self, def: &ast::Def) -> Resolved<()> {
         self.declarations.search_structure = true;
         let owner = self.header(def, &[0], 2, "@contains(Node* n, data_t k)")?;
-        self.second_parameter(def, "data_t", Type::Data)?;
+        self.last_parameter(def, "data_t", Type::Data)?;
         if !self.declarations.flows.iter().any(|flow| flow.ty() == Type::Keys) {
             return Err(self.mistyped(def.keyword, "a search structure needs the keyset flow"));
         }
@@ -230,8 +266,8 @@ impl Resolver<'_> {
         for other in self.declarations.contains.iter_mut().filter(|it| it.owner == owner) {
             (other.is_local, is_local) = (false, false);
         }
-        self.variables.clear();
-        self.declarations.contains.push(Contains { owner, body, is_local });
+        let variables = std::mem::take(&mut self.variables);
+        self.declarations.contains.push(Contains { owner, variables, body, is_local });
         Ok(())
     }
 
@@ -267,9 +303,19 @@ fn misplaced_flow(expr: &Expr) -> Option<&Expr> {
 /// The part of an `@outflow` or a `@contains` in which the key is used for more than a test. The solver knows sets only by their bounds.
 fn misplaced_key(expr: &Expr) -> Option<&Expr> {
     let is_key = |part: &Expr| matches!(part.kind, ExprKind::Variable(ARGUMENT));
+    let is_class = |part: &Expr| match &part.kind {
+        ExprKind::Binary(Operator::Remainder, sides) => {
+            is_key(&sides[0]) && sides[1].as_number().is_some_and(|modulus| modulus <= limits::ELEMENTS as i64)
+        }
+        _ => false,
+    };
+    // A remainder of the key is compared with what does not depend on the key.
+    let compares = !matches!(expr.kind, ExprKind::Binary(Operator::Member, _))
+        && expr.children().iter().filter(|side| side.mentions(ARGUMENT)).count() == 1;
     expr.children().iter().find_map(|part| match part.ty {
+        _ if matches!(expr.kind, ExprKind::Element(_)) => part.find(&is_key),
         Type::Bool if expr.ty == Type::Bool => misplaced_key(part),
-        _ if is_key(part) && expr.ty == Type::Bool => None,
+        _ if (is_key(part) || compares && is_class(part)) && expr.ty == Type::Bool => None,
         _ => part.find(&is_key),
     })
 }

@@ -93,8 +93,14 @@ impl Resolver<'_> {
         each(target.elements().iter().map(|element| {
             let place = self.infer(element, None)?;
             match place.kind {
+                _ if matches!(element.without_parens().kind, ast::ExprKind::Call(_)) => {
+                    Err(self.mistyped(element.span, "only a variable or a field can be assigned"))
+                }
+                ExprKind::Number(_) | ExprKind::Truth(_) if matches!(element.kind, ast::ExprKind::Name) => {
+                    Err(self.mistyped(element.span, format!("`{}` is a constant", self.text(element.span))))
+                }
                 ExprKind::Variable(id) if self.variables[id].role != Role::Temporary => Ok(place),
-                ExprKind::Global(_) | ExprKind::Field(..) => Ok(place),
+                ExprKind::Global(_) | ExprKind::Field(..) | ExprKind::Element(_) => Ok(place),
                 _ => Err(self.mistyped(element.span, "only a variable or a field can be assigned")),
             }
         }))
@@ -103,7 +109,7 @@ impl Resolver<'_> {
     /// One value for each of `types`: a tuple, a call with as many results, or a single expression.
     pub fn values(&mut self, value: &ast::Expr, types: &[Type]) -> Resolved<Vec<Expr>> {
         let values = match &value.kind {
-            ast::ExprKind::Call(call) if types.len() > 1 => self.call(value.span, call)?,
+            ast::ExprKind::Call(call) if types.len() > 1 && !self.is_use(call) => self.call(value.span, call)?,
             _ if value.elements().len() == types.len() => {
                 each(value.elements().iter().zip(types).map(|(element, &ty)| self.infer(element, Some(ty))))?
             }
@@ -134,6 +140,7 @@ impl Resolver<'_> {
                 let known = this
                     .functions
                     .keys()
+                    .chain(this.definitions.keys())
                     .chain(&["Obj", "Fresh", "Shared", "old", "min", "max", "assume", "assert", "CAS"])
                     .chain(&["forall", "once", "assertFlow", "assumeFlow"]);
                 known.map(|&name| name.to_owned()).collect()

@@ -18,6 +18,15 @@ pub enum Type {
     Keys,
     /// A value of a numeric flow: a natural or `INF`.
     Amount,
+    Enum(EnumType),
+}
+
+/// Its values are the numbers below `members`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct EnumType {
+    /// A position in [`super::Declarations::enums`].
+    pub id: u32,
+    pub members: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +48,9 @@ pub enum ExprKind {
     Variable(VariableId),
     Global(GlobalId),
     Field(Box<Expr>, FieldId),
+    /// An index, and then a `Field` for each element of one array, all with the same pointer. An index outside is an
+    /// error. Where flowls has to go on with one, it selects the nearest element.
+    Element(Box<[Expr]>),
     Flow(Box<Expr>, FlowId),
     Inflow(Box<Expr>, FlowId),
     Old(Box<Expr>),
@@ -71,6 +83,10 @@ pub enum Operator {
     Member,
     Subset,
     Add,
+    /// `a + -b`, where `-MIN` is `MAX`.
+    Subtract,
+    /// By a positive number, and never negative. That of `MIN` and of `MAX` is 0.
+    Remainder,
     Min,
     Max,
     Union,
@@ -90,6 +106,16 @@ pub struct Conjunct {
     /// The conjunct says nothing where this is false.
     pub guard: Option<Expr>,
     pub claim: Claim,
+    /// What it is expanded from. Its own span is that of the use.
+    pub origin: Option<Origin>,
+}
+
+/// A place in a definition. It stays right when the definition moves.
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub definition: usize,
+    /// From the start of the definition.
+    pub within: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -179,6 +205,7 @@ impl Expr {
             K::Old(inner) | K::Not(inner) | K::Shared(inner) | K::Once(inner) => std::slice::from_ref(inner),
             K::Binary(_, parts) | K::Interval(parts, _) => &parts[..],
             K::Conditional(parts) => &parts[..],
+            K::Element(parts) => parts,
             _ => &[],
         }
     }
@@ -190,6 +217,7 @@ impl Expr {
             K::Old(inner) | K::Not(inner) | K::Shared(inner) | K::Once(inner) => std::slice::from_mut(inner),
             K::Binary(_, parts) | K::Interval(parts, _) => &mut parts[..],
             K::Conditional(parts) => &mut parts[..],
+            K::Element(parts) => parts,
             _ => &mut [],
         }
     }
@@ -209,8 +237,18 @@ impl Expr {
     pub fn base(&self) -> Option<&Expr> {
         match &self.kind {
             ExprKind::Field(base, _) | ExprKind::Flow(base, _) | ExprKind::Inflow(base, _) => Some(base),
+            ExprKind::Element(parts) => parts[1].base(),
             _ => None,
         }
+    }
+
+    /// The fields that an element may be, or else the expression itself.
+    pub fn alternatives(&self) -> &[Expr] {
+        if let ExprKind::Element(parts) = &self.kind { &parts[1..] } else { std::slice::from_ref(self) }
+    }
+
+    pub fn as_number(&self) -> Option<i64> {
+        if let ExprKind::Number(value) = self.kind { Some(value) } else { None }
     }
 
     pub fn reads_heap(&self) -> bool {
@@ -242,13 +280,22 @@ impl Assertion {
 
 impl Conjunct {
     pub fn new(span: Span, claim: Claim) -> Self {
-        Self { span, guard: None, claim }
+        Self { span, guard: None, claim, origin: None }
     }
 
     /// The guard, and all expressions of the claim.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let path = if let Claim::Path(it) = &self.claim { Some([&it.from, &it.to, &it.condition]) } else { None };
         self.guard.iter().chain(self.claim.expression()).chain(path.into_iter().flatten())
+    }
+
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let claimed = match &mut self.claim {
+            Claim::Rest => Vec::new(),
+            Claim::Obj(it) | Claim::Fresh(it) | Claim::Bind(_, it) | Claim::Fact(it) | Claim::Forall(_, it) => vec![it],
+            Claim::Path(it) => vec![&mut it.from, &mut it.to, &mut it.condition],
+        };
+        self.guard.iter_mut().chain(claimed)
     }
 }
 

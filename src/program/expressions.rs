@@ -1,7 +1,7 @@
 //! Names and types in expressions.
 
-use super::resolver::{Context, Resolved, Resolver};
-use super::{Expr, ExprKind, FlowId, Operator, Role, Type, VariableId};
+use super::resolver::{Context, Meaning, Resolved, Resolver};
+use super::{Expr, ExprKind, FlowId, Operator, Role, StructId, Type, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Carrier;
 use crate::logic::Term;
@@ -18,6 +18,9 @@ impl Resolver<'_> {
     pub fn require(&mut self, expr: Expr, wanted: Type) -> Resolved<Expr> {
         if expr.ty.fits(wanted) {
             return Ok(expr);
+        }
+        if let Some(star) = self.star_beside(expr.span).filter(|_| wanted == Type::Bool && expr.ty.is_number()) {
+            return Err(self.no_multiplication(star));
         }
         let help = match (wanted, expr.ty) {
             (Type::Nat, Type::Int) => {
@@ -42,6 +45,11 @@ impl Resolver<'_> {
             Syntax::Number(value) => (if *value < 0 { Type::Int } else { Type::Nat }, ExprKind::Number(*value)),
             Syntax::Constant(constant) => self.constant(*constant, span, hint)?,
             Syntax::Field(access) => self.access(&access.0, access.1, None)?,
+            Syntax::Element(it) => {
+                let (base, owner) = self.node_at(&it.base, it.name)?;
+                return self.element(span, base, owner, it);
+            }
+            Syntax::Negative(inner) => return self.negative(span, inner, hint),
             Syntax::Component(selection) => match &selection.0.kind {
                 Syntax::Field(access) if matches!(self.text(access.1), "_flow" | "_inflow") => {
                     self.access(&access.0, access.1, Some(selection.1))?
@@ -75,16 +83,17 @@ impl Resolver<'_> {
             Syntax::Rest => return Err(self.mistyped(span, "`..` stands only in `Obj(..)`")),
             Syntax::Malloc => return Err(self.mistyped(span, "the new node must be assigned to a pointer")),
             Syntax::Call(call) => return self.application(span, call, hint),
-            Syntax::Selection(it) if self.text(it.0.name) == "Path" => {
+            Syntax::Selection(it) if self.text(it.call.name) == "Path" => {
                 return Err(self.misplaced_ownership(span, "`Path`"));
             }
             Syntax::Selection(it) => {
-                let message = format!("`{}` takes no field in brackets: only `Path` does", self.text(it.0.name));
-                return Err(self.unknown(it.0.name, message, |_| vec!["Path".to_owned()]));
+                let message = format!("`{}` takes no field in brackets: only `Path` does", self.text(it.call.name));
+                return Err(self.unknown(it.call.name, message, |_| vec!["Path".to_owned()]));
             }
             Syntax::Binder(_) => {
                 return Err(self.mistyped(span, "a condition on nodes stands only at the end of `forall` or `Path`"));
             }
+            Syntax::Range(_) => return Err(self.mistyped(span, "a range stands only in `forall(nat i < 4: P)`")),
             Syntax::Cas(parts) => return self.cas(span, parts),
             Syntax::Error => return Err(self.echo()),
         };
@@ -97,14 +106,24 @@ impl Resolver<'_> {
 
     fn name(&mut self, span: Span, hint: Option<Type>) -> Resolved<Expr> {
         let name = self.text(span);
-        let variable = match self.names.get(name) {
-            Some(None) => return Err(self.echo()),
-            Some(&Some(variable)) if self.result_named(name).is_some() => {
+        let in_definition = self.expansion.is_inside_definition();
+        let variable = match self.scopes.names.get(name) {
+            Some(Meaning::Broken) => return Err(self.echo()),
+            Some(&Meaning::Variable(variable)) if self.result_named(name).is_some() => {
                 let error = Diagnostic::new(Code::Name, span, format!("`{name}` is both the result and a variable"));
                 return Err(self.report(error.related(self.variables[variable].span, "rename this variable")));
             }
-            Some(&Some(variable)) => Some(variable),
-            None if self.in_graph() => Some(self.bind(span, Ok(hint.unwrap_or(Type::Data)), Role::Symbol)?),
+            Some(&Meaning::Variable(variable)) => Some(variable),
+            Some(Meaning::Value(definition, value)) => {
+                let (definition, value) = (*definition, Expr::clone(value));
+                self.refer(span, definition);
+                self.spend(span, &value, usize::from(in_definition))?;
+                // An argument keeps the place where it is written.
+                return Ok(if self.expansion.is_argument(&value) { value } else { Expr { span, ..value } });
+            }
+            None if self.in_graph() && !in_definition && !self.constants.contains_key(name) => {
+                Some(self.bind(span, Ok(hint.unwrap_or(Type::Data)), Role::Symbol)?)
+            }
             None => self.result_named(name),
         };
         if let Some(id) = variable {
@@ -112,7 +131,7 @@ impl Resolver<'_> {
             if role != Role::Result {
                 self.refer(span, definition);
             }
-            if role == Role::Ghost && self.context == Context::Code {
+            if role == Role::Matched && self.context == Context::Code {
                 return Err(
                     self.mistyped(span, format!("`{name}` is bound by an assertion, so only assertions may use it"))
                 );
@@ -121,8 +140,14 @@ impl Resolver<'_> {
         }
         if let Some(&id) = self.globals.get(name) {
             self.refer(span, self.declarations.globals[id].span);
-            self.allow(span, "a global", !matches!(self.context, Context::Generator | Context::Spread))?;
+            let is_barred =
+                self.in_graph() || matches!(self.context, Context::Generator | Context::Spread | Context::Constant);
+            self.allow(span, "a global", !is_barred)?;
             return Ok(Expr::new(span, self.declarations.globals[id].ty, ExprKind::Global(id)));
+        }
+        if let Some((definition, value)) = self.constants.get(name).cloned() {
+            self.refer(span, definition);
+            return value.map(|value| Expr { span, ..value }).ok_or_else(|| self.echo());
         }
         if name == "Contents" {
             return self.contents(span);
@@ -136,18 +161,30 @@ impl Resolver<'_> {
             return Err(self.report(Diagnostic::new(Code::Name, span, message)));
         }
         let known = |this: &Self| {
-            let known = this.names.keys().chain(this.globals.keys()).chain(&["NULL", "result", "true", "false"]);
+            let known = this
+                .scopes
+                .names
+                .keys()
+                .chain(this.globals.keys())
+                .chain(this.constants.keys())
+                .chain(&["NULL", "result", "true", "false"]);
             let contents = (this.in_contract() && this.declarations.search_structure).then_some(&"Contents");
             known.chain(contents).map(|&name| name.to_owned()).collect()
         };
-        let reported = self.undeclared(span, format!("there is no variable `{name}`"), known);
+        let message = match self.context {
+            Context::Constant => format!("there is no constant `{name}` before this"),
+            _ if self.definitions.contains_key(name) => format!("`{name}` is a definition: use it as `{name}(…)`"),
+            _ => format!("there is no variable `{name}`"),
+        };
+        let reported = self.undeclared(span, message, known);
         // Its later uses are the same fault.
-        self.names.insert(name, None);
+        self.scopes.names.insert(name, Meaning::Broken);
         Err(reported)
     }
 
     fn result_named(&self, name: &str) -> Option<VariableId> {
-        let visible = if self.context == Context::Ensures { &self.variables[..] } else { &[] };
+        let sees_results = self.context == Context::Ensures && !self.expansion.is_inside_definition();
+        let visible = if sees_results { &self.variables[..] } else { &[] };
         visible.iter().position(|it| it.role == Role::Result && it.name == name)
     }
 
@@ -162,6 +199,8 @@ impl Resolver<'_> {
             Context::NodeInvariant => (Code::Type, "a node invariant"),
             Context::Rely => (Code::Rely, "a rely"),
             Context::Spread => (Code::Type, "the relation of a `@spread`"),
+            Context::Definition => (Code::Type, "a definition"),
+            Context::Constant => (Code::Type, "a constant"),
             Context::GraphValue => (Code::Type, "a field value or an inflow"),
             Context::GraphConstraint => (Code::Type, "a `@constraint`"),
             Context::GraphAssertion => (Code::Type, "a graph"),
@@ -170,7 +209,7 @@ impl Resolver<'_> {
     }
 
     pub fn in_contract(&self) -> bool {
-        matches!(self.context, Context::Requires | Context::Ensures | Context::Annotation)
+        matches!(self.context, Context::Requires | Context::Ensures | Context::Annotation | Context::Definition)
     }
 
     fn constant(&mut self, constant: Constant, span: Span, hint: Option<Type>) -> Resolved<(Type, ExprKind)> {
@@ -208,18 +247,24 @@ impl Resolver<'_> {
         })
     }
 
-    fn access(&mut self, base: &ast::Expr, name: Span, flow: Option<Span>) -> Resolved<(Type, ExprKind)> {
-        let base = Box::new(self.infer(base, Some(Type::Null))?);
+    /// The pointer before the `->` of `name`, and the struct that it points to.
+    fn node_at(&mut self, base: &ast::Expr, name: Span) -> Resolved<(Expr, StructId)> {
+        let base = self.infer(base, Some(Type::Null))?;
         self.allow(name, "`->`", !matches!(self.context, Context::GraphValue | Context::Spread))?;
         let Type::Pointer(owner) = base.ty else {
             let found = self.declarations.type_name(base.ty);
             return Err(self.mistyped(base.span, format!("`->` needs a pointer to a node, found `{found}`")));
         };
+        Ok((base, owner))
+    }
+
+    fn access(&mut self, base: &ast::Expr, name: Span, flow: Option<Span>) -> Resolved<(Type, ExprKind)> {
+        let (base, owner) = self.node_at(base, name).map(|(base, owner)| (Box::new(base), owner))?;
         let text = self.text(name);
         let allowed = match text {
             "_flow" => !matches!(self.context, Context::Code | Context::Generator),
             "_inflow" => self.in_contract() || self.in_graph(),
-            _ => return self.field(owner, name).map(|(field, ty)| (ty, ExprKind::Field(base, field))),
+            _ => return self.field(owner, name, None).map(|(field, ty)| (ty, ExprKind::Field(base, field))),
         };
         self.allow(name, &format!("`{text}`"), allowed)?;
         let flow = self.select_flow(flow, name, |flow| format!("{text}.{flow}"))?;
@@ -236,13 +281,16 @@ impl Resolver<'_> {
     pub fn is_open(&self, expr: &ast::Expr) -> bool {
         match &expr.without_parens().kind {
             Syntax::Number(0) | Syntax::Constant(Constant::Zero | Constant::Inf) => true,
-            Syntax::Name => self.in_graph() && !self.names.contains_key(self.text(expr.without_parens().span)),
+            Syntax::Name if self.in_graph() => {
+                let name = self.text(expr.without_parens().span);
+                !self.scopes.names.contains_key(name) && !self.constants.contains_key(name)
+            }
             _ => false,
         }
     }
 
     /// Resolves two operands that should have one type, each with the other's type as its hint.
-    fn operands(&mut self, left: &ast::Expr, right: &ast::Expr, hint: Option<Type>) -> Resolved<[Expr; 2]> {
+    pub fn operands(&mut self, left: &ast::Expr, right: &ast::Expr, hint: Option<Type>) -> Resolved<[Expr; 2]> {
         let swap = self.is_open(left) && (!self.is_open(right) || matches!(right.kind, Syntax::Constant(_)));
         let (first, second) = if swap { (right, left) } else { (left, right) };
         let first = self.infer(first, hint)?;
@@ -258,7 +306,7 @@ impl Resolver<'_> {
         Ok(if swap { [second?, first] } else { [first, second?] })
     }
 
-    fn common(&mut self, span: Span, [left, right]: &[Expr; 2], problem: &str) -> Resolved<Type> {
+    pub fn common(&mut self, span: Span, [left, right]: &[Expr; 2], problem: &str) -> Resolved<Type> {
         left.ty.join(right.ty).ok_or_else(|| {
             let [left, right] = [left.ty, right.ty].map(|ty| self.declarations.type_name(ty));
             self.mistyped(span, format!("{problem}: `{left}` and `{right}`"))
@@ -269,7 +317,7 @@ impl Resolver<'_> {
         let ast::Binary { operator, at, left, right } = binary;
         let (ty, operator, parts) = match operator {
             Sign::Star if self.context == Context::Code || self.context == Context::Generator => {
-                return Err(self.mistyped(*at, "`*` joins assertions; there is no multiplication"));
+                return Err(self.no_multiplication(*at));
             }
             Sign::Star | Sign::And => return self.connective(span, Operator::And, left, right),
             Sign::Or => return self.connective(span, Operator::Or, left, right),
@@ -280,11 +328,13 @@ impl Resolver<'_> {
                 self.common(span, &parts, "these cannot be compared")?;
                 (Type::Bool, if *operator == Sign::Equal { Operator::Equal } else { Operator::Unequal }, parts)
             }
-            Sign::Less => self.arithmetic(span, Operator::Less, [left, right], None)?,
-            Sign::AtMost => self.arithmetic(span, Operator::AtMost, [left, right], None)?,
-            Sign::Greater => self.arithmetic(span, Operator::Greater, [left, right], None)?,
-            Sign::AtLeast => self.arithmetic(span, Operator::AtLeast, [left, right], None)?,
-            Sign::Plus => self.arithmetic(span, Operator::Add, [left, right], hint)?,
+            Sign::Less => return self.arithmetic(span, Operator::Less, [left, right], None),
+            Sign::AtMost => return self.arithmetic(span, Operator::AtMost, [left, right], None),
+            Sign::Greater => return self.arithmetic(span, Operator::Greater, [left, right], None),
+            Sign::AtLeast => return self.arithmetic(span, Operator::AtLeast, [left, right], None),
+            Sign::Plus => return self.arithmetic(span, Operator::Add, [left, right], hint),
+            Sign::Minus => return self.arithmetic(span, Operator::Subtract, [left, right], hint),
+            Sign::Remainder => return self.remainder(span, left, right),
             Sign::In => {
                 let zero = matches!(left.without_parens().kind, Syntax::Constant(Constant::Zero));
                 let (element, set) =
@@ -302,45 +352,19 @@ impl Resolver<'_> {
         Ok(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts))))
     }
 
-    /// An order comparison, `+`, `min` or `max`.
-    fn arithmetic(
-        &mut self,
-        span: Span,
-        operator: Operator,
-        [left, right]: [&ast::Expr; 2],
-        hint: Option<Type>,
-    ) -> Resolved<(Type, Operator, [Expr; 2])> {
-        // A `max` is a natural if one side is, so a new symbol on the other side need not be.
-        let is_bounded =
-            operator == Operator::Max && [left, right].iter().any(|side| matches!(side.kind, Syntax::Number(0..)));
-        let hint = hint.map(|ty| if is_bounded && ty == Type::Nat { Type::Int } else { ty });
-        let parts = self.operands(left, right, hint)?;
-        let ty = self.common(span, &parts, "the operands have different types")?;
-        match operator {
-            Operator::Max if ty == Type::Int && parts.iter().any(|it| it.ty == Type::Nat) => {
-                Ok((Type::Nat, operator, parts))
-            }
-            Operator::Add if ty == Type::Keys => Ok((ty, Operator::Union, parts)),
-            _ if ty == Type::Keys => Err(self.mistyped(span, "sets have no numeric order: write `in` for a subset")),
-            _ if !ty.is_number() => {
-                Err(self.mistyped(span, format!("expected numbers, found `{}`", self.declarations.type_name(ty))))
-            }
-            Operator::Add | Operator::Min | Operator::Max => Ok((ty, operator, parts)),
-            _ => Ok((Type::Bool, operator, parts)),
-        }
-    }
-
     fn application(&mut self, span: Span, call: &ast::Call, hint: Option<Type>) -> Resolved<Expr> {
         let name = self.text(call.name);
         match (name, &call.arguments[..]) {
+            _ if self.is_use(call) => self.expand_value(span, call),
+            ("forall", [ast::Expr { kind: Syntax::Range(range), .. }]) => self.range_value(span, range),
             ("min" | "max", [left, right]) if !(self.context == Context::Code && self.functions.contains_key(name)) => {
                 let operator = if name == "min" { Operator::Min } else { Operator::Max };
-                let (ty, operator, parts) = self.arithmetic(span, operator, [left, right], hint)?;
-                Ok(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts))))
+                self.arithmetic(span, operator, [left, right], hint)
             }
             ("old", [inner]) => {
-                use Context::{Annotation, Ensures, GraphAssertion, Rely, Spread};
-                let has_past = matches!(self.context, Ensures | Annotation | Rely | Spread | GraphAssertion);
+                use Context::{Annotation, Definition, Ensures, GraphAssertion, Rely, Spread};
+                let has_past =
+                    matches!(self.context, Ensures | Annotation | Definition | Rely | Spread | GraphAssertion);
                 self.allow(call.name, "`old`", has_past)?;
                 let inner = self.infer(inner, hint)?;
                 if let Some(once) = inner.find(&|part| matches!(part.kind, ExprKind::Once(_))) {

@@ -80,7 +80,7 @@ pub enum Role {
     Result,
     Local,
     /// Bound by a points-to predicate; only assertions see it.
-    Ghost,
+    Matched,
     /// The node of a `forall` or a `Path`, or the `m` of a `@spread`. It has a value only in there.
     Bound,
     Temporary,
@@ -146,6 +146,7 @@ pub enum StatementKind {
     /// Any change of this field in any shared nodes.
     Stub(StructId, FieldId),
     Break,
+    Continue,
     Return(Vec<Expr>),
     Assume(Expr),
     Assert(Assertion),
@@ -176,6 +177,10 @@ pub struct Loop {
     pub prelude: Block,
     pub condition: Option<Expr>,
     pub body: Block,
+    /// The last part of the header of a `for`. It runs after the body, and after a `continue`.
+    pub step: Block,
+    /// The variables that its first part declares. Their scope ends with the loop.
+    pub counters: Vec<VariableId>,
 }
 
 impl Function {
@@ -269,6 +274,7 @@ impl Loop {
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Statement)) {
         self.prelude.walk(visit);
         self.body.walk(visit);
+        self.step.walk(visit);
     }
 }
 
@@ -283,12 +289,12 @@ impl StatementKind {
             Self::Loop(it) => it.condition.iter().chain(it.invariant.iter().flat_map(Assertion::expressions)).collect(),
             Self::Assert(assertion) => assertion.expressions().collect(),
             Self::Spread(spreads, _) => spreads.iter().map(|it| &it.relation).collect(),
-            Self::Declare(_) | Self::Malloc { .. } | Self::Stub(..) | Self::Break => Vec::new(),
+            Self::Declare(_) | Self::Malloc { .. } | Self::Stub(..) | Self::Break | Self::Continue => Vec::new(),
             Self::Choose(_) | Self::Atomic(_) | Self::Update(_) => Vec::new(),
         }
     }
 
-    /// The blocks directly inside the statement, other than a loop's prelude.
+    /// The blocks directly inside the statement, other than a loop's prelude and step.
     pub fn blocks(&self) -> Vec<&Block> {
         match self {
             Self::If { then, otherwise, .. } => vec![then, otherwise],

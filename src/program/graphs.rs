@@ -19,7 +19,7 @@ impl Resolver<'_> {
         }
         let Ok(types) = each(nodes.clone().map(|node| self.declare_node(node))) else { return graph };
         self.context = Context::GraphValue;
-        graph.nodes = nodes.clone().zip(types).map(|(node, ty)| self.fields(node, ty)).collect();
+        graph.nodes = nodes.clone().zip(types).map(|(node, ty)| self.field_values(node, ty)).collect();
         for (syntax, node) in nodes.zip(&mut graph.nodes) {
             node.inflows = self.inflows(syntax);
         }
@@ -98,11 +98,11 @@ impl Resolver<'_> {
         self.bind(node.name, Ok(Type::Pointer(owner)), Role::Node).map(|_| owner)
     }
 
-    fn fields(&mut self, node: &ast::Node, owner: StructId) -> GraphNode {
+    fn field_values(&mut self, node: &ast::Node, owner: StructId) -> GraphNode {
         let mut fields = vec![None; self.declarations.structs[owner].fields.len()];
         for part in &node.parts {
             let NodePart::Field(values) = part else { continue };
-            let Ok((field, ty)) = self.field(owner, values.name) else { continue };
+            let Ok((field, ty)) = self.field(owner, values.name, values.index.as_deref()) else { continue };
             // krill takes `int` for `data_t`.
             if self.ty(&values.ty).is_ok_and(|stated| stated != ty && (stated, ty) != (Type::Int, Type::Data)) {
                 let message =
@@ -112,7 +112,7 @@ impl Resolver<'_> {
                 self.report(Diagnostic::new(
                     Code::Name,
                     values.name,
-                    format!("`{}` is given twice", self.text(values.name)),
+                    format!("`{}` is given twice", self.declarations.structs[owner].fields[field].name),
                 ));
             } else if let Ok(before) = self.typed(&values.before, ty) {
                 let after = values.after.as_ref().and_then(|after| self.typed(after, ty).ok());

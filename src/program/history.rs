@@ -26,7 +26,11 @@ impl Resolver<'_> {
     }
 
     pub fn once(&mut self, span: Span, call: &ast::Call) -> Resolved<Expr> {
-        self.allow(call.name, "`once`", matches!(self.context, Context::Ensures | Context::Annotation))?;
+        self.allow(
+            call.name,
+            "`once`",
+            matches!(self.context, Context::Ensures | Context::Annotation | Context::Definition),
+        )?;
         let [body] = &call.arguments[..] else { return Err(self.mistyped(span, "`once` takes one argument")) };
         if self.owns(body) {
             return Err(
@@ -52,7 +56,10 @@ impl Resolver<'_> {
             ExprKind::Shared(_) => return fault("`Shared`", OUTSIDE),
             ExprKind::Once(_) => return fault("another `once`", OUTSIDE),
             ExprKind::Inflow(..) => return fault("`_inflow`", "`_flow` does not depend on which nodes are owned"),
-            ExprKind::Global(id) if self.declarations.globals[*id].fixed_by.is_none() => {
+            // No invariant has been read yet where a definition is checked on its own.
+            ExprKind::Global(id)
+                if self.declarations.globals[*id].fixed_by.is_none() && self.context != Context::Definition =>
+            {
                 return fault("a global that may change", "a global is fixed once the shared invariant names it");
             }
             ExprKind::Contents => {

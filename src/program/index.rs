@@ -19,13 +19,20 @@ pub struct Symbol {
     pub ty: Option<Type>,
     /// Where the name can be used, if not in the whole file. For a field, its struct.
     pub scope: Option<Span>,
+    pub ghost: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SymbolKind {
     Struct,
+    Enum,
+    /// A member of an enum.
+    Member,
+    Constant,
     Field,
     Global,
+    /// A pure function or a named assertion.
+    Definition,
     Flow,
     Function,
     Graph,

@@ -1,18 +1,25 @@
 //! A file with its names and types resolved. Knows nothing of the solver.
 
+mod arithmetic;
+mod arrays;
 mod assertions;
+mod constants;
 mod declarations;
 mod definitions;
 mod effects;
+mod expansion;
 mod expr;
 mod expressions;
 mod function;
+mod ghosts;
 mod graphs;
 mod history;
 mod index;
+mod loops;
 mod operations;
 mod order;
 mod plankton;
+mod predicates;
 mod print;
 mod quantifiers;
 mod resolver;
@@ -24,7 +31,7 @@ mod tests;
 mod updates;
 mod writes;
 
-pub use expr::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Path, Type};
+pub use expr::{Assertion, Claim, Conjunct, EnumType, Expr, ExprKind, Operator, Origin, Path, Type};
 pub use function::{
     Block, Contract, Function, Loop, LoopKind, Operation, OperationKind, Role, Spread, Statement, StatementKind,
     Variable, Writes,
@@ -38,6 +45,7 @@ use crate::syntax::ast::{Intent, ItemKind};
 use crate::syntax::{Reuse, Tree};
 use resolver::{Resolver, Signature};
 use reuse::Stock;
+use std::ops::Range;
 
 pub type StructId = usize;
 /// A position in [`Struct::fields`].
@@ -67,7 +75,10 @@ pub struct Program {
 #[derive(Default)]
 pub struct Declarations {
     pub structs: Vec<Struct>,
+    pub enums: Vec<Enum>,
     pub globals: Vec<Global>,
+    /// In source order.
+    pub definitions: Vec<Definition>,
     pub flows: Vec<Flow>,
     pub generators: Vec<Generator>,
     pub invariants: Vec<Invariant>,
@@ -103,16 +114,38 @@ pub struct Struct {
     pub fields: Vec<Field>,
 }
 
+/// An array is one field for each element, in a row. They are called `child[0]`, `child[1]` and so on.
 pub struct Field {
     pub name: String,
     pub span: Span,
     pub ty: Type,
+    pub ghost: bool,
+}
+
+/// A member is the number of its position.
+pub struct Enum {
+    pub name: String,
+    pub span: Span,
+    pub members: Vec<String>,
+}
+
+/// A pure function or a named assertion. Each use is expanded, so only messages and editors need this.
+pub struct Definition {
+    pub name: String,
+    /// All of its text.
+    pub span: Span,
+    /// The parameters, and then the names that the body binds.
+    pub variables: Vec<Variable>,
+    pub parameters: usize,
+    /// The body, if it is an assertion or a truth value and has no error.
+    pub assertion: Option<Assertion>,
 }
 
 pub struct Global {
     pub name: String,
     pub span: Span,
     pub ty: Type,
+    pub ghost: bool,
     /// The invariant or rely that names it, after which only `__init__` may assign it. A rely fixes no lock.
     pub fixed_by: Option<Span>,
 }
@@ -140,6 +173,7 @@ pub struct Generator {
 /// A `def @contains`. Variable 0 is the node, and 1 the key.
 pub struct Contains {
     pub owner: StructId,
+    pub variables: Vec<Variable>,
     pub body: Expr,
     /// Whether it is the only one for its struct, reads just its node's fields, and only tests the key.
     pub is_local: bool,
@@ -234,6 +268,7 @@ pub fn resolve_again(source: &str, tree: &Tree, indexed: bool, earlier: Program,
 fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) -> Program {
     let mut resolver = Resolver::new(source, tree.dialect, indexed);
     resolver.declare(tree);
+    resolver.check_definitions(tree);
     resolver.define(tree);
     resolver.collect_stubs(tree);
     resolver.stock = stock.filter(|_| !resolver.declarations.broken);
@@ -295,6 +330,7 @@ impl Declarations {
     pub fn type_name(&self, ty: Type) -> String {
         match ty {
             Type::Pointer(target) => return format!("{}*", self.structs[target].name),
+            Type::Enum(it) => &self.enums[it.id as usize].name,
             Type::Bool => "bool",
             Type::Nat => "nat",
             Type::Int => "int",
@@ -305,6 +341,38 @@ impl Declarations {
             Type::Amount => "flow_t",
         }
         .to_owned()
+    }
+
+    /// A number as a value of `ty` is spelt.
+    pub fn spell(&self, value: i64, ty: Type) -> String {
+        let members = if let Type::Enum(it) = ty { &self.enums[it.id as usize].members[..] } else { &[] };
+        let member = usize::try_from(value).ok().and_then(|place| members.get(place));
+        member.cloned().unwrap_or_else(|| Printer::number(value, ty))
+    }
+
+    /// Where `origin` stands.
+    pub fn place_of(&self, origin: Origin) -> Span {
+        let start = self.definitions[origin.definition].span.start;
+        Span { start: start + origin.within.start, end: start + origin.within.end }
+    }
+}
+
+impl Struct {
+    /// The field that is declared as `name`, or the elements of that array.
+    pub fn fields_named(&self, name: &str) -> Option<Range<FieldId>> {
+        let first = self.fields.iter().position(|field| field.declared_name() == name)?;
+        Some(first..first + self.fields[first..].iter().take_while(|field| field.declared_name() == name).count())
+    }
+}
+
+impl Field {
+    /// Its name without an index.
+    pub fn declared_name(&self) -> &str {
+        self.name.split_once('[').map_or(&self.name, |(array, _)| array)
+    }
+
+    pub fn is_element(&self) -> bool {
+        self.name.ends_with(']')
     }
 }
 

@@ -1,6 +1,6 @@
 //! Which functions are operations of a set: those with `@linearizes`, and those that have the name and form of one.
 
-use super::resolver::{Resolved, Resolver};
+use super::resolver::{Context, Resolved, Resolver};
 use super::{
     Assertion, Expr, ExprKind, Function, FunctionId, Operation, OperationKind, Operations, StatementKind, Type,
 };
@@ -81,7 +81,8 @@ impl Resolver<'_> {
 
     /// Reports `what` unless the file says which keys a node holds.
     pub fn needs_contains(&mut self, span: Span, what: &str) -> Resolved<()> {
-        if self.declarations.search_structure {
+        // The uses of a definition will tell.
+        if self.declarations.search_structure || self.context == Context::Definition {
             return Ok(());
         }
         if self.declarations.broken {

@@ -96,7 +96,7 @@ impl Resolver<'_> {
     /// Its outermost conjuncts need no steps between them: each must hold however long the thread waits before it.
     pub fn assert_in_steps(&mut self, span: Span, assertion: Assertion) {
         let only_annotates = |part: &Expr| match part.kind {
-            ExprKind::Variable(id) => self.variables[id].role == Role::Ghost,
+            ExprKind::Variable(id) => self.variables[id].role == Role::Matched,
             ExprKind::Contents | ExprKind::Once(_) => true,
             _ => {
                 matches!(part.kind, ExprKind::Flow(..) | ExprKind::Inflow(..) | ExprKind::Old(_) | ExprKind::Shared(_))
@@ -109,14 +109,14 @@ impl Resolver<'_> {
             return self.emit(span, StatementKind::Assert(assertion));
         }
         let mut together = Vec::new();
-        for Conjunct { span: at, claim, .. } in assertion.conjuncts {
+        for Conjunct { span: at, claim, origin, .. } in assertion.conjuncts {
             let Claim::Fact(fact) = claim else { continue };
             let (fact, steps) = self.with_effects(|this| this.in_steps(fact));
             if !steps.is_empty() && !together.is_empty() {
                 self.emit(span, StatementKind::Assert(Assertion { conjuncts: std::mem::take(&mut together) }));
             }
             steps.into_iter().for_each(|step| self.emit(step.span, step.kind));
-            together.push(Conjunct::new(at, Claim::Fact(fact)));
+            together.push(Conjunct { origin, ..Conjunct::new(at, Claim::Fact(fact)) });
         }
         self.emit(span, StatementKind::Assert(Assertion { conjuncts: together }));
     }
@@ -156,7 +156,8 @@ impl Resolver<'_> {
     /// at hand, and asks nothing of other nodes. So `x->next != Head` is `x == Head ==> x->next != x`.
     pub fn at_named_globals(&mut self, body: &ast::Expr, mut conjunct: Expr) -> Expr {
         const NODE: usize = 0;
-        if self.dialect != Dialect::Plankton {
+        // Plankton has no definitions, so what comes of one is taken as it is written.
+        if self.dialect != Dialect::Plankton || !body.span.covers(conjunct.span) {
             return conjunct;
         }
         let (span, formula) = (conjunct.span, formula_around(body, conjunct.span));
@@ -182,12 +183,13 @@ impl Resolver<'_> {
     fn globals_in(&self, formula: &ast::Expr, ty: Type) -> Option<Vec<GlobalId>> {
         let (mut globals, mut is_plain) = (Vec::new(), true);
         formula.walk(&mut |part| match &part.kind {
-            ast::ExprKind::Name if !self.names.contains_key(self.text(part.span)) => {
+            ast::ExprKind::Name if !self.scopes.names.contains_key(self.text(part.span)) => {
                 globals.extend(self.globals.get(self.text(part.span)));
             }
             ast::ExprKind::Binary(it) => is_plain &= !matches!(it.operator, Sign::Implies | Sign::Or | Sign::Star),
             ast::ExprKind::Not(inner) => is_plain &= !matches!(inner.kind, ast::ExprKind::Paren(_)),
-            ast::ExprKind::Conditional(_) => is_plain = false,
+            ast::ExprKind::Conditional(_) | ast::ExprKind::Range(_) => is_plain = false,
+            ast::ExprKind::Call(call) if self.is_use(call) => is_plain = false,
             _ => {}
         });
         globals.sort_unstable();

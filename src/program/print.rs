@@ -19,6 +19,7 @@ enum Level {
     Implies,
     Comparison,
     Sum,
+    Remainder,
     Not,
     Atom,
 }
@@ -53,7 +54,7 @@ impl Printer<'_> {
         format!("{} {name}: {}", self.declarations.type_name(*ty), self.expr(body))
     }
 
-    /// A number as a value of `ty` is spelt.
+    /// Like [`Declarations::spell`], for a type that is no enum.
     pub fn number(value: i64, ty: Type) -> String {
         match value {
             i64::MAX if ty == Type::Amount => "INF".to_owned(),
@@ -72,7 +73,7 @@ impl Printer<'_> {
         let Declarations { structs, globals, flows, .. } = self.declarations;
         let atom = match &expr.kind {
             ExprKind::Truth(value) => value.to_string(),
-            ExprKind::Number(value) => Self::number(*value, expr.ty),
+            ExprKind::Number(value) => self.declarations.spell(*value, expr.ty),
             ExprKind::Null if expr.ty == Type::Thread => "UNLOCKED".to_owned(),
             ExprKind::Null => "NULL".to_owned(),
             ExprKind::NoKeys => "0".to_owned(),
@@ -82,6 +83,10 @@ impl Printer<'_> {
             ExprKind::Field(base, field) => {
                 let name = if let Type::Pointer(owner) = base.ty { &structs[owner].fields[*field].name } else { "?" };
                 format!("{}->{name}", self.at(Level::Atom, base))
+            }
+            ExprKind::Element(parts) => {
+                let first = self.expr(&parts[1]);
+                format!("{}[{}]", first.trim_end_matches("[0]"), self.expr(&parts[0]))
             }
             ExprKind::Flow(base, flow) => format!("{}->_flow{}", self.at(Level::Atom, base), flows[*flow].selector()),
             ExprKind::Inflow(base, flow) => {
@@ -106,7 +111,7 @@ impl Printer<'_> {
     }
 
     fn binary(&self, operator: Operator, [left, right]: &[Expr; 2]) -> (String, Level) {
-        use Level::{And, Comparison, Implies, Not, Or, Sum};
+        use Level::{And, Comparison, Implies, Not, Or, Remainder, Sum};
         let beside_or = |operand: &Expr, usual| match operand.kind {
             ExprKind::Binary(Operator::Implies, _) => Comparison,
             _ => usual,
@@ -126,7 +131,12 @@ impl Printer<'_> {
             Operator::Greater => comparison(">"),
             Operator::AtLeast => comparison(">="),
             Operator::Member | Operator::Subset => comparison("in"),
-            Operator::Add | Operator::Union => ("+", Sum, Sum, Not),
+            Operator::Add | Operator::Union => ("+", Sum, Sum, Remainder),
+            Operator::Subtract if left.as_number() == Some(0) => {
+                return (format!("-{}", self.at(Level::Atom, right)), Not);
+            }
+            Operator::Subtract => ("-", Sum, Sum, Remainder),
+            Operator::Remainder => ("%", Remainder, Remainder, Not),
             Operator::Meet => ("&", Sum, Sum, Not),
             Operator::Without => ("\\", Sum, Sum, Not),
         };

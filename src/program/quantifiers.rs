@@ -8,13 +8,19 @@ use crate::syntax::ast::{self, ExprKind as Syntax};
 impl Resolver<'_> {
     /// Whether the call is the quantifier. A declared `forall` wins, but no function takes a `Node* n: P`.
     pub fn is_forall(&self, call: &ast::Call) -> bool {
-        let binds = || call.arguments.iter().any(|it| matches!(it.kind, Syntax::Binder(_)));
+        let binds = || call.arguments.iter().any(|it| matches!(it.kind, Syntax::Binder(_) | Syntax::Range(_)));
         self.text(call.name) == "forall" && (!self.functions.contains_key("forall") || binds())
+    }
+
+    /// The range, if the call is a `forall` over one.
+    pub fn range_of<'a>(&self, call: &'a ast::Call) -> Option<&'a ast::IndexRange> {
+        let [ast::Expr { kind: Syntax::Range(range), .. }] = &call.arguments[..] else { return None };
+        (self.text(call.name) == "forall").then_some(range)
     }
 
     pub fn forall(&mut self, span: Span, call: &ast::Call) -> Resolved<Claim> {
         let [ast::Expr { kind: Syntax::Binder(binder), .. }] = &call.arguments[..] else {
-            return Err(self.mistyped(span, "this is written `forall(Node* n: P)`"));
+            return Err(self.mistyped(span, "this is written `forall(Node* n: P)` or `forall(nat i < 4: P)`"));
         };
         let (variable, body) = self.binder(binder, "`forall`")?;
         let name = &self.variables[variable].name;
@@ -37,14 +43,15 @@ impl Resolver<'_> {
         Err(self.report(error))
     }
 
-    pub fn path(&mut self, span: Span, call: &ast::Call, selector: Span) -> Resolved<Claim> {
+    pub fn path(&mut self, span: Span, selection: &ast::Selection) -> Resolved<Claim> {
+        let (call, selector) = (&selection.call, selection.field);
         let [from, to, ast::Expr { kind: Syntax::Binder(binder), .. }] = &call.arguments[..] else {
             let field = self.text(selector);
             return Err(self.mistyped(span, format!("this is written `Path[{field}](a, b, Node* n: P)`")));
         };
         let ty = self.ty(&binder.variable.ty)?;
         let Type::Pointer(owner) = ty else { return Err(self.echo()) };
-        let field = self.field(owner, selector).and_then(|(field, target)| {
+        let field = self.field(owner, selector, selection.index.as_deref()).and_then(|(field, target)| {
             if target == ty {
                 return Ok(field);
             }

@@ -1,12 +1,14 @@
 //! The state of name resolution: what is in scope, and what has gone wrong.
 
+use super::expansion::Expansion;
+use super::predicates::Template;
 use super::reuse::Stock;
 use super::{Declarations, FlowId, FunctionId, GlobalId, Index, Role, Statement, StructId, Symbol, SymbolKind};
-use super::{Type, Variable, VariableId};
+use super::{EnumType, Expr, Type, Variable, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::spelling;
 use crate::syntax::{Dialect, ast};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Errors that get a suggestion. Each looks at all known names.
 const MOST_SUGGESTIONS: usize = 100;
@@ -29,6 +31,10 @@ pub enum Context {
     Rely,
     /// The relation of a `@spread`.
     Spread,
+    /// The body of a definition, on its own. What it may use is decided at each use.
+    Definition,
+    /// The value of a global constant, or the size of an array.
+    Constant,
     /// A field value or an inflow of a graph.
     GraphValue,
     GraphConstraint,
@@ -39,7 +45,29 @@ pub enum Context {
 pub struct Signature {
     pub inline: bool,
     pub parameters: Vec<Type>,
+    /// For each parameter.
+    pub ghosts: Vec<bool>,
     pub results: Vec<Type>,
+}
+
+/// What a name inside an item stands for.
+#[derive(Clone)]
+pub enum Meaning {
+    Variable(VariableId),
+    /// A local constant, an index or an argument, with the name in its declaration. Each use is a copy of the value.
+    Value(Span, Box<Expr>),
+    /// Its declaration has an error.
+    Broken,
+}
+
+/// The names inside an item.
+#[derive(Default)]
+pub struct Scopes<'s> {
+    pub names: FxHashMap<&'s str, Meaning>,
+    /// The names of the open scopes, in order, each with what it hides.
+    bound: Vec<(&'s str, Option<Meaning>)>,
+    /// Where the innermost scope starts in `bound`, and where it ends in the text.
+    innermost: (usize, u32),
 }
 
 pub struct Resolver<'s> {
@@ -50,7 +78,11 @@ pub struct Resolver<'s> {
     pub index: Index,
     pub indexed: bool,
     pub structs: FxHashMap<&'s str, StructId>,
+    pub enums: FxHashMap<&'s str, EnumType>,
     pub globals: FxHashMap<&'s str, GlobalId>,
+    /// The global constants and the members of enums, each with its name. One with an error has no value.
+    pub constants: FxHashMap<&'s str, (Span, Option<Expr>)>,
+    pub definitions: FxHashMap<&'s str, Template<'s>>,
     pub functions: FxHashMap<&'s str, (FunctionId, Span)>,
     /// `None` where the signature has an error.
     pub signatures: Vec<Option<Signature>>,
@@ -66,12 +98,9 @@ pub struct Resolver<'s> {
     /// The flow that `ZERO` belongs to, if the context has one.
     pub flow: Option<FlowId>,
     pub variables: Vec<Variable>,
-    /// The names in scope. One whose declaration has an error has no variable.
-    pub names: FxHashMap<&'s str, Option<VariableId>>,
-    /// The names of the open scopes, in order, each with what it hides.
-    bound: Vec<(&'s str, Option<Option<VariableId>>)>,
-    /// Where the innermost scope starts in `bound`, and where it ends in the text.
-    scope: (usize, u32),
+    pub ghosts: FxHashSet<VariableId>,
+    pub scopes: Scopes<'s>,
+    pub expansion: Expansion,
     item_start: u32,
     /// The statements that must run before the expression at hand, where it may have effects.
     pub prelude: Option<Vec<Statement>>,
@@ -91,7 +120,10 @@ impl<'s> Resolver<'s> {
             index: Index::default(),
             indexed,
             structs: FxHashMap::default(),
+            enums: FxHashMap::default(),
             globals: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            definitions: FxHashMap::default(),
             functions: FxHashMap::default(),
             signatures: Vec::new(),
             stock: None,
@@ -101,9 +133,9 @@ impl<'s> Resolver<'s> {
             context: Context::Code,
             flow: None,
             variables: Vec::new(),
-            names: FxHashMap::default(),
-            bound: Vec::new(),
-            scope: (0, 0),
+            ghosts: FxHashSet::default(),
+            scopes: Scopes::default(),
+            expansion: Expansion::default(),
             item_start: 0,
             prelude: None,
             loops: 0,
@@ -114,10 +146,12 @@ impl<'s> Resolver<'s> {
 
     pub fn start(&mut self, item: &ast::Item) {
         (self.quiet, self.failed) = (item.broken, item.broken);
-        (self.flow, self.scope, self.item_start) = (None, (0, item.span.end), item.span.start);
+        (self.flow, self.scopes.innermost, self.item_start) = (None, (0, item.span.end), item.span.start);
         self.variables.clear();
-        self.names.clear();
-        self.bound.clear();
+        self.ghosts.clear();
+        self.scopes.names.clear();
+        self.scopes.bound.clear();
+        self.expansion = Expansion::default();
     }
 
     pub fn text(&self, span: Span) -> &'s str {
@@ -127,7 +161,9 @@ impl<'s> Resolver<'s> {
     pub fn report(&mut self, diagnostic: Diagnostic) -> Reported {
         self.failed = true;
         let echoes_flow = self.unknown_flow && matches!(diagnostic.code, Code::Type | Code::Generator);
-        if !self.quiet && !echoes_flow {
+        let diagnostic = self.expansion.at_use(diagnostic);
+        // The instances of one text have the same faults.
+        if !self.quiet && !echoes_flow && self.diagnostics.last() != Some(&diagnostic) {
             self.diagnostics.push(diagnostic);
         }
         Reported
@@ -166,54 +202,85 @@ impl<'s> Resolver<'s> {
     }
 
     pub fn symbol(&mut self, span: Span, kind: SymbolKind, ty: Option<Type>, scope: Option<Span>) {
-        if self.indexed {
-            self.index.symbols.push(Symbol { span, kind, ty, scope });
+        if self.indexed && !self.expansion.is_inside_definition() {
+            self.index.symbols.push(Symbol { span, kind, ty, scope, ghost: false });
         }
     }
 
+    /// Notes that the name at `span`, which has just been declared, is a ghost.
+    pub fn mark_ghost(&mut self, span: Span) {
+        self.index.symbols.last_mut().filter(|it| it.span == span).into_iter().for_each(|it| it.ghost = true);
+    }
+
     pub fn refer(&mut self, span: Span, definition: Span) {
-        if self.indexed {
+        if self.indexed && !self.expansion.is_inside_definition() {
             self.index.uses.push((span, definition));
         }
     }
 
     /// Runs `inside` in a scope that ends at `end`, and gives the variables that it declared too.
     pub fn scoped<T>(&mut self, end: u32, inside: impl FnOnce(&mut Self) -> T) -> (T, Vec<VariableId>) {
-        let (outer, first) = (std::mem::replace(&mut self.scope, (self.bound.len(), end)), self.variables.len());
-        let result = inside(self);
-        for (name, hidden) in self.bound.drain(self.scope.0..).rev() {
+        let outer = std::mem::replace(&mut self.scopes.innermost, (self.scopes.bound.len(), end));
+        let (first, result) = (self.variables.len(), inside(self));
+        let Scopes { names, bound, innermost } = &mut self.scopes;
+        for (name, hidden) in bound.drain(innermost.0..).rev() {
             match hidden {
-                Some(hidden) => self.names.insert(name, hidden),
-                None => self.names.remove(name),
+                Some(hidden) => names.insert(name, hidden),
+                None => names.remove(name),
             };
         }
-        self.scope = outer;
+        *innermost = outer;
         (result, (first..self.variables.len()).collect())
     }
 
-    /// Declares the name at `span`. It may hide a global, but no other variable.
+    /// Declares the name at `span`. It may hide a global or a global constant, but no other name of the item.
     pub fn bind(&mut self, span: Span, ty: Resolved<Type>, role: Role) -> Resolved<VariableId> {
-        let name = self.text(span);
+        let name = self.unused(span)?;
         let in_graph = matches!(role, Role::Node | Role::Symbol);
-        if let Some(&Some(first)) = self.names.get(name) {
-            return Err(self.twice(span, self.variables[first].span));
-        }
         let variable = ty.map(|ty| {
-            let scope = Span { start: if in_graph { self.item_start } else { span.start }, end: self.scope.1 };
+            let scope =
+                Span { start: if in_graph { self.item_start } else { span.start }, end: self.scopes.innermost.1 };
             self.symbol(span, SymbolKind::Variable(role), Some(ty), Some(scope));
             self.add_variable(name.to_owned(), span, ty, role)
         });
-        let hidden = self.names.insert(name, variable.as_ref().ok().copied());
-        self.bound.push((name, hidden));
+        self.give_meaning(name, variable.as_ref().map_or(Meaning::Broken, |&id| Meaning::Variable(id)));
         variable
+    }
+
+    /// Like [`Self::bind`], for a name that stands for `value`.
+    pub fn bind_value(&mut self, span: Span, kind: SymbolKind, value: Resolved<Expr>) -> Resolved<()> {
+        let name = self.unused(span)?;
+        self.give_meaning(name, Meaning::Broken);
+        let value = value?;
+        self.symbol(span, kind, Some(value.ty), Some(Span { start: span.start, end: self.scopes.innermost.1 }));
+        self.scopes.names.insert(name, Meaning::Value(span, Box::new(value)));
+        Ok(())
     }
 
     /// Declares a name that has no definition in the text, and so may hide any other. `span` is what brings it in.
     pub fn bind_implicit(&mut self, name: &'s str, span: Span, ty: Type) -> VariableId {
         let variable = self.add_variable(name.to_owned(), span, ty, Role::Bound);
-        let hidden = self.names.insert(name, Some(variable));
-        self.bound.push((name, hidden));
+        self.give_meaning(name, Meaning::Variable(variable));
         variable
+    }
+
+    fn unused(&mut self, span: Span) -> Resolved<&'s str> {
+        let name = self.text(span);
+        match self.scopes.names.get(name) {
+            Some(&Meaning::Variable(first)) => Err(self.twice(span, self.variables[first].span)),
+            Some(&Meaning::Value(first, _)) => Err(self.twice(span, first)),
+            Some(Meaning::Broken) | None => Ok(name),
+        }
+    }
+
+    fn give_meaning(&mut self, name: &'s str, meaning: Meaning) {
+        let hidden = self.scopes.names.insert(name, meaning);
+        self.scopes.bound.push((name, hidden));
+    }
+
+    /// Whether the name stands for something that has a value.
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.scopes.names.contains_key(name) || self.globals.contains_key(name) || self.constants.contains_key(name)
     }
 
     pub fn add_variable(&mut self, name: String, span: Span, ty: Type, role: Role) -> VariableId {
@@ -230,8 +297,13 @@ impl<'s> Resolver<'s> {
             ("thread_t", Type::Thread),
         ];
         let name = self.type_word(ty);
-        match (BUILT_IN.iter().find(|(known, _)| *known == name), ty.pointer) {
-            (Some((_, built_in)), false) => return Ok(*built_in),
+        let plain = BUILT_IN.iter().find(|(known, _)| *known == name).map(|it| it.1).or_else(|| {
+            let it = *self.enums.get(name)?;
+            self.refer(ty.name, self.declarations.enums[it.id as usize].span);
+            Some(Type::Enum(it))
+        });
+        match (plain, ty.pointer) {
+            (Some(plain), false) => return Ok(plain),
             (Some(_), true) => {
                 return Err(
                     self.mistyped(ty.name, format!("only structs have pointers, and `{}` is none", self.text(ty.name)))
@@ -249,11 +321,15 @@ impl<'s> Resolver<'s> {
                 }
             }
             None if name == "flow_t" => {
-                Err(self.mistyped(ty.name, "only the second parameter of an `@edge` is a `flow_t`"))
+                Err(self.mistyped(ty.name, "`flow_t` stands only in the head of an `@edge` or of a definition"))
+            }
+            None if matches!(name, "const" | "ghost") => {
+                Err(self.mistyped(ty.name, format!("a type follows `{name}`, as in `{name} int n = 0;`")))
             }
             None => {
                 let known = |this: &Self| {
-                    BUILT_IN.iter().map(|it| it.0).chain(this.structs.keys().copied()).map(str::to_owned).collect()
+                    let declared = this.structs.keys().chain(this.enums.keys()).copied();
+                    BUILT_IN.iter().map(|it| it.0).chain(declared).map(str::to_owned).collect()
                 };
                 Err(self.undeclared(ty.name, format!("there is no type `{name}`"), known))
             }
@@ -266,24 +342,6 @@ impl<'s> Resolver<'s> {
             "int" if self.dialect == Dialect::Plankton => "data_t",
             name => name,
         }
-    }
-
-    pub fn field(&mut self, owner: StructId, name: Span) -> Resolved<(usize, Type)> {
-        let (text, id, owner) = (self.text(name), owner, &self.declarations.structs[owner]);
-        if let Some(id) = owner.fields.iter().position(|field| field.name == text) {
-            let (definition, ty) = (owner.fields[id].span, owner.fields[id].ty);
-            self.refer(name, definition);
-            return Ok((id, ty));
-        }
-        let known = |this: &Self| {
-            this.declarations.structs[id]
-                .fields
-                .iter()
-                .map(|field| field.name.clone())
-                .chain(["_flow".into(), "_inflow".into()])
-                .collect()
-        };
-        Err(self.undeclared(name, format!("`{}` has no field `{text}`", owner.name), known))
     }
 
     /// The flow called `name`, or the only one. `at` is what needs it, and `example` shows how to name one there.

@@ -13,14 +13,14 @@ shift_fields! {
     Variable { span; name, ty, role }
     Block { span, statements; declared }
     Statement { span, kind; }
-    Loop { head, invariant, prelude, condition, body; kind }
+    Loop { head, invariant, prelude, condition, body, step; kind, counters }
     Assertion { conjuncts; }
-    Conjunct { span, guard, claim; }
+    Conjunct { span, guard, claim; origin }
     Expr { span, kind; ty }
     Graph { span, keyword, name, variables, nodes, constraints, assertions; item, title, broken }
     GraphNode { fields, inflows; ty }
     Inflow { value; flow, source }
-    Symbol { span, scope; kind, ty }
+    Symbol { span, scope; kind, ty, ghost }
 }
 
 impl Shift for String {
@@ -49,7 +49,11 @@ impl Shift for StatementKind {
             }
             Self::Assume(it) | Self::Lock(it) | Self::Unlock(it) => it.shift(by),
             Self::Assert(assertion) => assertion.shift(by),
-            Self::Declare(_) | Self::Malloc { variable: _, ty: _, name: _ } | Self::Stub(..) | Self::Break => {}
+            Self::Declare(_)
+            | Self::Malloc { variable: _, ty: _, name: _ }
+            | Self::Stub(..)
+            | Self::Break
+            | Self::Continue => {}
         }
     }
 }
@@ -73,6 +77,7 @@ impl Shift for ExprKind {
             Self::Old(it) | Self::Not(it) | Self::Shared(it) | Self::Once(it) => it.shift(by),
             Self::Binary(_, parts) | Self::Interval(parts, _) => parts.shift(by),
             Self::Conditional(parts) => parts.shift(by),
+            Self::Element(parts) => parts.shift(by),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Functions and their statements.
 
+use super::constants::literal;
 use super::resolver::{Context, Resolved, Resolver, Signature, each};
-use super::{Assertion, Block, Claim, Conjunct, Contract, Expr, ExprKind, Function, Loop, Operator, Printer, Role};
+use super::{Assertion, Block, Claim, Conjunct, Contract, Expr, ExprKind, Function, Operator, Printer, Role};
 use super::{StatementKind, SymbolKind, Type};
 use crate::diagnostic::{Code, Diagnostic, Span, counted};
-use crate::limits;
-use crate::syntax::ast::{self, AssertKind, ClauseKind, Intent, ItemKind, LoopKind, StatementKind as Syntax};
+use crate::syntax::ast::{self, AssertKind, ClauseKind, Intent, ItemKind, StatementKind as Syntax};
 use crate::syntax::{Dialect, Tree};
 
 impl Resolver<'_> {
@@ -18,8 +18,9 @@ impl Resolver<'_> {
                 _ => continue,
             };
             self.start(item);
-            match self.functions.get(self.text(name)) {
-                Some(&(_, first)) => drop(self.twice(name, first)),
+            let defined = self.definitions.get(self.text(name)).map(|it| it.syntax.name);
+            match self.functions.get(self.text(name)).map(|it| it.1).or(defined) {
+                Some(first) => drop(self.twice(name, first)),
                 None => drop(self.functions.insert(self.text(name), (found.len(), name))),
             }
             self.symbol(name, SymbolKind::Function, None, None);
@@ -56,21 +57,25 @@ impl Resolver<'_> {
                 "this starts with nothing: declare it as `void __init__()`, without `@requires`",
             ));
         }
-        Ok(Signature { inline: function.inline, parameters: parameters?, results: results? })
+        let ghosts = function.parameters.iter().map(|parameter| parameter.ghost).collect();
+        Ok(Signature { inline: function.inline, parameters: parameters?, ghosts, results: results? })
     }
 
     fn function(&mut self, id: usize, function: &ast::Function) -> Option<(Option<Contract>, Option<Block>)> {
         let signature = self.signatures[id].as_ref()?;
         let parameters = signature.parameters.clone();
         (self.results, self.context, self.loops) = (signature.results.clone(), Context::Code, 0);
-        each(function.parameters.iter().zip(parameters).map(|(it, ty)| self.bind(it.name, Ok(ty), Role::Parameter)))
-            .ok()?;
+        let bound = function.parameters.iter().zip(parameters).map(|(it, ty)| {
+            self.bind(it.name, Ok(ty), Role::Parameter).map(|variable| it.ghost.then(|| self.haunt(variable)))
+        });
+        each(bound).ok()?;
         for index in 0..self.results.len() {
             let name = if self.results.len() == 1 { "result".to_owned() } else { format!("result{}", index + 1) };
             self.add_variable(name, function.name, self.results[index], Role::Result);
         }
         let contract = self.contract(function);
         let body = self.block(&function.body);
+        self.check_ghosts(&body);
         self.add_spare_variables(function.name, &body);
         // The grammar recovers only inside bodies, so the contract of a function that has a tree is whole.
         Some((contract.ok(), (!self.failed).then_some(body)))
@@ -80,9 +85,7 @@ impl Resolver<'_> {
     fn add_spare_variables(&mut self, span: Span, body: &Block) {
         let mut is_needed = false;
         body.walk(&mut |it| is_needed |= matches!(&it.kind, StatementKind::Loop(it) if it.invariant.is_none()));
-        let is_free = |name: &String| {
-            !self.globals.contains_key(name.as_str()) && self.variables.iter().all(|it| it.name != *name)
-        };
+        let is_free = |name: &String| !self.is_declared(name) && self.variables.iter().all(|it| it.name != *name);
         let name = (0..).map(|number| if number == 0 { "n".to_owned() } else { format!("n{number}") }).find(is_free);
         for ty in (0..self.declarations.structs.len()).map(Type::Pointer).filter(|_| is_needed) {
             if let Some(name) = name.clone().filter(|_| self.variables.iter().any(|it| it.ty == ty)) {
@@ -127,26 +130,35 @@ impl Resolver<'_> {
     }
 
     pub fn block(&mut self, block: &ast::Block) -> Block {
-        let (((), statements), declared) = self.scoped(block.span.end, |this| {
-            this.with_effects(|this| {
-                for statement in &block.statements {
-                    if let Ok(Some(kind)) = this.statement(statement) {
-                        this.emit(statement.span, kind);
-                    }
-                }
-            })
-        });
+        let (((), statements), declared) =
+            self.scoped(block.span.end, |this| this.with_effects(|this| this.statements(block)));
         Block { span: block.span, statements, declared }
+    }
+
+    /// Emits the statements of `block`, in the scope at hand.
+    pub fn statements(&mut self, block: &ast::Block) {
+        for statement in &block.statements {
+            if let Ok(Some(kind)) = self.statement(statement) {
+                self.emit(statement.span, kind);
+            }
+        }
     }
 
     /// Emits what must run first, and gives what is left of the statement.
     fn statement(&mut self, statement: &ast::Statement) -> Resolved<Option<StatementKind>> {
         let span = statement.span;
         Ok(Some(match &*statement.kind {
+            Syntax::Declare(it) if it.is_constant() => return self.declare_local_constants(it).map(|()| None),
             Syntax::Declare(declaration) => return self.declare_locals(span, declaration).map(|()| None),
             Syntax::Assign { target, value } => {
                 let places = self.places(target)?;
                 self.assignment(span, places, value)?
+            }
+            Syntax::Change { target, sign, amount } => self.change(target, *sign, amount.as_ref())?,
+            Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), span, .. }) if self.is_use(call) => {
+                let message = format!("`{}` is a definition, so this does nothing", self.text(call.name));
+                let help = "to prove it here, write `@assert` in front";
+                return Err(self.report(Diagnostic::new(Code::Type, *span, message).help(help)));
             }
             Syntax::Evaluate(ast::Expr { kind: ast::ExprKind::Call(call), span, .. }) if self.is_flow_command(call) => {
                 self.flow_command(*span, call)?
@@ -162,12 +174,7 @@ impl Resolver<'_> {
                 let otherwise = otherwise.as_ref().map(|block| self.block(block)).unwrap_or_default();
                 StatementKind::If { condition: condition?, then, otherwise }
             }
-            Syntax::Loop(it) if self.loops == limits::LOOP_DEPTH => {
-                let message = format!("loops are nested more than {} deep", limits::LOOP_DEPTH);
-                return Err(self
-                    .report(Diagnostic::new(Code::Limit, it.head, message).help("move the inner ones to a function")));
-            }
-            Syntax::Loop(it) => StatementKind::Loop(Box::new(self.scoped(span.end, |this| this.repetition(it)).0?)),
+            Syntax::Loop(it) => self.repetition(span, it)?,
             Syntax::Choose(branches) => {
                 let mut blocks: Vec<Block> = branches.iter().map(|block| self.block(block)).collect();
                 // A single branch is a choice between it and nothing, but plankton always runs it.
@@ -179,9 +186,16 @@ impl Resolver<'_> {
             Syntax::Atomic(body) => StatementKind::Atomic(self.block(body)),
             Syntax::Update(body) => self.update(body)?,
             Syntax::Spread(spread) => self.spread(spread)?,
-            Syntax::Stub(member) => self.member(*member).map(|(owner, field)| StatementKind::Stub(owner, field))?,
+            Syntax::Stub(member) => {
+                self.member(*member)?.for_each(|(owner, field)| self.emit(span, StatementKind::Stub(owner, field)));
+                return Ok(None);
+            }
             Syntax::Break if self.loops == 0 => return Err(self.mistyped(span, "`break` stands outside any loop")),
             Syntax::Break => StatementKind::Break,
+            Syntax::Continue if self.loops == 0 => {
+                return Err(self.mistyped(span, "`continue` stands outside any loop"));
+            }
+            Syntax::Continue => StatementKind::Continue,
             Syntax::Return(None) if self.results.is_empty() => StatementKind::Return(Vec::new()),
             Syntax::Return(None) => {
                 return Err(
@@ -207,9 +221,12 @@ impl Resolver<'_> {
 
     fn declare_locals(&mut self, span: Span, declaration: &ast::Declaration) -> Resolved<()> {
         let ty = self.ty(&declaration.ty).ok();
-        let declared = declaration.names.iter().map(|(name, value)| {
-            let known = ty.ok_or_else(|| self.echo());
+        let declared = declaration.names.iter().map(|declarator @ ast::Declarator { name, value, .. }| {
+            let known = self.refuse_size(declarator).and_then(|()| ty.ok_or_else(|| self.echo()));
             let id = self.bind(*name, known, Role::Local)?;
+            if declaration.is_ghost() {
+                self.haunt(id);
+            }
             self.emit(span, StatementKind::Declare(id));
             if let Some(value) = value {
                 let place = Expr::new(*name, self.variables[id].ty, ExprKind::Variable(id));
@@ -241,27 +258,25 @@ impl Resolver<'_> {
         Ok(StatementKind::Assign { places, values })
     }
 
-    fn repetition(&mut self, it: &ast::Loop) -> Resolved<Loop> {
-        let clauses = it.invariants.iter().map(|clause| &clause.assertion);
-        let invariant = (!it.invariants.is_empty()).then(|| self.assertion(Context::Annotation, clauses));
-        let (condition, statements) =
-            self.with_effects(|this| it.condition.as_ref().map(|test| this.typed(test, Type::Bool)));
-        self.loops += 1;
-        let body = self.block(&it.body);
-        self.loops -= 1;
-        let prelude = Block { span: Span::default(), statements, declared: Vec::new() };
-        let (kind, condition) = match (it.kind, self.dialect) {
-            (LoopKind::Any, Dialect::Plankton) => {
-                (LoopKind::While, Some(Expr::new(it.head, Type::Bool, ExprKind::Truth(true))))
-            }
-            _ => (it.kind, condition.transpose()?),
-        };
-        Ok(Loop { kind, head: it.head, invariant: invariant.transpose()?, prelude, condition, body })
+    /// `target += amount` and the like. It is one step, as it would be if it were written out.
+    fn change(
+        &mut self,
+        target: &ast::Expr,
+        sign: ast::Operator,
+        amount: Option<&ast::Expr>,
+    ) -> Resolved<StatementKind> {
+        let places = self.places(target)?;
+        let (place, operator) =
+            (&places[0], if sign == ast::Operator::Plus { Operator::Add } else { Operator::Subtract });
+        let amount = amount.map_or(Ok(literal(place.span, 1)), |amount| self.infer(amount, Some(place.ty)))?;
+        let value = self.combine(place.span.to(Span::empty(amount.span.end)), operator, [place.clone(), amount])?;
+        let values = vec![self.require(value, place.ty)?];
+        Ok(StatementKind::Assign { places, values })
     }
 
     fn lock(&mut self, lock: &ast::Expr) -> Resolved<Expr> {
         let lock = self.typed(lock, Type::Thread)?;
-        if matches!(lock.kind, ExprKind::Field(..) | ExprKind::Global(_)) {
+        if matches!(lock.kind, ExprKind::Field(..) | ExprKind::Element(_) | ExprKind::Global(_)) {
             return Ok(lock);
         }
         Err(self.mistyped(lock.span, "a lock is a field or a global of type `thread_t`"))

@@ -1,3 +1,5 @@
+mod language;
+
 use super::{Claim, ExprKind, OperationKind, Operations, Printer, Program, Role, StatementKind, resolve};
 use crate::syntax::parse;
 

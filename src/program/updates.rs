@@ -31,7 +31,7 @@ impl Resolver<'_> {
             {
                 return Some((span, "a call by contract", "make the function `inline`, or call it outside the block"));
             }
-            StatementKind::Break | StatementKind::Return(_) => {
+            StatementKind::Break | StatementKind::Continue | StatementKind::Return(_) => {
                 return Some((span, "a jump out of it", "put the rest of the block under an `if`, and jump after it"));
             }
             StatementKind::Stub(..) => return Some((span, "a `@stub`", MOVE)),

@@ -15,7 +15,7 @@ impl Resolver<'_> {
         each(targets.map(|(target, alone)| {
             match target {
                 Target::Name(name) => self.written_name(name, alone, &mut writes)?,
-                Target::Member(member) => writes.fields.push(self.member(member)?),
+                Target::Member(member) => writes.fields.extend(self.member(member)?),
                 Target::Malloc => writes.allocates = true,
             }
             Ok(())
@@ -31,9 +31,9 @@ impl Resolver<'_> {
     fn written_name(&mut self, span: Span, alone: bool, writes: &mut Writes) -> Resolved<()> {
         let (name, mut definitions) = (self.text(span), Vec::new());
         for (owner, it) in self.declarations.structs.iter().enumerate() {
-            if let Some(field) = it.fields.iter().position(|field| field.name == name) {
-                writes.fields.push((owner, field));
-                definitions.push(it.fields[field].span);
+            if let Some(fields) = it.fields_named(name) {
+                definitions.push(it.fields[fields.start].span);
+                writes.fields.extend(fields.map(|field| (owner, field)));
             }
         }
         if let Some(&global) = self.globals.get(name) {
@@ -50,7 +50,8 @@ impl Resolver<'_> {
             }
             _ => {
                 let known = |this: &Self| {
-                    let fields = this.declarations.structs.iter().flat_map(|it| &it.fields).map(|it| it.name.as_str());
+                    let fields =
+                        this.declarations.structs.iter().flat_map(|it| &it.fields).map(|it| it.declared_name());
                     fields.chain(this.globals.keys().copied()).chain(["nothing", "malloc"]).map(str::to_owned).collect()
                 };
                 Err(self.undeclared(span, format!("there is no field or global `{name}`"), known))
@@ -58,15 +59,15 @@ impl Resolver<'_> {
         }
     }
 
-    /// `Node::next`
-    pub fn member(&mut self, member: ast::Member) -> Resolved<(StructId, FieldId)> {
+    /// `Node::next`, which is all elements if it names an array.
+    pub fn member(&mut self, member: ast::Member) -> Resolved<impl Iterator<Item = (StructId, FieldId)> + use<>> {
         let name = self.text(member.owner);
         let Some(&owner) = self.structs.get(name) else {
             let known = |this: &Self| this.structs.keys().map(|&it| it.to_owned()).collect();
             return Err(self.undeclared(member.owner, format!("there is no struct `{name}`"), known));
         };
         self.refer(member.owner, self.declarations.structs[owner].span);
-        Ok((owner, self.field(owner, member.field)?.0))
+        Ok(self.fields(owner, member.field)?.0.map(move |field| (owner, field)))
     }
 
     /// Reads tokens, so that a `@stub` counts in a function that has an error, or that is not resolved again.
@@ -74,9 +75,9 @@ impl Resolver<'_> {
         let stubs = tree.tokens.windows(4).filter(|tokens| tokens[0].kind == TokenKind::AtStub);
         let fields = stubs.filter_map(|tokens| {
             let (&owner, name) = (self.structs.get(self.text(tokens[1].span))?, self.text(tokens[3].span));
-            Some((owner, self.declarations.structs[owner].fields.iter().position(|field| field.name == name)?))
+            Some(self.declarations.structs[owner].fields_named(name)?.map(move |field| (owner, field)))
         });
-        let mut stubbed: Vec<(StructId, FieldId)> = fields.collect();
+        let mut stubbed: Vec<(StructId, FieldId)> = fields.flatten().collect();
         stubbed.sort_unstable();
         stubbed.dedup();
         self.declarations.stubbed = stubbed;

@@ -9,6 +9,7 @@ use super::inspect::recorder::{self, Recorder};
 use super::outcome::Outcome;
 use super::prover::{Options, Standing};
 use super::rules::axioms::{self, Axioms, SetRules};
+use super::rules::bounds;
 use super::rules::context::Setting;
 use super::rules::events::{Event, Observer, View};
 use super::rules::expansion::obstacle;
@@ -30,7 +31,7 @@ const MOST_RETRACTIONS: usize = 8;
 pub struct Theory {
     /// One for each generator.
     pub generators: Vec<GeneratorLaws>,
-    /// The errors of the rely.
+    /// The errors of the rely, and of the indexes in declarations.
     pub outcome: Outcome,
     inferred: Option<Vec<Rely>>,
     walkers: Vec<String>,
@@ -73,6 +74,9 @@ impl Theory {
             objection: None,
         };
         theory.objection = theory.axioms(program, Vec::new(), options).objection;
+        for overrun in if declarations.broken { Vec::new() } else { bounds::in_declarations(declarations, setup) } {
+            theory.outcome.diagnostics.push(explain::overrun::in_declaration(declarations, &overrun));
+        }
         if declarations.is_concurrent() && !declarations.broken {
             if declarations.rely.is_empty() {
                 let proposal = infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options));

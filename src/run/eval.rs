@@ -58,6 +58,7 @@ impl<'a> View<'a> {
             ExprKind::Variable(id) => *self.variables.get(*id).ok_or(Stop::Undefined)?,
             ExprKind::Global(id) => heap.globals[*id],
             ExprKind::Field(base, field) => heap.nodes[self.node(base)?].fields[*field],
+            ExprKind::Element(_) => self.eval(self.field_at(expr)?)?,
             ExprKind::Flow(base, flow) => heap.nodes[self.node(base)?].flow[*flow],
             ExprKind::Inflow(base, flow) => {
                 heap.inflow(*flow, self.node(base)?, heap.all() - self.named.ok_or(Stop::Undefined)?)?
@@ -77,6 +78,18 @@ impl<'a> View<'a> {
                 Value::Keys(above & Keys::below(self.eval(&bounds[1])?.number()?, closed[1]).ok_or(Stop::Undefined)?)
             }
         })
+    }
+
+    /// The field that `place` is, if it is an element, and else `place` itself. A declaration speaks of nodes that break
+    /// their invariant too, so there an index outside selects the nearest element.
+    pub fn field_at<'e>(&self, place: &'e Expr) -> Outcome<&'e Expr> {
+        let ExprKind::Element(parts) = &place.kind else { return Ok(place) };
+        let (index, fields) = (self.eval(&parts[0])?.number()?, &parts[1..]);
+        let nearest = index.clamp(0, fields.len() as i64 - 1);
+        if nearest != index && self.function.is_some() {
+            return Err(Stop::fault(Code::Bounds, place.span, Cause::Index(index)));
+        }
+        Ok(&fields[nearest as usize])
     }
 
     /// The node at `pointer`, which must be owned.
@@ -107,6 +120,10 @@ impl<'a> View<'a> {
             Operator::Member => Value::Truth(Keys::only(left.number()?).ok_or(Stop::Undefined)?.within(right.keys()?)),
             Operator::Subset => Value::Truth(left.keys()?.within(right.keys()?)),
             Operator::Add => Value::Number(value::add(left.number()?, right.number()?, ty).ok_or(Stop::Undefined)?),
+            Operator::Subtract => {
+                Value::Number(value::add(left.number()?, value::negate(right.number()?), ty).ok_or(Stop::Undefined)?)
+            }
+            Operator::Remainder => Value::Number(value::remainder(left.number()?, right.number()?)),
             Operator::Min => left.min(right),
             Operator::Max => left.max(right),
             Operator::Union => Value::Keys(left.keys()? | right.keys()?),
@@ -131,6 +148,11 @@ impl<'a> View<'a> {
             ExprKind::Binary(operator, sides) if sides[0].ty == Type::Bool => {
                 let alike = (part(0)? & part(1)?) | (!part(0)? & !part(1)?);
                 if *operator == Operator::Equal { alike } else { !alike }
+            }
+            ExprKind::Binary(_, sides) if sides.iter().any(|it| it.mentions(KEY) && !it.children().is_empty()) => {
+                Keys::such_that(|key| {
+                    View { variables: &[self.variables[0], Value::Number(key)], ..*self }.holds(test)
+                })?
             }
             ExprKind::Binary(operator, sides) if !sides.iter().all(|side| side.mentions(KEY)) => {
                 let key_first = sides[0].mentions(KEY);

@@ -34,6 +34,8 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     Null,
+    /// This index is outside its array.
+    Index(i64),
     Unowned(usize),
     RestUnowned,
     NamedTwice(usize),
@@ -69,6 +71,7 @@ impl Stop {
 impl fmt::Display for Cause {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
+            Self::Index(index) => write!(out, "the index {index} is outside its array"),
             Self::Null => write!(out, "this is NULL"),
             Self::Unowned(node) => write!(out, "n{node} is not owned"),
             Self::RestUnowned => write!(out, "`Obj(..)` is not owned"),

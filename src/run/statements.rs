@@ -36,10 +36,11 @@ impl<'p> Step<'_, 'p> {
                 call.tasks.extend([Task::Head(Part(it), frame), Task::Test(Part(it))]);
                 call.push(&it.prelude);
                 if it.kind == LoopKind::DoWhile {
-                    call.push(&it.body);
+                    call.push_round(it);
                 }
             }
             Some(Task::Test(Part(it))) => self.test(it)?,
+            Some(Task::Step(Part(it))) => self.thread.call_mut()?.push(&it.step),
             Some(Task::EndAtomic) => self.thread.atomic_depth -= 1,
             Some(Task::EndUpdate(span, before)) => {
                 (self.at, self.thread.in_update) = (span, false);
@@ -93,6 +94,7 @@ impl<'p> Step<'_, 'p> {
             StatementKind::Spread(_, block) => self.thread.call_mut()?.push(block),
             StatementKind::Stub(owner, field) => self.stub(*owner, *field)?,
             StatementKind::Break => self.thread.leave_loop()?,
+            StatementKind::Continue => self.thread.leave_round()?,
             StatementKind::Return(values) => {
                 let (values, call) = (self.values(values)?, self.thread.call_mut()?);
                 call.function.0.result_variables().zip(values).for_each(|(id, value)| call.variables[id] = value);
@@ -124,7 +126,7 @@ impl<'p> Step<'_, 'p> {
         match it.kind {
             _ if !again => self.thread.leave_loop()?,
             LoopKind::DoWhile => {}
-            LoopKind::While | LoopKind::Any => self.thread.call_mut()?.push(&it.body),
+            LoopKind::While | LoopKind::Any => self.thread.call_mut()?.push_round(it),
         }
         Ok(())
     }

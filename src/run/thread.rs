@@ -62,6 +62,8 @@ pub enum Task<'p> {
     /// Stays while the loop runs, with the loop's frame once it has one.
     Head(Part<'p, Loop>, Option<Owned>),
     Test(Part<'p, Loop>),
+    /// The end of a loop's body, where a `continue` goes on.
+    Step(Part<'p, Loop>),
     EndAtomic,
     /// The end of the outermost `@update`, with its place and the heap before it. No jump passes it.
     EndUpdate(Span, Arc<Heap<'p>>),
@@ -98,6 +100,14 @@ impl<'p> Thread<'p> {
         Ok(())
     }
 
+    /// Leaves the body of the innermost loop.
+    pub fn leave_round(&mut self) -> Outcome<()> {
+        while !matches!(self.call()?.tasks.last(), None | Some(Task::Step(_))) {
+            self.drop_task()?;
+        }
+        Ok(())
+    }
+
     /// Leaves the body of the innermost call, and takes back the frames of its loops.
     pub fn leave_body(&mut self) -> Outcome<()> {
         while self.drop_task()?.is_some() {}
@@ -119,6 +129,11 @@ impl<'p> Call<'p> {
     /// Makes the block the next thing to do.
     pub fn push(&mut self, block: &'p Block) {
         self.resume(&block.statements);
+    }
+
+    pub fn push_round(&mut self, repetition: &'p Loop) {
+        self.tasks.push(Task::Step(Part(repetition)));
+        self.push(&repetition.body);
     }
 
     pub fn resume(&mut self, statements: &'p [Statement]) {

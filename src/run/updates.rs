@@ -17,6 +17,7 @@ impl<'p> Step<'_, 'p> {
     /// Assigns all places at once. If one is a field or a global, that is one update.
     pub fn assign(&mut self, places: &[Expr], values: &[Value]) -> Outcome<()> {
         let view = self.view()?;
+        let places: Vec<&Expr> = places.iter().map(|place| view.field_at(place)).collect::<Outcome<_>>()?;
         let nodes = places.iter().map(|place| place.base().map(|base| view.node(base)).transpose());
         let nodes: Vec<Option<usize>> = nodes.collect::<Outcome<_>>()?;
         let (before, in_init) = (Arc::clone(self.heap), self.thread.is_in_init());

@@ -34,7 +34,7 @@ impl Value {
     pub fn blank(ty: Type) -> Self {
         match ty {
             Type::Bool => Self::Truth(false),
-            Type::Nat | Type::Int | Type::Data | Type::Amount => Self::Number(0),
+            Type::Nat | Type::Int | Type::Data | Type::Amount | Type::Enum(_) => Self::Number(0),
             Type::Thread => Self::Thread(NOBODY),
             Type::Pointer(_) | Type::Null => Self::Pointer(None),
             Type::Keys => Self::Keys(Keys::NONE),
@@ -71,6 +71,20 @@ pub fn add(left: i64, right: i64, ty: Type) -> Option<i64> {
     }
 }
 
+/// `MIN` and `MAX` change places.
+pub fn negate(number: i64) -> i64 {
+    match number {
+        MIN => MAX,
+        MAX => MIN,
+        _ => -number,
+    }
+}
+
+/// It is never negative, and that of `MIN` and `MAX` is 0.
+pub fn remainder(number: i64, modulus: i64) -> i64 {
+    if number == MIN || number == MAX { 0 } else { (number % modulus + modulus) % modulus }
+}
+
 impl Keys {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(u128::MAX);
@@ -90,6 +104,12 @@ impl Keys {
 
     pub fn above(key: i64, included: bool) -> Option<Self> {
         Self::below(key, !included).map(Not::not)
+    }
+
+    /// The keys that pass `test`. For those below the window and above it, the nearest one stands.
+    pub fn such_that(mut test: impl FnMut(i64) -> Outcome<bool>) -> Outcome<Self> {
+        let keys = [MIN].into_iter().chain(WINDOW.start() - 1..=WINDOW.end() + 1).chain([MAX]);
+        keys.enumerate().try_fold(Self::NONE, |all, (bit, key)| Ok(all | Self(u128::from(test(key)?) << bit)))
     }
 
     pub fn within(self, other: Self) -> bool {

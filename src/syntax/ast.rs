@@ -22,8 +22,11 @@ pub enum ItemKind {
     /// `#sequential`
     Sequential,
     Struct(Box<Struct>),
+    Enum(Box<Enum>),
+    /// Globals, or constants.
     Globals(Box<Declaration>),
     Def(Box<Def>),
+    Definition(Box<Definition>),
     Function(Box<Function>),
     Graph(Box<Graph>),
     Compose(Vec<Span>),
@@ -40,7 +43,7 @@ pub enum Intent {
         name: Option<Span>,
     },
     Compose,
-    /// A struct, a global or a `def`, on which the meaning of other items may depend.
+    /// A struct, an enum, a global, a constant or a `def`, on which the meaning of other items may depend.
     Declaration,
     /// Stray text that declares nothing.
     Nothing,
@@ -52,11 +55,47 @@ pub struct Struct {
     pub fields: Vec<Declaration>,
 }
 
-/// `Node* a, b = e`
+#[derive(Debug)]
+pub struct Enum {
+    pub name: Span,
+    pub members: Vec<Span>,
+}
+
+/// `ghost Node* a, b = e`
 #[derive(Debug)]
 pub struct Declaration {
+    pub qualifier: Option<Qualifier>,
     pub ty: Type,
-    pub names: Vec<(Span, Option<Expr>)>,
+    pub names: Vec<Declarator>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Qualifier {
+    Const,
+    Ghost,
+}
+
+/// `name[size] = value`
+#[derive(Debug)]
+pub struct Declarator {
+    pub name: Span,
+    pub size: Option<Box<Expr>>,
+    pub value: Option<Expr>,
+}
+
+impl Declaration {
+    pub fn is_ghost(&self) -> bool {
+        self.qualifier == Some(Qualifier::Ghost)
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.qualifier == Some(Qualifier::Const)
+    }
+
+    /// The sizes and the values.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.names.iter().flat_map(|it| it.size.as_deref().into_iter().chain(&it.value))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +106,7 @@ pub struct Type {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
+    pub ghost: bool,
     pub ty: Type,
     pub name: Span,
 }
@@ -81,9 +121,20 @@ pub struct Def {
     pub body: Expr,
 }
 
+/// `def result name(parameters) { body }`: a pure function, or without a result a named assertion.
+#[derive(Debug)]
+pub struct Definition {
+    pub result: Option<Type>,
+    pub name: Span,
+    pub parameters: Vec<Parameter>,
+    pub body: Expr,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DefKind {
     Flow,
+    /// Its name is its one selector.
+    Monoid,
     Edge,
     Outflow,
     Contains,
@@ -188,6 +239,12 @@ pub enum StatementKind {
         target: Expr,
         value: Expr,
     },
+    /// `target += amount` or `target -= amount`, and without an amount `++` or `--`.
+    Change {
+        target: Expr,
+        sign: Operator,
+        amount: Option<Expr>,
+    },
     /// A call or a `CAS` whose result is dropped.
     Evaluate(Expr),
     If {
@@ -204,6 +261,7 @@ pub enum StatementKind {
     /// A hint for plankton.
     Join,
     Break,
+    Continue,
     Return(Option<Expr>),
     Skip,
     Assume(Expr),
@@ -238,8 +296,17 @@ pub struct Loop {
     /// From the keyword to where an `@invariant` goes.
     pub head: Span,
     pub condition: Option<Expr>,
+    /// What makes a `while` a `for`.
+    pub header: Option<Box<Header>>,
     pub invariants: Vec<Clause>,
     pub body: Block,
+}
+
+/// The first and the last part of `for (init; condition; step)`. Their statements have no `;`.
+#[derive(Debug)]
+pub struct Header {
+    pub init: Block,
+    pub step: Block,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -257,7 +324,9 @@ impl ItemKind {
             self,
             Self::Struct(_)
                 | Self::Globals(_)
+                | Self::Enum(_)
                 | Self::Def(_)
+                | Self::Definition(_)
                 | Self::Sequential
                 | Self::Unreadable(Intent::Declaration)
         )
@@ -269,6 +338,7 @@ impl StatementKind {
     pub fn blocks(&self) -> Vec<&Block> {
         match self {
             Self::If { then, otherwise, .. } => [then].into_iter().chain(otherwise).collect(),
+            Self::Loop(Loop { header: Some(header), body, .. }) => vec![&header.init, &header.step, body],
             Self::Loop(Loop { body, .. }) | Self::Spread(Spread { body, .. }) => vec![body],
             Self::Atomic(body) | Self::Update(body) => vec![body],
             Self::Choose(branches) => branches.iter().collect(),
@@ -276,10 +346,21 @@ impl StatementKind {
         }
     }
 
+    /// What an assignment or a lock operation writes.
+    pub fn target(&self) -> Option<&Expr> {
+        match self {
+            Self::Assign { target, .. } | Self::Change { target, .. } | Self::Lock(target) | Self::Unlock(target) => {
+                Some(target)
+            }
+            _ => None,
+        }
+    }
+
     /// The expressions directly inside the statement.
     pub fn expressions(&self) -> Vec<&Expr> {
         match self {
-            Self::Declare(declaration) => declaration.names.iter().filter_map(|(_, value)| value.as_ref()).collect(),
+            Self::Declare(declaration) => declaration.expressions().collect(),
+            Self::Change { target, amount, .. } => [target].into_iter().chain(amount).collect(),
             Self::Assign { target, value } => vec![target, value],
             Self::Evaluate(e) | Self::Assume(e) | Self::Assert(e, _) | Self::Lock(e) | Self::Unlock(e) => vec![e],
             Self::If { condition, .. } => vec![condition],
@@ -287,7 +368,7 @@ impl StatementKind {
             Self::Loop(it) => it.condition.iter().chain(it.invariants.iter().map(|c| &c.assertion)).collect(),
             Self::Spread(it) => vec![&it.relation],
             Self::Choose(_) | Self::Atomic(_) | Self::Update(_) | Self::Stub(_) | Self::Join => Vec::new(),
-            Self::Break | Self::Skip | Self::Error => Vec::new(),
+            Self::Break | Self::Continue | Self::Skip | Self::Error => Vec::new(),
         }
     }
 }
@@ -338,10 +419,11 @@ pub enum NodePart {
     Error,
 }
 
-/// `@field name : ty = before / after;`
+/// `@field name[index] : ty = before / after;`
 #[derive(Debug)]
 pub struct FieldValues {
     pub name: Span,
+    pub index: Option<Box<Expr>>,
     pub ty: Type,
     pub before: Expr,
     pub after: Option<Expr>,
@@ -373,9 +455,12 @@ pub enum ExprKind {
     Malloc,
     /// `base->name`
     Field(Box<(Expr, Span)>),
+    Element(Box<Element>),
     /// `base.flow`
     Component(Box<(Expr, Span)>),
     Not(Box<Expr>),
+    /// `-inner`, where that is no literal.
+    Negative(Box<Expr>),
     Paren(Box<Expr>),
     Binary(Box<Binary>),
     /// `condition ? then : otherwise`
@@ -387,10 +472,11 @@ pub enum ExprKind {
     /// An interval with at least one bracket.
     Interval(Box<Interval>),
     Call(Box<Call>),
-    /// `name[selector](arguments)`, the form of a `Path`.
-    Selection(Box<(Call, Span)>),
+    Selection(Box<Selection>),
     /// `Node* n: body`, which stands only as an argument.
     Binder(Box<Binder>),
+    /// `nat i < bound: body`, likewise.
+    Range(Box<IndexRange>),
     /// `CAS(places, expected, new)`
     Cas(Box<[Expr; 3]>),
     Error,
@@ -402,6 +488,29 @@ pub struct Binary {
     pub at: Span,
     pub left: Expr,
     pub right: Expr,
+}
+
+/// `base->name[index]`
+#[derive(Debug)]
+pub struct Element {
+    pub base: Expr,
+    pub name: Span,
+    pub index: Expr,
+}
+
+/// `name[field[index]](arguments)`, the form of a `Path`.
+#[derive(Debug)]
+pub struct Selection {
+    pub call: Call,
+    pub field: Span,
+    pub index: Option<Box<Expr>>,
+}
+
+#[derive(Debug)]
+pub struct IndexRange {
+    pub variable: Parameter,
+    pub bound: Expr,
+    pub body: Expr,
 }
 
 #[derive(Debug)]
@@ -437,6 +546,8 @@ pub enum Operator {
     In,
     PointsTo,
     Plus,
+    Minus,
+    Remainder,
     Without,
     Meet,
 }
@@ -446,14 +557,16 @@ impl ExprKind {
         match self {
             Self::Name | Self::Number(_) | Self::Constant(_) | Self::Rest | Self::Malloc | Self::Error => {}
             Self::Field(pair) | Self::Component(pair) => visit(&pair.0),
-            Self::Not(inner) | Self::Paren(inner) => visit(inner),
+            Self::Element(it) => [&it.base, &it.index].into_iter().for_each(visit),
+            Self::Not(inner) | Self::Negative(inner) | Self::Paren(inner) => visit(inner),
             Self::Binary(binary) => [&binary.left, &binary.right].into_iter().for_each(visit),
             Self::Conditional(parts) | Self::Cas(parts) => parts.iter().for_each(visit),
             Self::Group(parts) | Self::Tuple(parts) => parts.iter().for_each(visit),
             Self::Interval(interval) => interval.bounds.iter().for_each(visit),
             Self::Call(call) => call.arguments.iter().for_each(visit),
-            Self::Selection(it) => it.0.arguments.iter().for_each(visit),
+            Self::Selection(it) => it.index.as_deref().into_iter().chain(&it.call.arguments).for_each(visit),
             Self::Binder(binder) => visit(&binder.body),
+            Self::Range(it) => [&it.bound, &it.body].into_iter().for_each(visit),
         }
     }
 }
@@ -469,6 +582,15 @@ impl Expr {
         match &self.kind {
             ExprKind::Paren(inner) => inner.without_parens(),
             _ => self,
+        }
+    }
+
+    /// The name after the `->`, if the expression is a field or an element.
+    pub fn field_name(&self) -> Option<Span> {
+        match &self.without_parens().kind {
+            ExprKind::Field(access) => Some(access.1),
+            ExprKind::Element(it) => Some(it.name),
+            _ => None,
         }
     }
 

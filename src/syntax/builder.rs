@@ -1,15 +1,13 @@
 //! What the grammar's actions call. It keeps trees shallow enough for every later pass to recurse on.
 
 use super::ast::{Binary, Binder, Block, Clause, Expr, ExprKind, Interval, Loop, LoopKind, Operator, Parameter};
-use super::ast::{ItemKind, Statement, StatementKind, Type};
+use super::ast::{Header, IndexRange, ItemKind, Statement, StatementKind, Type};
 use super::errors::{self, ParseError};
 use super::precedence::{self, Chain};
 use super::{Dialect, Token, TokenKind, directives};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::limits;
 
-/// The largest number that a file may spell out.
-const LARGEST_LITERAL: i64 = 1_000_000_000_000_000_000;
 /// Syntax errors reported for one item.
 const MOST_ERRORS: usize = 10;
 
@@ -112,8 +110,23 @@ impl<'s> Builder<'s> {
             self.faults.push(error.help("a condition on nodes is written `Node* n: n->marked`"));
             return self.expr(start, end, ExprKind::Error);
         };
-        let variable = Parameter { ty: Type { name: it.left.span, pointer: true }, name: it.right.span };
+        let variable = Parameter { ghost: false, ty: Type { name: it.left.span, pointer: true }, name: it.right.span };
         self.expr(start, end, ExprKind::Binder(Box::new(Binder { variable, body })))
+    }
+
+    /// `ty name < bound: body`
+    pub fn range(&mut self, ty: Span, name: Span, bound: Expr, body: Expr) -> Expr {
+        let variable = Parameter { ghost: false, ty: Type { name: ty, pointer: false }, name };
+        self.expr(ty.start, body.span.end, ExprKind::Range(Box::new(IndexRange { variable, bound, body })))
+    }
+
+    /// `-inner`
+    pub fn negative(&mut self, start: u32, inner: Expr) -> Expr {
+        let end = inner.span.end;
+        match inner.kind {
+            ExprKind::Number(value) => self.expr(start, end, ExprKind::Number(-value)),
+            _ => self.expr(start, end, ExprKind::Negative(Box::new(inner))),
+        }
     }
 
     /// `#word "text"`. Gives the text if it is a title.
@@ -135,15 +148,13 @@ impl<'s> Builder<'s> {
         self.expr(start, end, ExprKind::Interval(Box::new(Interval { bounds, closed })))
     }
 
-    pub fn number(&mut self, start: u32, negative: bool, digits: Span) -> Expr {
-        let span = Span { start: if negative { start } else { digits.start }, end: digits.end };
-        let value = digits.text(self.source).parse::<i64>().ok().filter(|&value| value <= LARGEST_LITERAL);
+    pub fn number(&mut self, span: Span) -> Expr {
+        let value = span.text(self.source).parse::<i64>().ok().filter(|&value| value <= limits::LITERAL);
         if value.is_none() {
             let diagnostic = Diagnostic::new(Code::Limit, span, "this number is beyond 10^18");
             self.limit.get_or_insert(diagnostic.help("use `MAX`, `MIN` or `INF` for a value beyond all others"));
         }
-        let kind = value.map_or(ExprKind::Error, |value| ExprKind::Number(if negative { -value } else { value }));
-        Expr { span, depth: 0, kind }
+        Expr { span, depth: 0, kind: value.map_or(ExprKind::Error, ExprKind::Number) }
     }
 
     pub fn statement(&mut self, start: u32, end: u32, kind: StatementKind) -> Statement {
@@ -166,6 +177,19 @@ impl<'s> Builder<'s> {
         body: Block,
     ) -> Statement {
         let head = Span { start, end: head };
-        self.statement(start, end, StatementKind::Loop(Loop { kind, head, condition, invariants, body }))
+        self.statement(start, end, StatementKind::Loop(Loop { kind, head, condition, header: None, invariants, body }))
+    }
+
+    /// A `for`.
+    pub fn count(
+        &mut self,
+        (init, condition, step): (Block, Option<Expr>, Block),
+        [start, head, end]: [u32; 3],
+        invariants: Vec<Clause>,
+        body: Block,
+    ) -> Statement {
+        let (head, header) = (Span { start, end: head }, Some(Box::new(Header { init, step })));
+        let it = Loop { kind: LoopKind::While, head, condition, header, invariants, body };
+        self.statement(start, end, StatementKind::Loop(it))
     }
 }

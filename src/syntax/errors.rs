@@ -8,12 +8,21 @@ pub type ParseError = lalrpop_util::ParseError<u32, TokenKind, ()>;
 
 /// Terminals that a message names together: if the first is expected, the phrase stands for them all.
 const GROUPS: [(&str, &[&str]); 5] = [
-    ("a declaration", &["struct", "def", "inline", "void", "@graph", "@compose", "#", "<", "name"]),
+    (
+        "a declaration",
+        &["struct", "enum", "const", "ghost", "def", "inline", "void", "@graph", "@compose", "#", "<", "name"],
+    ),
     (
         "a statement",
         &[
             "while",
             "if",
+            "for",
+            "continue",
+            "const",
+            "ghost",
+            "++",
+            "--",
             "do",
             "loop",
             "choose",
@@ -37,15 +46,20 @@ const GROUPS: [(&str, &[&str]); 5] = [
             "(",
             "[",
             "<",
-            "-",
         ],
     ),
-    ("an expression", &["constant", "name", "number", "CAS", "malloc", "(", "[", "<", "-", "!", ".."]),
+    (
+        "an expression",
+        &["constant", "name", "number", "CAS", "malloc", "(", "[", "<", "-", "!", "..", "++", "--", "const", "ghost"],
+    ),
     (
         "an operator",
-        &["+", "*", "?", "||", "&&", "==>", "==", "!=", "<", "<=", ">", ">=", "in", "|->", "\\", "&", "->", ".", "("],
+        &[
+            "+", "-", "%", "*", "?", "||", "&&", "==>", "==", "!=", "<", "<=", ">", ">=", "in", "|->", "\\", "&", "->",
+            ".", "(",
+        ],
     ),
-    ("a name", &["name"]),
+    ("a name", &["name", "const", "ghost"]),
 ];
 
 pub fn offset(error: &ParseError) -> u32 {
@@ -83,7 +97,16 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
     };
     // The grammar lets any name start a `Path[…]`, and any argument a `Node* n:`. To offer those would mislead.
     let (after_value, in_arguments) = (expected.contains(&"->"), expected.contains(&")"));
-    expected.retain(|&terminal| !(terminal == "[" && after_value || terminal == ":" && in_arguments));
+    let in_declarator = expected.contains(&"=") && expected.contains(&",");
+    expected.retain(|&terminal| match terminal {
+        "[" => !after_value && !in_declarator,
+        ":" => !in_arguments,
+        "name" => !(after_value && in_arguments),
+        // `=` stands for all assignments.
+        "+=" | "-=" => false,
+        "++" | "--" => !after_value,
+        _ => true,
+    });
     let index = tokens.partition_point(|token| token.span.start < offset(error));
     let previous = index.checked_sub(1).map(|index| tokens[index]);
     let Some(&found) = tokens.get(index) else {
@@ -123,9 +146,13 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
         TokenKind::Assign if after_operand => {
             diagnostic.help("write `==` to compare").repair(Repair::Spelling(vec!["==".to_owned()]))
         }
-        TokenKind::Minus if after_operand => {
-            diagnostic.help("there is no subtraction: write `+ -1`, or add on the other side")
+        TokenKind::Increment | TokenKind::Decrement | TokenKind::PlusAssign | TokenKind::MinusAssign
+            if after_operand || expected.contains(&"!") =>
+        {
+            diagnostic.help("this is a statement of its own, and has no value")
         }
+        TokenKind::Slash if after_operand => diagnostic.help("there is no division; `%` gives a remainder"),
+        TokenKind::Ghost => diagnostic.help("`ghost` stands before a field, a variable or a parameter"),
         TokenKind::Equal | TokenKind::Unequal | TokenKind::Less | TokenKind::AtMost | TokenKind::AtLeast
             if after_operand =>
         {
@@ -153,8 +180,19 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
 fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'static str> {
     let words: Vec<&str> = tokens.iter().rev().take(4).map(|token| token.span.text(source)).collect();
     Some(match words[..] {
-        [_, _, "(", "for"] | [_, "(", "for", ..] => "there is no `for`: use `while`",
-        [_, _, "(", "forall"] | [_, "forall", ..] => "it is written `forall(Node* n: P)`",
+        [_, _, "(", "for"] | [_, "(", "for", ..] | [_, _, _, "("] if is_in_for(source, tokens) => {
+            "it is written `for (int i = 0; i < 4; i++) statement`"
+        }
+        [_, _, "(", "forall"] | [_, "forall", ..] | ["in" | ":" | "<=", _, "nat" | "int", "("] => {
+            "it is written `forall(Node* n: P)` or `forall(nat i < 4: P)`"
+        }
+        [_, "]", _, "["] if expected == ["("] => "arrays are fields, so an element is read as `x->child[i]`",
+        [_, "[", ..] if expected == ["name"] => "arrays are fields, so an element is read as `x->child[i]`",
+        ["return", "{", ")", _] if expected.contains(&"!") => {
+            "the body of a `def` is one expression, without `return` or `;`"
+        }
+        ["=", _, "," | "{", ..] if expected.contains(&"}") => "the members of an enum have no values of their own",
+        ["=", "*" | "%" | "/", ..] => "only `+=` and `-=` are short forms: write it out",
         [_, _, "@stub", ..] => "name the struct and its field, as in `@stub Node::next;`",
         [_, "@writes", ..] => "list fields, globals and `malloc`, or write `@writes nothing`",
         ["->" | ".", _, "@writes", ..] => "a field is listed for all nodes, as `next` or `Node::next`",
@@ -163,9 +201,7 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         }
         [_, "@update", ..] => "its statements stand in braces: `@update { … }`",
         [_, "@spread", ..] => "it is written `@spread(old(m) in m) statement`",
-        [";", "continue", ..] => "there is no `continue`: put the rest of the round under an `if`",
         ["(", "malloc", ..] | [_, "new", ..] => "a new node is just `malloc`, as in `Node* n = malloc;`",
-        ["+" | "-", ..] if expected.contains(&"=") && !expected.contains(&"+") => "write it out, as in `i = i + 1;`",
         ["requires" | "ensures" | "invariant" | "writes" | "linearizes", ..]
             if expected.iter().any(|it| it.starts_with('@')) =>
         {
@@ -183,6 +219,13 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         [";", ..] if expected.contains(&"@requires") => "a clause of a contract has no `;`",
         _ => return None,
     })
+}
+
+/// Whether the statement that `tokens` end in starts like a `for`.
+fn is_in_for(source: &str, tokens: &[Token]) -> bool {
+    let statement =
+        tokens.rsplit(|it| matches!(it.kind, TokenKind::OpenBrace | TokenKind::CloseBrace | TokenKind::Semicolon));
+    statement.take(1).flatten().any(|token| token.span.text(source) == "for")
 }
 
 fn misspelt_keyword(diagnostic: Diagnostic, word: &str) -> Diagnostic {

@@ -34,8 +34,8 @@ fn length(source: &str, tokens: &[Token]) -> usize {
             K::Text if depth == 0 && tokens[0].kind == K::Hash => return index + 1,
             // As in C, a pointer's type may have been given as `struct Node*`.
             K::Struct if kind_at(tokens, index + 2) == Some(K::Star) => {}
-            K::Def | K::Struct | K::Inline | K::AtGraph | K::AtCompose if index > 0 => return index,
-            K::Void | K::Ident | K::Less if index > 0 && tokens[index - 1].kind != K::Inline => {
+            K::Def | K::Struct | K::Enum | K::Inline | K::AtGraph | K::AtCompose if index > 0 => return index,
+            K::Void | K::Ident | K::Less if index > 0 && !joins_next(tokens[index - 1].kind) => {
                 let fresh = matches!(tokens[index - 1].kind, K::Semicolon | K::CloseBrace | K::OpenBrace)
                     || source[..token.span.start as usize].ends_with(['\n', '\r']);
                 if fresh && starts_function(source, &tokens[index..]) {
@@ -48,12 +48,20 @@ fn length(source: &str, tokens: &[Token]) -> usize {
     tokens.len()
 }
 
+/// Whether the token and the next one are parts of one item, even with a line break between them.
+fn joins_next(kind: K) -> bool {
+    matches!(kind, K::Inline | K::Def | K::AtRequires | K::AtEnsures | K::AtInvariant | K::AtAssert)
+}
+
 /// Whether what follows can only be more of a body, so that a brace or a `;` before it is misplaced.
 fn continues_body(source: &str, tokens: &[Token]) -> bool {
     match tokens.first().map(|token| token.kind) {
         None | Some(K::Def | K::Struct | K::Inline | K::Void | K::Hash | K::AtGraph | K::AtCompose) => false,
-        Some(K::Semicolon | K::Unknown | K::AtUnknown) => false,
-        Some(K::Ident) => matches!(kind_at(tokens, 1), Some(K::Arrow | K::Assign | K::OpenParen)),
+        Some(K::Enum | K::Const | K::Ghost | K::Semicolon | K::Unknown | K::AtUnknown) => false,
+        Some(K::Ident) => matches!(
+            kind_at(tokens, 1),
+            Some(K::Arrow | K::Assign | K::OpenParen | K::PlusAssign | K::MinusAssign | K::Increment | K::Decrement)
+        ),
         Some(K::Less) => !starts_function(source, tokens),
         Some(_) => true,
     }
@@ -73,13 +81,21 @@ fn starts_function(source: &str, tokens: &[Token]) -> bool {
         _ => 1 + usize::from(kind_at(tokens, 1) == Some(K::Star)),
     };
     let next = |offset: usize| kind_at(tokens, after_type + offset);
+    let has_parameters = || match (next(2), next(3)) {
+        // In `ok * Whole()`, that is the use of a definition.
+        (Some(K::CloseParen), after) => {
+            kind_at(tokens, 1) != Some(K::Star)
+                || matches!(after, Some(K::OpenBrace | K::AtRequires | K::AtEnsures | K::AtWrites | K::AtLinearizes))
+        }
+        // In `ok * forall(Node* n: …)` and `ok * forall(nat i < 4: …)`, that is no parameter.
+        (Some(K::Ident), Some(K::Ident | K::Star)) => next(4) != Some(K::Less) && next(5) != Some(K::Colon),
+        (first, _) => first == Some(K::Ghost),
+    };
     next(0) == Some(K::Ident)
         && next(1) == Some(K::OpenParen)
         && (tokens[0].kind == K::Void
             || !matches!(tokens[after_type].span.text(source), "Obj" | "Fresh" | "Shared" | "old" | "once")
-                // In `ok * forall(Node* n: …)`, that is no parameter.
-                && next(5) != Some(K::Colon)
-                && matches!((next(2), next(3)), (Some(K::CloseParen), _) | (Some(K::Ident), Some(K::Ident | K::Star))))
+                && has_parameters())
 }
 
 fn kind_at(tokens: &[Token], index: usize) -> Option<K> {
@@ -111,8 +127,8 @@ pub fn guess(tokens: &[Token]) -> ItemKind {
         K::AtGraph => Intent::Graph { name: tokens.get(1).filter(|token| token.kind == K::Ident).map(|t| t.span) },
         K::AtCompose => Intent::Compose,
         K::Hash => Intent::Nothing,
-        K::Def | K::Struct => Intent::Declaration,
-        _ if has(&[K::AtFlow, K::AtEdge, K::AtOutflow, K::AtContains, K::AtRely, K::AtAcyclicity]) => {
+        K::Def | K::Struct | K::Enum | K::Const => Intent::Declaration,
+        _ if has(&[K::AtFlow, K::AtMonoid, K::AtEdge, K::AtOutflow, K::AtContains, K::AtRely, K::AtAcyclicity]) => {
             Intent::Declaration
         }
         _ => match header.find(|pair| pair[0].kind == K::Ident && pair[1].kind == K::OpenParen) {

@@ -24,6 +24,7 @@ pub fn lex(source: &str) -> (Vec<Token>, Vec<Span>) {
             break;
         }
     }
+    super::words::mark_keywords(source, &mut tokens);
     (tokens, comments)
 }
 
@@ -86,7 +87,11 @@ pub enum TokenKind {
     #[token("__unlock__")] Unlock,
     #[token("in")] #[token("∈")] #[token("⊆")] In,
 
+    // These words are not reserved. `words.rs` tells where they are keywords.
+    Enum, Const, Ghost, For, Continue,
+
     #[token("@flow")] AtFlow,
+    #[token("@monoid")] AtMonoid,
     #[token("@edge")] AtEdge,
     #[token("@outflow")] AtOutflow,
     #[token("@contains")] AtContains,
@@ -143,6 +148,11 @@ pub enum TokenKind {
     #[token(">=")] #[token("≥")] AtLeast,
     #[token("+")] #[token("∪")] Plus,
     #[token("-")] #[token("−")] Minus,
+    #[token("%")] Percent,
+    #[token("+=")] PlusAssign,
+    #[token("-=")] MinusAssign,
+    #[token("++")] Increment,
+    #[token("--")] Decrement,
     #[token("\\")] #[token("∖")] Without,
     #[token("&")] #[token("∩")] Meet,
     #[token("!")] #[token("¬")] Not,

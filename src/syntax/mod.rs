@@ -14,6 +14,7 @@ mod reuse;
 mod shift;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub use dialect::{Dialect, Ending, starts_dialect};
 pub use directives::DIRECTIVES;

@@ -5,9 +5,16 @@ use crate::splice::{Shift, shift_fields};
 
 shift_fields! {
     Struct { name, fields; }
-    Declaration { ty, names; }
+    Enum { name, members; }
+    Declaration { ty, names; qualifier }
+    Declarator { name, size, value; }
+    Definition { result, name, parameters, body; }
+    Selection { call, field, index; }
+    Header { init, step; }
+    Element { base, name, index; }
+    IndexRange { variable, bound, body; }
     Type { name; pointer }
-    Parameter { ty, name; }
+    Parameter { ty, name; ghost }
     Def { keyword, selectors, parameters, body; kind }
     Function { results, name, parameters, close, clauses, writes, linearizes, body; inline }
     Writes { span, targets; }
@@ -18,10 +25,10 @@ shift_fields! {
     Clause { keyword, assertion; kind }
     Block { span, statements; }
     Statement { span, kind; depth }
-    Loop { head, condition, invariants, body; kind }
+    Loop { head, condition, header, invariants, body; kind }
     Graph { keyword, name, parts; }
     Node { span, name, ty, parts; }
-    FieldValues { name, ty, before, after; }
+    FieldValues { name, index, ty, before, after; }
     Inflow { keyword, flow, source, value; }
     Expr { span, kind; depth }
     Binary { at, left, right; operator }
@@ -34,7 +41,9 @@ impl Shift for ItemKind {
         match self {
             Self::Struct(it) => it.shift(by),
             Self::Globals(it) => it.shift(by),
+            Self::Enum(it) => it.shift(by),
             Self::Def(it) => it.shift(by),
+            Self::Definition(it) => it.shift(by),
             Self::Function(it) => it.shift(by),
             Self::Graph(it) => it.shift(by),
             Self::Compose(names) => names.shift(by),
@@ -61,6 +70,10 @@ impl Shift for StatementKind {
         match self {
             Self::Declare(it) => it.shift(by),
             Self::Assign { target, value } => [target, value].into_iter().for_each(|it| it.shift(by)),
+            Self::Change { target, sign: _, amount } => {
+                target.shift(by);
+                amount.shift(by);
+            }
             Self::Evaluate(it) | Self::Assume(it) | Self::Assert(it, _) | Self::Lock(it) | Self::Unlock(it) => {
                 it.shift(by)
             }
@@ -75,7 +88,7 @@ impl Shift for StatementKind {
             Self::Spread(it) => it.shift(by),
             Self::Stub(member) => member.shift(by),
             Self::Return(value) => value.shift(by),
-            Self::Break | Self::Skip | Self::Join | Self::Error => {}
+            Self::Break | Self::Continue | Self::Skip | Self::Join | Self::Error => {}
         }
     }
 }
@@ -106,7 +119,9 @@ impl Shift for ExprKind {
         match self {
             Self::Name | Self::Number(_) | Self::Constant(_) | Self::Rest | Self::Malloc | Self::Error => {}
             Self::Field(pair) | Self::Component(pair) => pair.shift(by),
-            Self::Not(inner) | Self::Paren(inner) => inner.shift(by),
+            Self::Not(inner) | Self::Negative(inner) | Self::Paren(inner) => inner.shift(by),
+            Self::Element(it) => it.shift(by),
+            Self::Range(it) => it.shift(by),
             Self::Binary(it) => it.shift(by),
             Self::Conditional(parts) | Self::Cas(parts) => parts.shift(by),
             Self::Group(parts) | Self::Tuple(parts) => parts.shift(by),

@@ -41,9 +41,12 @@ fn operators_bind_as_in_plankton() {
 #[test]
 fn habits_from_other_languages_get_a_help() {
     let cases = [
-        ("for (int i = 0; i < n; i = i + 1) { }", "`while`"),
-        ("i++;", "i = i + 1"),
-        ("continue;", "`if`"),
+        ("for (int i : all) { }", "i < 4; i++"),
+        ("n = i++;", "no value"),
+        ("n = a / 2;", "no division"),
+        ("n *= 2;", "write it out"),
+        ("n = a[i];", "x->child[i]"),
+        ("@assert forall(nat i <= 4: p);", "forall(nat i < 4: P)"),
         ("N* n = new N;", "`malloc`"),
         ("N* n = malloc();", "`malloc`"),
         ("loop { @invariant c; }", "before the loop's body"),
@@ -95,6 +98,14 @@ fn a_fault_stays_in_its_item() {
         "void f() @writes a->b { b = c; }",
         "void f() { @update { a = ; } }",
         "void f() { @spread(m in) a = b; }",
+        "void f() { for (int i = 0; i < ; i++) { a = b; } }",
+        "void f() { for (int i = 0; i < 4) { a = b; } }",
+        "void f() { a->b[ = 1; }",
+        "def bool f(int a) { return a; }",
+        "def F(int a) { a *",
+        "enum E { A = 1, B }",
+        "enum E { A, B",
+        "const int N = ;",
         "void f() { @assert Path[next](a, b, N* n: ); }",
     ] {
         let tree = parse(&format!("{broken}\nNode* g(Node* x) {{ return x; }}"));
@@ -182,4 +193,28 @@ fn only_sequential_is_a_directive_without_a_text() {
     // A broken item may have swallowed it, and then no other item has a clear meaning.
     assert!(parse("void f() { #sequential").items[0].kind.declares());
     assert!(messages("bool f(data_t k) @linearizes add { }")[0].contains("it is written `@linearizes add(key)`"));
+}
+
+#[test]
+fn a_new_word_is_a_keyword_only_where_no_name_could_stand() {
+    use super::TokenKind::{Const, Continue, Enum, For, Ghost};
+    let keywords = |source: &str| {
+        assert_eq!(messages(source), [""; 0], "{source}");
+        let tokens = parse(source).tokens.into_iter();
+        tokens.filter(|it| matches!(it.kind, Const | Continue | Enum | For | Ghost)).count()
+    };
+    let as_names = "struct ghost { int const; } ghost* enum; int for(int continue, ghost* const) {
+        for(continue, const); continue = for(1, enum); return continue; }
+        @graph { @node[a : ghost*] { @inflow.ghost x * y; } }";
+    assert_eq!(keywords(as_names), 0);
+    let as_keywords = "enum for { continue } const int const = 1; ghost for ghost;
+        void f(ghost int enum) { for (;;) if (enum == 0) continue; else continue; }";
+    assert_eq!(keywords(as_keywords), 7);
+}
+
+#[test]
+fn a_use_of_a_definition_starts_no_function() {
+    let source = "def A(bool ok) { ok * B() } def\nbool f(int a) { ok * forall(nat i < 2: a < i) }
+        void g(ghost int a) @requires\nok * B()\n{ }";
+    assert_eq!((messages(source), parse(source).items.len()), (Vec::new(), 3));
 }

@@ -4,7 +4,7 @@
 
 use super::trial::Depth;
 use super::{Action, Context};
-use crate::program::{Flow, Type};
+use crate::program::{Field, Flow, Type};
 use crate::syntax::ast::{DefKind, ItemKind};
 
 pub fn offer(context: &Context) -> Option<Action> {
@@ -21,20 +21,25 @@ pub fn offer(context: &Context) -> Option<Action> {
     let is_definition = |kind: &ItemKind| matches!(kind, ItemKind::Def(def) if matches!(def.kind, DefKind::Flow | DefKind::Edge | DefKind::Outflow));
     let last = document.tree.items.iter().rposition(|item| is_definition(&item.kind)).filter(|&last| last > own);
     let end = document.tree.items[last.unwrap_or(own)].span.end;
-    let (owner, field) = (&declarations.structs[owner].name, &declarations.structs[owner].fields[field].name);
+    let (owner, field) = (&declarations.structs[owner].name, &declarations.structs[owner].fields[field]);
     [true, false].into_iter().find_map(|passes| {
         let lines: Vec<String> = flows.iter().map(|flow| definition(owner, field, flow, passes)).collect();
         let gap = if last.is_some() { "" } else { "\n" };
         let edits = vec![document.line_after(end, "", &format!("{gap}{}", lines.join("\n")))];
-        let title = format!("Add a generator for {field} that passes {}", if passes { "all flow" } else { "no flow" });
+        let title = format!(
+            "Add a generator for {} that passes {}",
+            field.declared_name(),
+            if passes { "all flow" } else { "no flow" }
+        );
         context.is_harmless(&edits, Depth::Everything).then(|| Action::new(title, edits))
     })
 }
 
-fn definition(owner: &str, field: &str, flow: &Flow, passes: bool) -> String {
+fn definition(owner: &str, field: &Field, flow: &Flow, passes: bool) -> String {
+    let (index, field) = (if field.is_element() { " nat i," } else { "" }, field.declared_name());
     let selectors = flow.name.as_ref().map_or(field.to_owned(), |flow| format!("{field}, {flow}"));
     match flow.ty() {
-        Type::Keys => format!("def @outflow[{selectors}]({owner}* n, data_t k) {{ {passes} }}"),
-        _ => format!("def @edge[{selectors}]({owner}* n, flow_t m) {{ {} }}", if passes { "m" } else { "ZERO" }),
+        Type::Keys => format!("def @outflow[{selectors}]({owner}* n,{index} data_t k) {{ {passes} }}"),
+        _ => format!("def @edge[{selectors}]({owner}* n,{index} flow_t m) {{ {} }}", if passes { "m" } else { "ZERO" }),
     }
 }

@@ -105,7 +105,7 @@ fn keys<'a>(context: &Context<'a>, offset: u32) -> Vec<&'a str> {
     let name = context.function_at(offset).map(|it| it.name);
     let functions = context.document.program.functions.iter().filter(|it| Some(it.span) == name);
     let mut keys: Vec<&str> = (functions.flat_map(|it| &it.variables))
-        .filter(|it| it.ty == Type::Data && matches!(it.role, Role::Parameter | Role::Local | Role::Ghost))
+        .filter(|it| it.ty == Type::Data && matches!(it.role, Role::Parameter | Role::Local | Role::Matched))
         .filter(|it| it.span.end <= offset && it.name != "m")
         .map(|it| it.name.as_str())
         .collect();

@@ -38,7 +38,11 @@ pub fn offer(context: &Context) -> Option<Action> {
 fn reads(context: &Context, conjunct: &Expr, node: &str) -> bool {
     let mut found = false;
     conjunct.walk(&mut |part| {
-        found |= matches!(&part.kind, ExprKind::Field(it) if context.document.compact(it.0.span) == node);
+        found |= match &part.kind {
+            ExprKind::Field(it) => context.document.compact(it.0.span) == node,
+            ExprKind::Element(it) => context.document.compact(it.base.span) == node,
+            _ => false,
+        };
     });
     found && clauses::owned(context.document, conjunct).is_none()
 }

@@ -15,15 +15,14 @@ pub fn spelling(document: &Document, function: &Function, path: &str, now: u32, 
             assignments.extend(names.zip(value.elements()));
         }
         StatementKind::Declare(it) => {
-            let given =
-                it.names.iter().filter_map(|(name, value)| Some((name.text(&document.source), value.as_ref()?)));
+            let given = it.names.iter().filter_map(|it| Some((it.name.text(&document.source), it.value.as_ref()?)));
             assignments.extend(given);
         }
         _ => {}
     });
     assignments.into_iter().rev().fold(path.to_owned(), |path, (name, value)| {
         let (head, fields) = path.split_at(path.find("->").unwrap_or(path.len()));
-        let is_path = matches!(value.kind, ExprKind::Name | ExprKind::Field(_));
+        let is_path = matches!(value.kind, ExprKind::Name | ExprKind::Field(_) | ExprKind::Element(_));
         if head == name && is_path { document.compact(value.span) + fields } else { path }
     })
 }

@@ -18,7 +18,8 @@ pub fn offer(context: &Context) -> Option<Action> {
             _ => {}
         });
     }
-    let (claim, node) = found.filter(|(_, node)| matches!(node.kind, ExprKind::Name | ExprKind::Field(_)))?;
+    let (claim, node) =
+        found.filter(|(_, node)| matches!(node.kind, ExprKind::Name | ExprKind::Field(_) | ExprKind::Element(_)))?;
     let name = document.compact(node.span);
     let members = members(context, node)?;
     // Only beside an unconditional claim does an equation hold exactly when the claim does.

@@ -5,6 +5,7 @@
 use super::trial::Depth;
 use super::{Action, Context};
 use crate::diagnostic::{Code, Span};
+use crate::ide::Document;
 use crate::proof::{Finding, NodeView, Scene};
 use crate::syntax::{self, Token, TokenKind};
 use rustc_hash::FxHashMap;
@@ -13,7 +14,7 @@ pub fn offer(context: &Context) -> Option<Action> {
     let (document, function) = (context.document, context.function_at(context.offset)?);
     let update = context.analysis.update_at(context.offset)?;
     let scene = context.scene(update.span.start)?;
-    let mut names = Names { scene: &scene, symbols: FxHashMap::default() };
+    let mut names = Names { scene: &scene, document, symbols: FxHashMap::default() };
     scene.before.iter().for_each(|node| drop(names.symbol(&node.name)));
     let nodes = scene.before.iter().zip(scene.after.as_ref()?).map(|(old, new)| node(context, &mut names, old, new));
     let nodes: String = nodes.collect::<Option<_>>()?;
@@ -77,6 +78,7 @@ fn node(context: &Context, names: &mut Names, before: &NodeView, after: &NodeVie
 /// The graph's names for the proof's nodes and values.
 struct Names<'a> {
     scene: &'a Scene,
+    document: &'a Document,
     symbols: FxHashMap<String, String>,
 }
 
@@ -91,17 +93,21 @@ impl Names<'_> {
         if !matches!(tokens(&name)[..], [Token { kind: TokenKind::Ident, .. }]) {
             name.insert_str(0, "v_");
         }
-        while self.symbols.values().any(|taken| *taken == name) {
+        while self.symbols.values().any(|taken| *taken == name) || self.is_constant(&name) {
             name.push('_');
         }
         self.symbols.insert(text.to_owned(), name.clone());
         name
     }
 
+    fn is_constant(&self, name: &str) -> bool {
+        self.document.constants().any(|it| it.0 == name)
+    }
+
     fn value(&mut self, text: &str) -> String {
         let is_literal =
             |token: &Token| matches!(token.kind, TokenKind::Number | TokenKind::Constant(_) | TokenKind::Minus);
-        if tokens(text).iter().all(is_literal) { text.to_owned() } else { self.symbol(text) }
+        if tokens(text).iter().all(is_literal) || self.is_constant(text) { text.to_owned() } else { self.symbol(text) }
     }
 
     /// An expression of the proof state in the graph's names. `None` if it speaks of flows, ownership or the past.
@@ -113,6 +119,7 @@ impl Names<'_> {
             let mut last = next;
             while first.kind == TokenKind::Ident && kind(last + 1) == Some(TokenKind::Arrow) {
                 last += 2;
+                last += if kind(last + 1) == Some(TokenKind::OpenBracket) { 3 } else { 0 };
             }
             let span = first.span.to(tokens.get(last)?.span);
             next = last + 1;
@@ -140,7 +147,7 @@ impl Names<'_> {
         match (find(path), path.rsplit_once("->")) {
             (Some(node), _) => Some(self.symbol(&node.name)),
             (None, Some((base, field))) => Some(self.value(&find(base)?.fields.iter().find(|it| it.0 == field)?.1)),
-            (None, None) => Some(self.symbol(path)),
+            (None, None) => Some(self.value(path)),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::edit::Edit;
 use super::trial::{Depth, Trial};
 use super::{Action, Context};
 use crate::diagnostic::{Code, Diagnostic, Repair, enumerate};
-use crate::program::{Declarations, ExprKind, Function, FunctionId, Program, StatementKind, Type, Writes};
+use crate::program::{Declarations, Expr, ExprKind, Function, FunctionId, Program, StatementKind, Type, Writes};
 use crate::syntax::ast::{self, ClauseKind};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -152,7 +152,7 @@ fn reached(program: &Program, id: FunctionId) -> Vec<FunctionId> {
 fn assigned(function: &Function) -> Option<Targets> {
     let mut all = Targets::new();
     function.body.as_ref()?.walk(&mut |statement| {
-        all.extend(statement.kind.places().iter().filter_map(|place| {
+        all.extend(statement.kind.places().iter().flat_map(Expr::alternatives).filter_map(|place| {
             match (&place.kind, place.base().map(|it| it.ty)) {
                 (&ExprKind::Field(_, field), Some(Type::Pointer(owner))) => Some(Target::Field(owner, field)),
                 (&ExprKind::Global(id), _) => Some(Target::Global(id)),
@@ -170,18 +170,21 @@ fn assigned(function: &Function) -> Option<Targets> {
 
 /// A bare name means every field and global of that name, so a field that shares its name gets its struct's too.
 fn spell(declarations: &Declarations, listed: &Targets) -> String {
-    let fields = declarations.structs.iter().flat_map(|it| &it.fields).map(|it| &it.name);
-    let names: Vec<&String> = fields.chain(declarations.globals.iter().map(|it| &it.name)).collect();
     let words = listed.iter().map(|&target| match target {
         Target::Field(owner, field) => {
-            let (owner, name) = (&declarations.structs[owner], &declarations.structs[owner].fields[field].name);
-            let is_shared = names.iter().filter(|it| **it == name).count() > 1;
-            if is_shared { format!("{}::{name}", owner.name) } else { name.clone() }
+            let (owner, name) =
+                (&declarations.structs[owner], declarations.structs[owner].fields[field].declared_name());
+            let is_shared = declarations.structs.iter().filter(|it| it.fields_named(name).is_some()).count() > 1
+                || declarations.globals.iter().any(|it| it.name == name);
+            if is_shared { format!("{}::{name}", owner.name) } else { name.to_owned() }
         }
         Target::Global(id) => declarations.globals[id].name.clone(),
         Target::Malloc => "malloc".to_owned(),
     });
-    words.reduce(|all, word| all + ", " + &word).unwrap_or_else(|| "nothing".to_owned())
+    // The elements of an array have one name.
+    let mut words: Vec<String> = words.collect();
+    words.dedup();
+    if words.is_empty() { "nothing".to_owned() } else { words.join(", ") }
 }
 
 /// Puts the clause in the place of those that `function` has, or else after its last `@requires`.

@@ -11,6 +11,7 @@ mod drop_nodes;
 mod earlier;
 mod edit;
 mod expand_obj;
+mod extract_definition;
 mod extract_graph;
 mod fold_points_to;
 mod insert_ensures;
@@ -73,7 +74,7 @@ const REPAIRS: [Repair; 8] = [
     add_side_condition::offer,
 ];
 
-const REFACTORINGS: [(ActionKind, Refactoring); 12] = [
+const REFACTORINGS: [(ActionKind, Refactoring); 13] = [
     (ActionKind::Refactoring, write_invariant::offer),
     (ActionKind::Refactoring, write_rely::offer),
     (ActionKind::Refactoring, declare_operations::offer),
@@ -84,6 +85,7 @@ const REFACTORINGS: [(ActionKind, Refactoring); 12] = [
     (ActionKind::Refactoring, drop_nodes::offer),
     (ActionKind::Rewrite, expand_obj::offer),
     (ActionKind::Rewrite, fold_points_to::offer),
+    (ActionKind::Extraction, extract_definition::offer),
     (ActionKind::Extraction, extract_graph::offer),
     (ActionKind::Refactoring, add_generator::offer),
 ];
@@ -102,6 +104,7 @@ pub fn actions(analysis: &Analysis, range: Span, cache: &Cache, cancel: &Cancel)
         analysis,
         document: &analysis.document,
         offset: range.start,
+        selection: range,
         cache,
         cancel,
         start: Instant::now(),
@@ -138,6 +141,8 @@ struct Context<'a> {
     analysis: &'a Analysis,
     document: &'a Document,
     offset: u32,
+    /// It starts at `offset`.
+    selection: Span,
     cache: &'a Cache,
     cancel: &'a Cancel,
     start: Instant,
@@ -178,7 +183,11 @@ impl<'a> Context<'a> {
             |block: &'a ast::Block| Some((block.statements.iter().rfind(|it| it.span.touches(offset))?, block));
         while let Some((statement, block)) = blocks.iter().copied().find_map(inside) {
             found.push((statement, block));
-            blocks = statement.kind.blocks();
+            // The header of a `for` has no room for a further statement, so its parts count as the loop.
+            blocks = match &*statement.kind {
+                ast::StatementKind::Loop(it) => vec![&it.body],
+                kind => kind.blocks(),
+            };
         }
         found
     }

@@ -7,7 +7,7 @@ use super::trial::Depth;
 use super::{Action, Context};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::ide::Document;
-use crate::syntax::ast::{ExprKind, Statement, StatementKind};
+use crate::syntax::ast::{Statement, StatementKind};
 
 /// The most statements that are wrapped.
 const LONGEST: usize = 8;
@@ -54,8 +54,8 @@ fn joins(statements: &[Statement]) -> bool {
 /// A call counts as two, since it may be `inline`.
 fn writes(statement: &Statement) -> usize {
     match &*statement.kind {
-        StatementKind::Assign { target, .. } => {
-            usize::from(target.elements().iter().any(|it| matches!(it.kind, ExprKind::Field(..))))
+        StatementKind::Assign { target, .. } | StatementKind::Change { target, .. } => {
+            usize::from(target.elements().iter().any(|it| it.field_name().is_some()))
         }
         StatementKind::Evaluate(_) => 2,
         StatementKind::Lock(_) | StatementKind::Unlock(_) => 1,

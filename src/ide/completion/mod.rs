@@ -96,8 +96,23 @@ impl<'a> List<'a> {
             Place::Dialect => {
                 Dialect::ALL.iter().for_each(|dialect| self.add(&format!("\"{}\"", dialect.name()), Kind::Constant, ""))
             }
-            Place::Definition => self.templates(templates::DEFINITIONS),
+            Place::Definition => {
+                self.templates(templates::DEFINITIONS);
+                self.types();
+            }
             Place::Type => self.types(),
+            Place::Field => {
+                self.types();
+                self.words(&["ghost"], Kind::Keyword);
+            }
+            Place::Bound => {
+                self.structs();
+                self.words(&["nat"], Kind::Type);
+            }
+            Place::Counter => {
+                self.types();
+                self.variables(Setting::Code);
+            }
             Place::Member(owner, setting) => self.members(owner, setting),
             Place::Pointer => self.fields(None, |field| field.ty.is_pointer()),
             Place::GivenField(owner) => self.given_fields(owner),
@@ -153,7 +168,13 @@ impl<'a> List<'a> {
     }
 
     fn values(&mut self, setting: Setting) {
-        use Setting::{Annotation, Code, Ensures, Generator, GraphAssertion, GraphValue, Rely, Requires, Spread};
+        use Setting::{
+            Annotation, Code, Definition, Ensures, Generator, GraphAssertion, GraphValue, Rely, Requires, Spread,
+        };
+        if setting == Setting::Constant {
+            self.constants();
+            return self.words(&["true", "false", "MIN", "MAX"], Kind::Constant);
+        }
         if setting == Spread {
             self.add("m", Kind::Variable, "The flow after the update.");
             self.add("old(m)", Kind::Variable, "The flow before the update.");
@@ -164,19 +185,23 @@ impl<'a> List<'a> {
             let name = if results.len() == 1 { "result".to_owned() } else { format!("result{}", place + 1) };
             self.add(&name, Kind::Variable, &self.declarations.type_name(ty));
         }
-        if matches!(setting, Requires | Ensures | Annotation) {
+        self.constants();
+        self.definitions(matches!(setting, Requires | Ensures | Annotation | Definition));
+        if matches!(setting, Requires | Ensures | Annotation | Definition) {
             self.built_ins(&["Obj", "Fresh", "Shared"]);
             self.add("Obj(..)", Kind::Function, "Owns all other shared nodes.");
             self.quantifiers();
+        } else if self.declarations.structs.iter().flat_map(|it| &it.fields).any(Field::is_element) {
+            self.built_in_snippet(templates::RANGE);
         }
         let is_set = self.declarations.search_structure;
-        if matches!(setting, Ensures | Annotation) && (is_set || self.declarations.is_concurrent()) {
+        if matches!(setting, Ensures | Annotation | Definition) && (is_set || self.declarations.is_concurrent()) {
             self.built_ins(&["once"]);
         }
-        if matches!(setting, Requires | Ensures | Annotation) && is_set {
+        if matches!(setting, Requires | Ensures | Annotation | Definition) && is_set {
             self.add("Contents", Kind::Variable, "The keys in the set.");
         }
-        if matches!(setting, Ensures | Annotation | Rely | GraphAssertion) {
+        if matches!(setting, Ensures | Annotation | Definition | Rely | GraphAssertion) {
             self.built_ins(&["old"]);
         }
         if setting == Code {
@@ -234,15 +259,19 @@ impl<'a> List<'a> {
     fn fields(&mut self, owner: Option<StructId>, wanted: fn(&Field) -> bool) {
         let structs = self.declarations.structs.iter().enumerate().filter(|(id, _)| owner.is_none_or(|it| it == *id));
         let mut seen = rustc_hash::FxHashSet::default();
-        for field in structs.flat_map(|(_, it)| &it.fields).filter(|it| wanted(it) && seen.insert(&it.name)) {
-            self.add(&field.name, Kind::Field, &self.declarations.type_name(field.ty));
+        for field in structs.flat_map(|(_, it)| &it.fields).filter(|it| wanted(it) && seen.insert(it.declared_name())) {
+            let ty = self.declarations.type_name(field.ty);
+            self.add(field.declared_name(), Kind::Field, &if field.is_element() { ty + "[]" } else { ty });
         }
     }
 
     fn given_fields(&mut self, owner: Option<StructId>) {
         self.fields(owner, |_| true);
         if !self.is_followed_by(':') {
-            self.items.iter_mut().for_each(|it| it.snippet = Some(format!("{} : {} = $0;", it.label, it.detail)));
+            for it in &mut self.items {
+                let (ty, index) = it.detail.strip_suffix("[]").map_or((&it.detail[..], ""), |ty| (ty, "[${1:0}]"));
+                it.snippet = Some(format!("{}{index} : {ty} = $0;", it.label));
+            }
         }
     }
 
@@ -262,10 +291,28 @@ impl<'a> List<'a> {
     fn quantifiers(&mut self) {
         let node = self.declarations.structs.first().map_or("Node", |it| &it.name);
         for (name, snippet) in templates::QUANTIFIERS {
-            let snippet =
-                (!self.is_followed_by('(') && !self.is_followed_by('[')).then(|| snippet.replace("NODE", node));
-            let detail = built_in(name).map_or("", |it| it.meaning).to_owned();
-            self.items.push(Completion { label: name.to_owned(), kind: Kind::Function, detail, snippet });
+            self.built_in_snippet((name, &snippet.replace("NODE", node)));
+        }
+    }
+
+    fn built_in_snippet(&mut self, (name, snippet): (&str, &str)) {
+        let snippet = (!self.is_followed_by('(') && !self.is_followed_by('[')).then(|| snippet.to_owned());
+        let detail = built_in(name).map_or("", |it| it.meaning).to_owned();
+        self.items.push(Completion { label: name.to_owned(), kind: Kind::Function, detail, snippet });
+    }
+
+    fn constants(&mut self) {
+        for (name, ty) in self.cursor.document.constants() {
+            self.add(name, Kind::Constant, &self.declarations.type_name(ty));
+        }
+    }
+
+    /// The pure functions, and `with_assertions` the named assertions too.
+    fn definitions(&mut self, with_assertions: bool) {
+        let (document, source) = (self.cursor.document, &self.cursor.document.source);
+        for it in document.definitions().filter(|it| with_assertions || it.result.is_some()) {
+            let parameters: Vec<&str> = it.parameters.iter().map(|it| it.name.text(source)).collect();
+            self.call(it.name.text(source), &parameters, &super::outline::definition_header(source, it));
         }
     }
 
@@ -286,6 +333,7 @@ impl<'a> List<'a> {
 
     fn types(&mut self) {
         self.structs();
+        self.declarations.enums.iter().for_each(|it| self.add(&it.name, Kind::Type, "enum"));
         self.words(&TYPES, Kind::Type);
         if self.cursor.before.get(1).is_some_and(|token| self.cursor.text(token) == "@edge") {
             self.words(&["flow_t"], Kind::Type);

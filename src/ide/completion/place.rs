@@ -1,6 +1,8 @@
 //! What kind of word may come next at a cursor.
 
-use crate::ide::cursor::{Cursor, ends_in_spread, in_relation, last_statement, open_braces, opening, without_selector};
+use crate::ide::cursor::{
+    Cursor, ends_in_spread, in_header, in_relation, last_statement, open_braces, opening, without_selector,
+};
 use crate::program::{StructId, Type};
 use crate::syntax::{Token, TokenKind as K};
 
@@ -16,6 +18,12 @@ pub enum Place {
     /// After `def`.
     Definition,
     Type,
+    /// Where a field may start.
+    Field,
+    /// After `forall(`.
+    Bound,
+    /// After `for (`.
+    Counter,
     /// After `->`, with the struct if it is known.
     Member(Option<StructId>, Setting),
     /// The field of a generator or a `Path`.
@@ -57,6 +65,10 @@ pub enum Setting {
     Ensures,
     /// An `@assert` or a loop invariant.
     Annotation,
+    /// The body of a pure function or a named assertion.
+    Definition,
+    /// The value of a global constant, or the size of an array.
+    Constant,
     Generator,
     NodeInvariant,
     Rely,
@@ -79,8 +91,11 @@ pub fn place(cursor: &Cursor<'_>) -> Place {
         K::Def => in_definition(cursor, last),
         K::AtGraph => in_graph(cursor, last),
         K::AtCompose if last.kind != K::Ident => Place::Graph,
-        K::Struct if matches!(last.kind, K::OpenBrace | K::Semicolon) => Place::Type,
-        K::AtCompose | K::Struct | K::Hash => Place::Nothing,
+        K::Struct if matches!(last.kind, K::OpenBrace | K::Semicolon) => Place::Field,
+        K::Struct if opening(cursor.before).is_some() => Place::Value(Setting::Constant),
+        K::Const if has(cursor.before, K::Assign) => Place::Value(Setting::Constant),
+        _ if is_qualifier(cursor, rest, last) => Place::Type,
+        K::AtCompose | K::Struct | K::Enum | K::Hash => Place::Nothing,
         _ => in_function(cursor, last),
     };
     match place {
@@ -89,6 +104,13 @@ pub fn place(cursor: &Cursor<'_>) -> Place {
         Place::Value(setting) if ends_value(last) && setting != Setting::GraphValue => Place::Nothing,
         place => place,
     }
+}
+
+/// Whether `last` is a `const` or a `ghost` that still lacks its type, and so reads as a name.
+fn is_qualifier(cursor: &Cursor<'_>, before: &[Token], last: &Token) -> bool {
+    let starts = last_statement(before).is_empty()
+        || open_braces(before).is_empty() && before.last().is_some_and(|it| matches!(it.kind, K::OpenParen | K::Comma));
+    matches!(cursor.text(last), "const" | "ghost") && starts
 }
 
 fn in_definition(cursor: &Cursor<'_>, last: &Token) -> Place {
@@ -100,6 +122,9 @@ fn in_definition(cursor: &Cursor<'_>, last: &Token) -> Place {
             K::AtFlow | K::AtAcyclicity => Place::Nothing,
             K::AtInvariant => Place::Value(Setting::NodeInvariant),
             K::AtRely => Place::Value(Setting::Rely),
+            K::Ident => {
+                in_special_form(cursor, last_statement(cursor.before)).unwrap_or(Place::Value(Setting::Definition))
+            }
             _ => Place::Value(Setting::Generator),
         };
     }
@@ -154,10 +179,16 @@ fn in_function(cursor: &Cursor<'_>, last: &Token) -> Place {
             _ => Place::Nothing,
         };
     }
-    let declares = statement.first().is_some_and(|first| cursor.named_type(first).is_some());
-    let invariant = has(statement, K::AtInvariant) || has(statement, K::While);
+    let declares = statement
+        .iter()
+        .find(|it| !matches!(it.kind, K::Const | K::Ghost))
+        .is_some_and(|first| cursor.named_type(first).is_some());
+    let invariant = [K::AtInvariant, K::While, K::For].into_iter().any(|kind| has(statement, kind));
     match last.kind {
         _ if statement.is_empty() => Place::Statement,
+        // It reads as a name until it has its first `;`.
+        K::OpenParen if statement.len() == 2 && cursor.text(&statement[0]) == "for" => Place::Counter,
+        K::Semicolon if in_header(statement) => Place::Value(Setting::Code),
         K::Else | K::Atomic => Place::Statement,
         K::Do | K::Loop => Place::LoopClause,
         _ if complete && invariant => Place::LoopClause,
@@ -190,7 +221,7 @@ fn in_special_form(cursor: &Cursor<'_>, statement: &[Token]) -> Option<Place> {
         K::AtSpread | K::AtUpdate | K::AtJoin => Place::Nothing,
         K::OpenBracket if ends_in(rest, "@spread") => Place::Flow,
         K::OpenBracket if ends_in(rest, "Path") => Place::Pointer,
-        K::OpenParen if ends_in(rest, "forall") && is_quantifier => Place::Struct,
+        K::OpenParen if ends_in(rest, "forall") && is_quantifier => Place::Bound,
         K::Comma if is_last_of_path(cursor, rest) => Place::Struct,
         _ if in_relation(statement) => Place::Value(Setting::Spread),
         K::CloseParen if opening(rest).is_some_and(|open| ends_in_spread(&rest[..open])) => Place::Statement,

@@ -11,7 +11,10 @@ pub const ITEMS: &[Template] = &[
         "void ${1:name}(${2:NODE}* ${3:x})\n\t@requires Obj(${3:x})$4\n\t@ensures Obj(${3:x})$5\n{\n\t$0\n}",
     ),
     ("inline", "", ""),
-    ("def", "", ""),
+    ("def", "a pure function", "def ${1:bool} ${2:name}(${3:NODE}* ${4:x}) { $0 }"),
+    ("enum", "a type with a few named values", "enum ${1:Colour} { ${0:White, Black} }"),
+    ("const", "a constant", "const ${1:int} ${2:N} = ${0:4};"),
+    ("ghost", "", ""),
     ("@graph", "a flow graph", "@graph ${1:name} {\n\t@node[${2:a} : ${3:NODE}*] { $0 }\n}"),
     ("@compose", "a composition of graphs", "@compose ${1:left} * ${2:right};"),
     ("#dialect", "how the file is read", "#dialect \"${1|plankton,flow|}\""),
@@ -42,6 +45,9 @@ pub const QUANTIFIERS: [(&str, &str); 2] = [
     ("Path", "Path[${1:next}](${2:from}, ${3:to}, ${4:NODE}* ${5:n}: ${6:condition})"),
 ];
 
+/// The one `forall` that may stand outside assertions.
+pub const RANGE: (&str, &str) = ("forall", "forall(nat ${1:i} < ${2:4}: ${3:condition})");
+
 pub const LOOP_CLAUSES: &[Template] = &[("@invariant", "", "")];
 
 pub const STATEMENTS: &[Template] = &[
@@ -52,12 +58,16 @@ pub const STATEMENTS: &[Template] = &[
     ("if", "a branch", "if (${1:condition}) {\n\t$0\n}"),
     ("else", "", ""),
     ("while", "a loop with its invariant", "while (${1:condition})\n\t@invariant ${2:Obj(..)}\n{\n\t$0\n}"),
+    ("for", "a loop that counts", "for (nat ${1:i} = 0; ${1:i} < ${2:end}; ${1:i}++) {\n\t$0\n}"),
     ("do", "a loop with its invariant", "do @invariant ${1:Obj(..)} {\n\t$0\n} while (${2:condition});"),
     ("loop", "a loop without a condition", "loop {\n\t$0\n}"),
     ("choose", "either of two blocks", "choose {\n\t$1\n} {\n\t$0\n}"),
     ("atomic", "one step", "atomic {\n\t$0\n}"),
     ("return", "", ""),
     ("break", "", ""),
+    ("continue", "", ""),
+    ("const", "", ""),
+    ("ghost", "", ""),
     ("skip", "", ""),
 ];
 

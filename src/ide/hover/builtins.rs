@@ -13,6 +13,8 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         "↦" => "|->",
         "Obj" | "Fresh" | "Shared" | "old" if !called => return None,
         "Path" if !cursor.is_beside(1, TokenKind::OpenBracket) => return None,
+        "forall" if cursor.is_beside(4, TokenKind::Less) => "forall(nat",
+        "ghost" | "const" | "enum" | "continue" if cursor.token.kind == TokenKind::Ident => return None,
         "forall" | "once" if !called => return None,
         "sequential" if !cursor.is_beside(-1, TokenKind::Hash) => return None,
         "contains" | "add" | "remove" if !cursor.is_beside(-1, TokenKind::AtLinearizes) => return None,
@@ -58,6 +60,19 @@ pub fn describe(word: &str) -> Option<(&'static str, &'static str)> {
             "forall(Node* n: P)",
             "`P` holds of every shared node of the type. It needs `Obj(..)`. With `old(n->…)`, it speaks of the nodes that were shared on entry.",
         ),
+        "forall(nat" => ("forall(nat i < 4: P)", "`P` for each `i` from 0 to just below the constant, joined by `*`."),
+        "ghost" => (
+            "ghost int n;",
+            "A field, variable or parameter that only the proof needs. Assertions, generators and assignments to ghosts may read it, and so may a condition that guards ghost code only.",
+        ),
+        "const" => {
+            ("const int N = 4;", "A name for a value. It may be the size of an array, the end of a range or a modulus.")
+        }
+        "enum" => ("enum Colour { White, Black }", "A type of these values, in this order."),
+        "continue" => ("continue;", "Ends this round of the innermost loop. The step of a `for` still runs."),
+        "%" => {
+            ("a % 4", "The remainder by a positive constant. It is never negative, and that of `MIN` and `MAX` is 0.")
+        }
         "Path" => (
             "Path[next](a, b, Node* n: P)",
             "Some steps over the field, possibly none, lead from `a` to `b`. Each starts from a shared node that meets `P`. It owns nothing.",

@@ -17,7 +17,7 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let is_name = cursor.token.kind == TokenKind::Ident && !in_head;
     let page = Page::of(cursor.document.one_line(item.span));
     let page = match def.kind {
-        DefKind::Edge | DefKind::Outflow if !is_name || is_argument(cursor, def.parameters.get(1)?.name) => {
+        DefKind::Edge | DefKind::Outflow if !is_name || is_argument(cursor, def.parameters.last()?.name) => {
             generator(page, cursor, def.keyword)?
         }
         DefKind::Flow => {
@@ -62,9 +62,12 @@ pub fn flow(page: Page, monoid: Monoid) -> Page {
 
 fn generator(page: Page, cursor: &Cursor, keyword: Span) -> Option<Page> {
     let declarations = &cursor.document.program.declarations;
-    let (id, generator) = declarations.generators.iter().enumerate().find(|(_, it)| it.span == keyword)?;
+    let generator = declarations.generators.iter().find(|it| it.span == keyword)?;
     let Some(theory) = &cursor.analysis.theory else { return Some(page.text(CHECKING)) };
-    let (proved, monoid) = (theory.generators.get(id)?, declarations.flows[generator.flow].monoid);
+    // An array has one for each element. The one with the fewest laws stands for all.
+    let elements = declarations.generators.iter().zip(&theory.generators).filter(|(it, _)| it.span == keyword);
+    let lawful = |it: &&GeneratorLaws| Law::ALL.into_iter().filter(|&law| it.laws.has(law)).count();
+    let (proved, monoid) = (elements.map(|it| it.1).min_by_key(lawful)?, declarations.flows[generator.flow].monoid);
     let laws = Law::ALL.into_iter().zip(&proved.counterexamples).map(|(law, example)| match example {
         _ if proved.laws.has(law) => format!("{}: proved", law.name()),
         Some(example) => format!("{}: fails; {example}", law.name()),

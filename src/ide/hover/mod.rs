@@ -13,6 +13,7 @@ mod tests;
 mod updates;
 mod values;
 
+use super::cursor::opening;
 use super::{Analysis, Document, Status};
 use crate::diagnostic::Span;
 use crate::syntax::{Token, TokenKind};
@@ -89,6 +90,15 @@ impl<'a> Cursor<'a> {
         self.neighbour(steps).is_some_and(|token| token.kind == kind)
     }
 
+    /// The token, and if it names an array, the index after it.
+    fn with_index(&self) -> Span {
+        let tokens = &self.document.tree.tokens[self.index..];
+        let closes = |&place: &usize| opening(&tokens[..=place]).is_none();
+        let is_array = self.is_beside(-1, TokenKind::Arrow) && self.is_beside(1, TokenKind::OpenBracket);
+        let end = (2..tokens.len().min(LONGEST_INDEX)).filter(|_| is_array).find(closes);
+        self.token.span.to(tokens[end.unwrap_or(0)].span)
+    }
+
     /// Why the proof has nothing to show here, if that is so for the whole item.
     fn excuse(&self) -> Option<&'static str> {
         match self.analysis.item_at(self.offset()) {
@@ -99,4 +109,6 @@ impl<'a> Cursor<'a> {
     }
 }
 
+/// In tokens.
+const LONGEST_INDEX: usize = 64;
 const CHECKING: &str = "Still checking…";

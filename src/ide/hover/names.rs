@@ -1,19 +1,29 @@
-//! Declared names: structs, fields, globals, flows, functions, graphs and variables.
+//! Declared names: types, constants, fields, globals, flows, definitions, functions, graphs and variables.
 
 use super::page::code;
 use super::{Cursor, Hover, Page, definitions, updates};
 use crate::diagnostic::Span;
 use crate::ide::Subject;
-use crate::program::{Role, Symbol, SymbolKind, Type};
-use crate::syntax::ast::ItemKind;
+use crate::program::{Declarations, Field, Role, Symbol, SymbolKind, Type};
+use crate::syntax::ast::{ItemKind, StatementKind};
 
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let (span, symbol) = cursor.document.program.index.at(cursor.offset()).filter(|it| it.0 == cursor.token.span)?;
     let declarations = &cursor.document.program.declarations;
-    let typed = || Some(Page::of(format!("{} {}", declarations.type_name(symbol.ty?), cursor.text())));
+    let ghost = if symbol.ghost { "ghost " } else { "" };
+    let typed = || Some(Page::of(format!("{ghost}{} {}", declarations.type_name(symbol.ty?), cursor.text())));
+    let item = || Some(cursor.document.tree.item_at(symbol.span.start)?.1);
+    let as_written = || Some(Page::of(cursor.document.one_line(item()?.span)));
     let page = match symbol.kind {
         SymbolKind::Struct => structure(cursor, symbol)?,
-        SymbolKind::Field => field(typed()?, cursor, symbol)?,
+        SymbolKind::Enum => as_written()?,
+        SymbolKind::Member => typed()?.text("A member of this enum:").code(cursor.document.one_line(item()?.span)),
+        SymbolKind::Constant => constant(cursor, symbol)?,
+        SymbolKind::Definition => as_written()?.text(match &item()?.kind {
+            ItemKind::Definition(it) if it.result.is_some() => "A pure function. A use stands for its body.",
+            _ => "A named assertion. A use stands for its body.",
+        }),
+        SymbolKind::Field => field(cursor, symbol)?,
         SymbolKind::Global => {
             let fixed = declarations.globals.iter().any(|it| it.span == symbol.span && it.fixed_by.is_some());
             typed()?.text(if fixed { "A global that only `__init__` assigns." } else { "A global." })
@@ -33,11 +43,33 @@ fn structure(cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
     let declarations = &cursor.document.program.declarations;
     let (id, it) = declarations.structs.iter().enumerate().find(|(_, it)| it.span == symbol.span)?;
     let fields: String =
-        it.fields.iter().map(|it| format!(" {} {};", declarations.type_name(it.ty), it.name)).collect();
+        it.fields.chunk_by(|a, b| a.span == b.span).map(|it| format!(" {};", declaration(declarations, it))).collect();
     Some(definitions::rely(Page::of(format!("struct {} {{{fields} }}", it.name)), cursor, Some(id)))
 }
 
-fn field(page: Page, cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
+/// How one field is declared, or the `elements` of one array.
+fn declaration(declarations: &Declarations, elements: &[Field]) -> String {
+    let (first, ghost) = (&elements[0], if elements[0].ghost { "ghost " } else { "" });
+    let size = if first.is_element() { format!("[{}]", elements.len()) } else { String::new() };
+    format!("{ghost}{} {}{size}", declarations.type_name(first.ty), first.declared_name())
+}
+
+fn constant(cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
+    let (document, mut declarations) = (cursor.document, Vec::new());
+    match &document.tree.item_at(symbol.span.start)?.1.kind {
+        ItemKind::Globals(it) => declarations.push(&**it),
+        ItemKind::Function(function) => function.body.walk(&mut |statement| {
+            declarations.extend(if let StatementKind::Declare(it) = &*statement.kind { Some(it) } else { None })
+        }),
+        _ => {}
+    }
+    let mut declarators = declarations.into_iter().flat_map(|all| all.names.iter().map(|it| (all.ty, it)));
+    let (ty, it) = declarators.find(|(_, it)| it.name == symbol.span)?;
+    let [ty, value] = [ty.name, it.value.as_ref()?.span].map(|span| document.one_line(span));
+    Some(Page::of(format!("const {ty} {} = {value}", cursor.text())))
+}
+
+fn field(cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
     let (document, declarations) = (cursor.document, &cursor.document.program.declarations);
     let (owner, field) = declarations
         .structs
@@ -49,7 +81,9 @@ fn field(page: Page, cursor: &Cursor, symbol: &Symbol) -> Option<Page> {
     let texts: Vec<String> = texts.collect();
     let idle = texts.is_empty() && symbol.ty.is_some_and(Type::is_pointer);
     let idle = if idle { " It has no generator, so it carries no flow." } else { "" };
-    let page = page.text(format!("A field of {}.{idle}", code(&declarations.structs[owner].name)));
+    let elements = &declarations.structs[owner].fields[declarations.structs[owner].fields_named(cursor.text())?];
+    let page = Page::of(declaration(declarations, elements))
+        .text(format!("A field of {}.{idle}", code(&declarations.structs[owner].name)));
     Some(texts.into_iter().fold(page, Page::code))
 }
 
@@ -78,14 +112,18 @@ fn variable(page: Page, cursor: &Cursor, symbol: &Symbol, role: Role) -> Page {
         Role::Parameter => "A parameter.",
         Role::Result => "What the function returns.",
         Role::Local | Role::Temporary => "A local variable.",
-        Role::Ghost => "Bound by a points-to predicate; only assertions see it.",
+        Role::Matched => "Bound by a points-to predicate; only assertions see it.",
+        Role::Bound if symbol.ty == Some(Type::Nat) => return page.text("Stands for each index in turn."),
         Role::Bound => return page.text("Stands for each node that its `forall` or `Path` speaks of."),
         Role::Node => "A node of the graph.",
         Role::Symbol => "A symbol: an answer holds for all of its values that meet the constraints.",
     };
     let page = page.text(kind);
-    let in_proof =
-        cursor.document.tree.item_at(cursor.offset()).is_some_and(|(_, it)| !matches!(it.kind, ItemKind::Def(_)));
+    let in_proof = cursor
+        .document
+        .tree
+        .item_at(cursor.offset())
+        .is_some_and(|(_, it)| !matches!(it.kind, ItemKind::Def(_) | ItemKind::Definition(_)));
     if !in_proof || !symbol.ty.is_some_and(Type::is_pointer) {
         return page;
     }

@@ -4,12 +4,12 @@ use super::page::{code, set};
 use super::values::{self, Part};
 use super::{Cursor, Hover, Page, builtins};
 use crate::diagnostic::{Span, listing};
-use crate::ide::cursor::in_relation;
+use crate::ide::cursor::{in_relation, without_selector};
 use crate::ide::{Subject, view};
 use crate::program::{Role, SymbolKind};
 use crate::proof::{Detail, NodeView, Portrait, Scene, Update};
-use crate::syntax::TokenKind;
 use crate::syntax::ast::{ExprKind, ItemKind, StatementKind};
+use crate::syntax::{Token, TokenKind};
 
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
     let (span, base) = path(cursor)?;
@@ -59,14 +59,13 @@ fn path(cursor: &Cursor) -> Option<(Span, Option<Span>)> {
     if cursor.token.kind != TokenKind::Ident || labels_field || cursor.is_beside(1, TokenKind::OpenParen) {
         return None;
     }
-    let mut first = 0;
-    while cursor.is_beside(first - 1, TokenKind::Arrow) {
-        first -= 2;
-        cursor.is_beside(first, TokenKind::Ident).then_some(())?;
+    let (tokens, mut first) = (&cursor.document.tree.tokens, cursor.index);
+    while let [before @ .., Token { kind: TokenKind::Arrow, .. }] = &tokens[..first] {
+        first = without_selector(before).len().checked_sub(1).filter(|&name| tokens[name].kind == TokenKind::Ident)?;
     }
-    let start = cursor.neighbour(first)?.span;
-    let base = cursor.neighbour(-2).filter(|_| first < 0).map(|last| start.to(last.span));
-    Some((start.to(cursor.token.span), base))
+    let start = tokens[first].span;
+    let base = cursor.neighbour(-2).filter(|_| first < cursor.index).map(|last| start.to(last.span));
+    Some((start.to(cursor.with_index()), base))
 }
 
 /// The nodes in which the path at `span` has its meaning, and whether they are those of the statement at the cursor.
@@ -81,10 +80,10 @@ fn scene(cursor: &Cursor, span: Span, detail: Detail<'_>) -> Option<(Scene, bool
     let mut expressions: Vec<_> = function.clauses.iter().map(|clause| &clause.assertion).collect();
     function.body.walk(&mut |statement| {
         let assigned = match &*statement.kind {
-            StatementKind::Assign { target, .. } => {
+            StatementKind::Assign { target, .. } | StatementKind::Change { target, .. } => {
                 target.elements().iter().any(|it| it.span == span && matches!(it.kind, ExprKind::Name))
             }
-            StatementKind::Declare(declaration) => declaration.names.iter().any(|(name, _)| *name == span),
+            StatementKind::Declare(declaration) => declaration.names.iter().any(|it| it.name == span),
             _ => false,
         };
         if assigned {

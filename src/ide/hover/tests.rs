@@ -1,3 +1,5 @@
+mod language;
+
 use super::hover;
 use crate::ide::sample::{self, CELLS, ROADS, SHELF};
 use insta::assert_snapshot;

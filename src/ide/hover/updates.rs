@@ -13,7 +13,7 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
     match (cursor.token.kind, item) {
         (TokenKind::AtCompose, Some(item)) => Some(Hover { span: item.span, page: composition(cursor, item) }),
         (TokenKind::AtGraph, Some(item)) => Some(Hover { span: cursor.token.span, page: graph(cursor, item) }),
-        (TokenKind::While | TokenKind::Do | TokenKind::Loop, _) => repeat(cursor),
+        (TokenKind::While | TokenKind::For | TokenKind::Do | TokenKind::Loop, _) => repeat(cursor),
         (TokenKind::AtInvariant, _) => repeat(cursor),
         (TokenKind::Return, _) => result(cursor).or_else(|| write(cursor)),
         _ => write(cursor),
@@ -23,7 +23,7 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
 /// The field that a statement assigns stands for the write, not for the node that it points to.
 pub fn written_field(cursor: &Cursor) -> Option<Hover> {
     let is_written = |statement: &Statement| {
-        statement.kind.places().iter().any(|place| place.base().is_some() && place.span.end == cursor.token.span.end)
+        statement.kind.places().iter().any(|place| place.base().is_some() && place.span.end == cursor.with_index().end)
     };
     statements(cursor).into_iter().any(is_written).then(|| write(cursor))?
 }

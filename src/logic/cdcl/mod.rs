@@ -1,6 +1,6 @@
 //! The built-in decision procedure, which is asked before Z3: conflict-driven clause learning (CDCL) for Boolean combinations of order and equality constraints.
 //!
-//! A sum of two unknowns is treated as one more unknown. That only widens the formula, so "impossible"
+//! A sum of two unknowns, a negation or a remainder is treated as one more unknown. That only widens the formula, so "impossible"
 //! stays right, and a model is passed on only if it satisfies the real formula.
 
 mod equality;
@@ -43,6 +43,8 @@ pub struct Cdcl {
     references: FxHashMap<Term, u32>,
     comparisons: FxHashMap<(u32, u32, i64), Literal>,
     equations: FxHashMap<(u32, u32), Literal>,
+    /// Each with its modulus and its base.
+    remainders: Vec<(i64, Operand, Operand)>,
     inputs: Vec<Term>,
     widened: bool,
     /// About how many variables the facts and one question take, and how many others the models have had to assign.
@@ -222,7 +224,8 @@ impl Cdcl {
         }
         let margin = i64::from(terms.is_finite(term));
         let lowest = if terms.is_non_negative(term) { 0 } else { margin - INFINITY };
-        let result = self.sat.order.fresh(lowest, INFINITY - margin);
+        let highest = terms.ceiling(term).filter(|&it| it <= LARGEST_OFFSET).unwrap_or(INFINITY - margin);
+        let result = self.sat.order.fresh(lowest, highest);
         deeper(|| match terms.node(term) {
             Node::Variable => self.inputs.push(term),
             Node::Ite(condition, a, b) => {
@@ -235,6 +238,9 @@ impl Cdcl {
                 (_, Some(step)) => self.shift(terms, result, a, step),
                 _ => self.bound_sum(terms, result, [a, b]),
             },
+            Node::Remainder(base, modulus) if modulus <= LARGEST_OFFSET => {
+                self.bound_remainder(terms, result, base, modulus)
+            }
             _ => self.widened = true,
         });
         self.numbers.insert(term, result);
@@ -262,6 +268,25 @@ impl Cdcl {
             self.sat.add_clause(&[is_zero, other_is_max, above]);
             self.sat.add_clause(&[!at_most_one, just_above]);
         }
+    }
+
+    /// States what order alone can say of a remainder: what it is of a small base, and that equal bases have equal ones.
+    fn bound_remainder(&mut self, terms: &Terms, result: Operand, base: Term, modulus: i64) {
+        self.widened = true;
+        let base = self.number(terms, base);
+        for start in [0, modulus] {
+            let (low, high) = (Operand::constant(start), Operand::constant(start + modulus - 1));
+            let outside = [!self.at_most(low, base), !self.at_most(base, high)];
+            self.equate(&outside, result, Operand { offset: base.offset - start, ..base });
+        }
+        for index in 0..self.remainders.len() {
+            let (other_modulus, other_base, other) = self.remainders[index];
+            if other_modulus == modulus {
+                let apart = [!self.at_most(base, other_base), !self.at_most(other_base, base)];
+                self.equate(&apart, result, other);
+            }
+        }
+        self.remainders.push((modulus, base, result));
     }
 
     /// States that `result` is `base + step`.

@@ -9,7 +9,7 @@ const TOKEN_TYPES: [(Class, SemanticTokenType); 13] = [
     (Class::Struct, SemanticTokenType::STRUCT),
     (Class::Type, SemanticTokenType::TYPE),
     (Class::Field, SemanticTokenType::PROPERTY),
-    (Class::Flow, SemanticTokenType::ENUM_MEMBER),
+    (Class::Member, SemanticTokenType::ENUM_MEMBER),
     (Class::Function, SemanticTokenType::FUNCTION),
     (Class::Graph, SemanticTokenType::NAMESPACE),
     (Class::Parameter, SemanticTokenType::PARAMETER),
@@ -98,6 +98,8 @@ impl Asked {
         match kind {
             EntryKind::Struct if self.abilities.newer_symbol_kinds => SymbolKind::STRUCT,
             EntryKind::Struct => SymbolKind::CLASS,
+            EntryKind::Enum => SymbolKind::ENUM,
+            EntryKind::Constant => SymbolKind::CONSTANT,
             EntryKind::Field => SymbolKind::FIELD,
             EntryKind::Global | EntryKind::Node => SymbolKind::VARIABLE,
             EntryKind::Definition => SymbolKind::PROPERTY,

@@ -12,7 +12,7 @@ const BLOCKS: [&str; 4] = ["if", "choose", "atomic", "@update"];
 /// These count in each setting on their own.
 const NESTS: [&str; 2] = ["a loop", "an expansion"];
 const STATEMENTS: &str = "declaration, local write, field write, global write, tuple write, malloc, CAS, tuple CAS, \
-    call, expansion, expansion with contract, if, choose, atomic, while, do, loop, break, return, assume, assert, \
+    call, expansion, expansion with contract, if, choose, atomic, while, do, for, loop, break, continue, return, assume, assert, \
     lock, unlock, @update, @spread, @stub";
 /// Variants, which count in each setting but not in each nest.
 const VARIANTS: &str = "written invariant, guessed invariant, loop test with effect, two results, shared invariant, \
@@ -84,7 +84,11 @@ fn legal() -> impl Iterator<Item = Pair> {
     });
     pairs.filter(|(construct, place)| match *construct {
         _ if place == "@requires in __init__" => false,
-        "call" | "while" | "do" | "loop" | "break" | "return" | "@spread" | "@stub" if place == "@update" => false,
+        "call" | "while" | "do" | "for" | "loop" | "break" | "continue" | "return" | "@spread" | "@stub"
+            if place == "@update" =>
+        {
+            false
+        }
         "expansion with contract" if place == "@update" => false,
         "rely that reads a global" => place != "sequential code",
         "call" => !place.contains("__init__"),
@@ -197,12 +201,14 @@ impl Walk<'_> {
                     it.invariant.iter().for_each(|invariant| self.assertion(function, invariant, "@invariant"));
                     inside(self, "a loop", &it.body);
                     match it.kind {
+                        LoopKind::While if !it.step.statements.is_empty() => "for",
                         LoopKind::While => "while",
                         LoopKind::DoWhile => "do",
                         LoopKind::Any => "loop",
                     }
                 }
                 StatementKind::Break => "break",
+                StatementKind::Continue => "continue",
                 StatementKind::Return(_) => "return",
                 StatementKind::Assume(_) => "assume",
                 StatementKind::Assert(assertion) => {

@@ -28,7 +28,8 @@ enum Kind {
     Declare,
     Malloc,
     Locking,
-    Break,
+    /// A jump, by its keyword.
+    Jump(&'static str),
     Assert,
     Update,
     If,
@@ -36,13 +37,14 @@ enum Kind {
     Atomic,
     While,
     Do,
+    For,
     Loop,
     Call,
     Inline,
     InlineWithContract,
 }
 
-const KINDS: [Kind; 26] = {
+const KINDS: [Kind; 28] = {
     use Kind::*;
     let [local, field, global, tuple] = [Plain('l'), Plain('w'), Plain('g'), Plain('u')];
     let [cas, wide_cas, leave, assume] = [Plain('c'), Plain('d'), Plain('q'), Plain('s')];
@@ -58,7 +60,8 @@ const KINDS: [Kind; 26] = {
         Declare,
         Malloc,
         Locking,
-        Break,
+        Jump("break"),
+        Jump("continue"),
         Assert,
         Update,
         Plain('p'),
@@ -68,6 +71,7 @@ const KINDS: [Kind; 26] = {
         Atomic,
         While,
         Do,
+        For,
         Loop,
         Call,
         Inline,
@@ -187,7 +191,7 @@ impl Writer {
             self.head("N* main", true);
         }
         self.phrases.define('P', POINTERS);
-        let repetition = [Kind::While, Kind::Do, Kind::Loop][self.phrases.rng.usize(..3)];
+        let repetition = [Kind::While, Kind::Do, Kind::For, Kind::Loop][self.phrases.rng.usize(..4)];
         let expansion = [Kind::Inline, Kind::InlineWithContract][self.phrases.rng.usize(..2)];
         let mut nests = [repetition, expansion, block];
         self.phrases.rng.shuffle(&mut nests);
@@ -304,10 +308,10 @@ impl Writer {
                 self.maybe(50, "$w");
                 self.maybe(90, &format!("__unlock__({lock});"));
             }
-            Kind::Break if self.function.in_loop => self.say("if ($C) break;"),
-            Kind::Break => {
-                let around = [Kind::Break, Kind::Choose, Kind::Atomic][self.phrases.rng.usize(..3)];
-                self.repetition(Kind::Loop, |this| this.statement(around, DEPTH, Some(Kind::Break)));
+            Kind::Jump(keyword) if self.function.in_loop => self.say(&format!("if ($C) {keyword};")),
+            Kind::Jump(_) => {
+                let around = [kind, Kind::Choose, Kind::Atomic][self.phrases.rng.usize(..3)];
+                self.repetition(Kind::Loop, |this| this.statement(around, DEPTH, Some(kind)));
             }
             Kind::Assert => {
                 let node = self.phrases.expand("$N");
@@ -335,7 +339,9 @@ impl Writer {
                 }
                 self.say("}");
             }
-            Kind::While | Kind::Do | Kind::Loop => self.repetition(kind, |this| this.block(depth + 1, theme)),
+            Kind::While | Kind::Do | Kind::For | Kind::Loop => {
+                self.repetition(kind, |this| this.block(depth + 1, theme))
+            }
             Kind::Call if self.setting == Setting::Init => self.statement(Kind::InlineWithContract, depth, theme),
             Kind::Call | Kind::Inline | Kind::InlineWithContract => self.call(kind, depth, theme),
         }
@@ -347,6 +353,7 @@ impl Writer {
         let (head, tail) = match kind {
             Kind::While if self.phrases.chance(60) => (format!("while ({flag})"), "}"),
             Kind::While => (format!("while ({flag} && $B)"), "}"),
+            Kind::For => (format!("for (nat {flag} = 0; {flag} < 2; {flag}++, $y)"), "}"),
             Kind::Do => ("do".to_owned(), "} while (j < 2 && $B);"),
             _ => ("loop".to_owned(), "}"),
         };
@@ -445,6 +452,7 @@ fn vocabulary(phrases: &mut Phrases) {
     define('u', "<x->tag, y->tag> = <$i, 0>; | <p, h> = <$P, $n>; | <$N->b, h>= <NULL, j>; | <j, h> = <h, j>;");
     define('c', "c = CAS($N->tag, 0, $i); | CAS(H, NULL, $S); | CAS(h, $i, $n); | c = CAS(h, h, 0);");
     define('d', "c = CAS(<$N->tag, h>, <0, h>, <$i, $n>); | CAS(<h, H>, <$i, NULL>, <$n, NULL>);");
+    define('y', "c = !c | j += 1 | h = 0");
     define('q', "if ($C) return$e;");
     define('s', "assume(j <= h); | assume(h $< 2); | assume($N->tag <= 1);");
     define('p', "@spread($v) $N->b = NULL; | @spread($v) $N->a = $S; | @spread($v) @update { $N->a = NULL; h = 0; }");

@@ -94,6 +94,7 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
         "@update" if text.ends_with('{') => (line, "atomic {"),
         "while" if text.ends_with("// start") => return false,
         "while" => (line, "while (c)"),
+        "for" => return false,
         "loop" if !text.ends_with('}') => return false,
         "}" if text.contains("while") => (line, "} while (false);"),
         _ if text.ends_with(';') || text.contains('@') => (line, ""),

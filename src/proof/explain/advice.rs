@@ -6,16 +6,16 @@ use super::past;
 use crate::diagnostic::{Code, Diagnostic, Repair, Span};
 use crate::logic::Term;
 use crate::program::{Claim, Conjunct, Expr, ExprKind, Role};
-use crate::proof::prover::{Access, Located};
+use crate::proof::prover::{Access, Located, Reach};
 use crate::proof::rules::events::View;
 
 /// The error for `access`, and where it happens.
 pub fn unowned(view: &mut View<'_>, losses: &[Loss], access: &Access) -> (Diagnostic, Term) {
-    if access.old && !access.whole {
+    if access.old && access.reach == Reach::Node {
         return past::unowned(view, access);
     }
     let state = view.state;
-    if access.whole {
+    if access.reach == Reach::Whole {
         let when = if access.old { " on entry" } else { "" };
         let error = Diagnostic::new(
             Code::MissingObj,

@@ -1,12 +1,13 @@
 //! Counterexamples as text.
 
 use crate::logic::{Example, MAX, MIN, Solver, Term, Undecided};
-use crate::program::{Printer, Type};
+use crate::program::{Declarations, Printer, Type};
 use crate::proof::state::evaluate::this_thread;
 
 /// One small model, fixed value by value as its values are asked for.
 pub struct Concrete<'a> {
     pub example: Example<'a>,
+    declarations: &'a Declarations,
     /// The nodes that have names, with their types. They are all different.
     places: Vec<(Term, Type, String)>,
     /// The numbers so far. Sets change only there, if they can.
@@ -14,8 +15,8 @@ pub struct Concrete<'a> {
 }
 
 impl<'a> Concrete<'a> {
-    pub fn of(solver: &'a mut Solver, claims: &[Term]) -> Result<Self, Undecided> {
-        Ok(Self { example: Example::of(solver, claims)?, places: Vec::new(), cuts: Vec::new() })
+    pub fn of(solver: &'a mut Solver, declarations: &'a Declarations, claims: &[Term]) -> Result<Self, Undecided> {
+        Ok(Self { example: Example::of(solver, claims)?, declarations, places: Vec::new(), cuts: Vec::new() })
     }
 
     /// Gives the node at `pointer` a name, unless it has one or there must be no node. Then it gives that instead.
@@ -52,6 +53,7 @@ impl<'a> Concrete<'a> {
         Ok(match ty {
             Type::Bool => (!self.example.prefer(!term)?).to_string(),
             Type::Nat | Type::Int | Type::Data | Type::Amount => Printer::number(self.numbers(&[term])?[0], ty),
+            Type::Enum(_) => self.declarations.spell(self.example.numbers(&[term])?[0], ty),
             Type::Thread => {
                 let terms = self.example.terms();
                 let this = this_thread(terms);

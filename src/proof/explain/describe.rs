@@ -4,7 +4,7 @@
 
 use super::names::Binding;
 use crate::logic::{Model, Node, Solver, Sort, Term, Undecided};
-use crate::program::{Declarations, Printer, Type};
+use crate::program::{Declarations, Type};
 use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::heap;
 use std::rc::Rc;
@@ -23,6 +23,7 @@ pub type Name = (Term, Type, String);
 
 pub struct Describer<'a> {
     solver: &'a mut Solver,
+    declarations: &'a Declarations,
     given: Term,
     /// In order of preference.
     names: Vec<Name>,
@@ -46,7 +47,7 @@ impl<'a> Describer<'a> {
     pub fn new(
         solver: &'a mut Solver,
         given: Term,
-        declarations: &Declarations,
+        declarations: &'a Declarations,
         bindings: &[Binding<'_>],
         nodes: &[heap::Node],
         node_names: &[String],
@@ -59,11 +60,11 @@ impl<'a> Describer<'a> {
             let fields = declarations.structs[node.ty].fields.iter().zip(&node.fields);
             names.extend(fields.map(|(field, &value)| (value, field.ty, format!("{name}->{}", field.name))));
         }
-        Self::with_names(solver, given, names)
+        Self::with_names(solver, given, declarations, names)
     }
 
-    pub fn with_names(solver: &'a mut Solver, given: Term, names: Vec<Name>) -> Self {
-        Self { solver, given, names, known_bounds: None, sample: None, digest: None }
+    pub fn with_names(solver: &'a mut Solver, given: Term, declarations: &'a Declarations, names: Vec<Name>) -> Self {
+        Self { solver, declarations, given, names, known_bounds: None, sample: None, digest: None }
     }
 
     /// Starts from a model of what is given, which spares the search for one.
@@ -152,7 +153,7 @@ impl<'a> Describer<'a> {
             Type::Thread => &[(Term::NULL, "UNLOCKED"), (this, "SELF")],
             Type::Pointer(_) | Type::Null => &[(Term::NULL, "NULL")],
             Type::Keys => return None,
-            _ => return self.number(term).map(|value| Printer::number(value, ty)),
+            _ => return self.number(term).map(|value| self.declarations.spell(value, ty)),
         };
         options.iter().find(|(value, _)| self.same(term, *value)).map(|(_, text)| (*text).to_owned())
     }
@@ -181,14 +182,26 @@ impl<'a> Describer<'a> {
         if let Some(name) = self.names.iter().find(|name| negated && name.0 == !term) {
             return Some(format!("!{}", name.2));
         }
+        let subtracted = |term| if let Node::Negate(inner) = self.solver.terms.node(term) { Some(inner) } else { None };
+        let difference = match node {
+            Node::Add(a, b) => [(a, b), (b, a)].into_iter().find_map(|(a, b)| Some((a, subtracted(b)?))),
+            Node::Negate(inner) => Some((Term::ZERO, inner)),
+            _ => None,
+        };
+        if let Some((a, b)) = difference {
+            let (a, b) = (self.spelt(a, ty, depth + 1)?, operand(&self.spelt(b, ty, depth + 1)?));
+            return Some(if a == "0" { format!("-{b}") } else { format!("{} - {b}", enclosed(&a)) });
+        }
         let mut pair =
             |a: Term, b: Term, ty: Type| Some((self.spelt(a, ty, depth + 1)?, self.spelt(b, ty, depth + 1)?));
         let text = match node {
             Node::Add(a, b) => match pair(a, b, ty)? {
                 (zero, other) | (other, zero) if zero == "0" => other,
+                (a, b) | (b, a) if a.parse::<i64>().is_ok_and(|it| it < 0) => format!("{} - {}", enclosed(&b), &a[1..]),
                 (a, b) if a.parse::<i64>().is_ok() => format!("{} + {a}", enclosed(&b)),
                 (a, b) => format!("{} + {}", enclosed(&a), enclosed(&b)),
             },
+            Node::Remainder(a, modulus) => format!("{} % {modulus}", operand(&self.spelt(a, Type::Data, depth + 1)?)),
             Node::And(a, b) => match pair(a.negate_if(negated), b.negate_if(negated), ty)? {
                 (unit, other) | (other, unit) if unit == (!negated).to_string() => other,
                 (a, b) => format!("{} {} {}", enclosed(&a), if negated { "||" } else { "&&" }, enclosed(&b)),
@@ -385,6 +398,11 @@ fn part_text(literals: &[(Test, bool)]) -> String {
     }
     let keys = factors.join(" & ") + &excluded;
     if conditions.is_empty() { keys } else { format!("{} ? {keys} : 0", conditions.join(" && ")) }
+}
+
+/// `text`, in parentheses unless it is one word or path.
+fn operand(text: &str) -> String {
+    if text.contains(' ') || text.starts_with('-') { format!("({text})") } else { text.to_owned() }
 }
 
 /// `text`, in parentheses if an operator stands in it outside all brackets.

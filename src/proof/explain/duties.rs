@@ -3,11 +3,11 @@
 use super::advice::{shortfall, unowned};
 use super::losses::Loss;
 use super::names::node_names_in;
-use super::{operations, unbounded};
+use super::{operations, overrun, unbounded};
 use crate::diagnostic::{Code, Diagnostic, Repair, Span, enumerate};
 use crate::logic::Term;
 use crate::program::{Conjunct, Expr, ExprKind, Function, GlobalId, Invariant, Pairwise, Printer, Rely, Type};
-use crate::proof::prover::{Duty, Excess, Exposure, Lock, Obligation, Promise, SetDuty};
+use crate::proof::prover::{Duty, Excess, Exposure, Lock, Obligation, Promise, Reach, SetDuty};
 use crate::proof::rules::effects::of_function;
 use crate::proof::rules::events::View;
 
@@ -15,12 +15,18 @@ use crate::proof::rules::events::View;
 pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: Obligation<'_>) -> (Diagnostic, Term) {
     let at = span(view, duty);
     let error = match duty {
+        Duty::Access(access) if access.reach == Reach::Element => overrun::error(view.printer(), &access.base),
         Duty::Access(access) => return unowned(view, losses, access),
         Duty::Conjunct { promise, conjunct, node } => {
             let callee = view.site.scope.function;
-            shortfall(view, losses, (conjunct, claim), node, &|_, phrase| {
+            let mut error = shortfall(view, losses, (conjunct, claim), node, &|_, phrase| {
                 broken_promise(callee, at, promise, conjunct, phrase)
-            })
+            });
+            error.related.extend(conjunct.origin.map(|origin| {
+                let name = &view.declarations.definitions[origin.definition].name;
+                (view.declarations.place_of(origin), format!("this part of `{name}` may fail"))
+            }));
+            error
         }
         Duty::Invariant { conjunct, node } => {
             let moment = if at == view.site.scope.function.span { "when the function ends" } else { "after this" };
@@ -49,7 +55,7 @@ pub fn error(view: &mut View<'_>, losses: &[Loss], Obligation { claim, duty }: O
         Duty::Lock(Lock::Field { node, field }) => foreign_lock(at, &path(view, node, field)),
         Duty::Lock(Lock::Global(global)) => foreign_lock(at, &view.declarations.globals[global].name),
         Duty::FixedGlobal(global) => fixed_global(view, global),
-        Duty::Graph | Duty::RelyLaw => unreachable!("no function raises this"),
+        Duty::Graph | Duty::Index | Duty::RelyLaw => unreachable!("no function raises this"),
     };
     let is_beyond = matches!(duty, Duty::Beyond(_) | Duty::Rely { node: None, .. }) && !view.site.spreads.is_empty();
     (if is_beyond { Diagnostic { code: Code::Spread, ..error } } else { error }, !claim)
@@ -142,7 +148,7 @@ fn unlisted(view: &View<'_>, function: &Function, excess: Excess<'_>) -> Diagnos
     let declarations = view.declarations;
     let (deed, help) = match excess {
         Excess::Field(ty, field) => {
-            let name = &declarations.structs[ty].fields[field].name;
+            let name = declarations.structs[ty].fields[field].declared_name();
             (format!("assigns the field `{name}`"), format!("add `{name}` to the clause"))
         }
         Excess::Global(id) => {

@@ -4,7 +4,7 @@ use super::narrow::claimed;
 use super::replay::{Context, replay};
 use crate::logic::Term;
 use crate::program::{Claim, Expr, ExprKind, Printer, Type};
-use crate::proof::prover::{Duty, Exposure, Lock};
+use crate::proof::prover::{Duty, Exposure, Lock, Reach};
 use crate::proof::rules::events::View;
 use crate::proof::state::heap::Node;
 use crate::proof::state::symbolic::State;
@@ -47,7 +47,7 @@ impl Focus {
         }
         match duty {
             Duty::Conjunct { conjunct, .. } => texts.extend(conjunct.expressions()),
-            Duty::Access(access) if !access.whole => texts.push(&access.base),
+            Duty::Access(access) if access.reach != Reach::Whole => texts.push(&access.base),
             Duty::Pairwise { nodes, .. } => {
                 focus.subjects.extend(nodes.into_iter().flatten().map(|node| view.state.heap.nodes[node].address))
             }

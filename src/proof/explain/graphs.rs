@@ -3,6 +3,7 @@
 use super::concrete::Concrete;
 use super::findings::{Named, search_line, summarise};
 use super::frame_failure::{Witness, flow_phrase};
+use super::overrun;
 use super::refusals::undecided;
 use super::report::{Fault, Report, Update};
 use crate::diagnostic::{Code, Diagnostic, Span, listing};
@@ -19,7 +20,7 @@ pub fn graph(declarations: &Declarations, checked: &mut CheckedGraph<'_>) -> Rep
     for flaw in std::mem::take(&mut checked.flaws) {
         report.diagnostics.extend(match flaw {
             Flaw::Assertion(expr, claim) => Some(assertion(declarations, checked, expr, claim)),
-            other => flawed_setting(other, graph.keyword),
+            other => flawed_setting(declarations, other, graph.keyword),
         });
     }
     if let Some((change, search)) = checked.search.take() {
@@ -43,7 +44,7 @@ pub fn graph(declarations: &Declarations, checked: &mut CheckedGraph<'_>) -> Rep
 
 pub fn composition(program: &Program, composition: &Composition, checked: &mut CheckedComposition<'_>) -> Report {
     let mut diagnostics: Vec<_> =
-        checked.flaws.drain(..).filter_map(|it| flawed_setting(it, composition.span)).collect();
+        checked.flaws.drain(..).filter_map(|it| flawed_setting(&program.declarations, it, composition.span)).collect();
     match std::mem::replace(&mut checked.union, Union::Defined(Vec::new())) {
         Union::Undefined(flow, why) => {
             diagnostics.push(undefined(program, composition, checked, &program.declarations.flows[flow], why))
@@ -57,7 +58,7 @@ pub fn composition(program: &Program, composition: &Composition, checked: &mut C
 }
 
 /// The diagnostic for a flaw other than an assertion's.
-fn flawed_setting(flaw: Flaw<'_>, span: Span) -> Option<Diagnostic> {
+fn flawed_setting(declarations: &Declarations, flaw: Flaw<'_>, span: Span) -> Option<Diagnostic> {
     Some(match flaw {
         Flaw::Vacuous => Diagnostic::new(Code::Vacuous, span, "nothing satisfies the constraints, so this shows nothing").help(
             "nodes are distinct and not null, and a pointer is taken to be no node unless the constraints without `_flow` make it one",
@@ -67,6 +68,7 @@ fn flawed_setting(flaw: Flaw<'_>, span: Span) -> Option<Diagnostic> {
             Diagnostic::new(Code::Vacuous, span, message).help("the source of an `@inflow` is a node outside its graph")
         }
         Flaw::Stray(span, base) => Diagnostic::new(Code::MissingObj, span, format!("`{base}` may be no node of this graph")).help("add a `@node` for it"),
+        Flaw::Overrun(ref element, variables) => overrun::error(Printer { declarations, variables }, element),
         Flaw::Assertion(..) => return None,
     })
 }
@@ -90,7 +92,7 @@ fn frame_failure(
         Diagnostic::new(Code::FrameFailure, graph.keyword, message).note("search", search_line(update, &last));
     let mut fault = Fault { from: from.clone(), to: to.to_owned(), example: None, values: Vec::new() };
     let example = Witness::of(solver, change, Term::TRUE, difference).and_then(|witness| {
-        let mut concrete = Concrete::of(solver, &[witness.differs])?;
+        let mut concrete = Concrete::of(solver, declarations, &[witness.differs])?;
         let values = symbol_values(symbols, &mut concrete, &graph.variables, witness.differs)?;
         Ok((witness.phrase(&mut concrete, flow, [from, to])?, values))
     });
@@ -125,7 +127,7 @@ fn assertion(declarations: &Declarations, checked: &mut CheckedGraph<'_>, assert
     let mut reads = Vec::new();
     outermost_reads(assertion, &mut reads);
     let values: Vec<Term> = reads.iter().map(|read| instance.value(&mut solver.terms, read, 1)).collect();
-    let example = Concrete::of(solver, &[!claim]).and_then(|mut concrete| {
+    let example = Concrete::of(solver, declarations, &[!claim]).and_then(|mut concrete| {
         let symbols = symbol_values(symbols, &mut concrete, &graph.variables, claim)?;
         let mut texts: Vec<String> =
             symbols.into_iter().map(|(id, value)| format!("{} = {value}", graph.variables[id].name)).collect();
@@ -182,7 +184,9 @@ fn undefined(
                 flow_phrase(flow)
             ))
             .related(variables[to].span, "the inflow is stated here");
-            if let Ok((symbols, [sent, expected])) = example(checked, flow, differs, [sent, expected]) {
+            if let Ok((symbols, [sent, expected])) =
+                example(&program.declarations, checked, flow, differs, [sent, expected])
+            {
                 error = error.label(format!("`{sender}` sends {sent}, but `{receiver}` expects {expected}"));
                 error = symbols.into_iter().fold(error, |error, symbols| error.note("for example", symbols));
             }
@@ -196,7 +200,8 @@ fn undefined(
         Composed::Vanishes { nodes, differs } => {
             let names: Vec<&str> = nodes.iter().map(|(address, _)| variables[*address].name.as_str()).collect();
             let mut error = error(format!("{} vanishes at {}", flow_phrase(flow), listing(&names, "and")));
-            if let Ok((symbols, [apart, together])) = example(checked, flow, differs, nodes[0].1) {
+            if let Ok((symbols, [apart, together])) = example(&program.declarations, checked, flow, differs, nodes[0].1)
+            {
                 error = error.label(format!(
                     "`{}` has the flow {apart} in its own graph, but {together} in the union",
                     names[0]
@@ -210,12 +215,13 @@ fn undefined(
 
 /// The symbols that matter, and two values of a flow, in an example of `claim`.
 fn example(
+    declarations: &Declarations,
     checked: &mut CheckedComposition<'_>,
     flow: &Flow,
     claim: Term,
     [a, b]: [Term; 2],
 ) -> Result<(Option<String>, [String; 2]), Undecided> {
-    let mut concrete = Concrete::of(&mut checked.facts, &[claim])?;
+    let mut concrete = Concrete::of(&mut checked.facts, declarations, &[claim])?;
     let symbols = symbol_values(&checked.symbols, &mut concrete, &checked.variables, claim)?;
     let symbols: Vec<String> =
         symbols.into_iter().map(|(id, value)| format!("{} = {value}", checked.variables[id].name)).collect();

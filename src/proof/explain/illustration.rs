@@ -86,7 +86,7 @@ pub fn illustrate<T>(
         grant(view.solver, &mut claims, wishes);
     }
     let setting = Setting { declarations: view.declarations, history, focus, bindings, nodes };
-    setting.illustrate(&mut Concrete::of(view.solver, &claims)?, also)
+    setting.illustrate(&mut Concrete::of(view.solver, view.declarations, &claims)?, also)
 }
 
 /// Adds to `claims` each of the `wishes`, in order, with which they still have a model.

@@ -25,7 +25,7 @@ pub fn counterexample(
     let (statement, sum) = (law.statement(terms, monoid, &function, [a, b]), monoid.sum(terms, a, b));
     let [of_zero, of_a, of_b, of_sum] = [monoid.zero(), a, b, sum].map(|value| function.apply(terms, value));
     let (sum_of, strict) = (monoid.sum(terms, of_a, of_b), terms.equal(of_zero, monoid.zero()));
-    let mut concrete = Concrete::of(solver, &[!statement])?;
+    let mut concrete = Concrete::of(solver, declarations, &[!statement])?;
     let additive = law == Law::Distributive && concrete.example.prefer(strict)?;
     let mut fields = Vec::new();
     for (id, field) in declarations.structs[node.ty].fields.iter().enumerate() {
@@ -74,7 +74,7 @@ pub fn breach(declarations: &Declarations, moments: &mut Moments, breach: &Breac
 /// The fields that the conjunct reads, at each moment of an example.
 fn values(declarations: &Declarations, moments: &mut Moments, breach: &Breach<'_>) -> Result<String, Undecided> {
     let (rely, count) = (breach.conjunct, if breach.law == RelyLaw::Reflexive { 1 } else { 3 });
-    let mut concrete = Concrete::of(moments.prover.ask(), &[breach.failure])?;
+    let mut concrete = Concrete::of(moments.prover.ask(), declarations, &[breach.failure])?;
     let mut reads = Vec::new();
     rely.body.walk(&mut |part| {
         reads.extend(Some(part).filter(|part| {

@@ -10,6 +10,7 @@ use super::races::{blame_threads, blames_guess};
 use super::refusals::{undecided, vacuous};
 use super::repeats::{Missing, add_calls};
 use super::report::{Finding, Guess, Report, Update};
+use super::shorthand::abbreviate_literally;
 use super::unreachable::Visits;
 use super::{duties, operations, replay, unbounded, updates};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -53,7 +54,7 @@ impl Observer for Narrator {
                 self.decide(view, keyword, format!("`choose` takes branch {}", index + 1), false);
             }
             Event::Proposed(repetition, invariant) => {
-                let conjuncts = invariant.conjuncts.iter().map(|conjunct| view.printer().conjunct(conjunct)).collect();
+                let conjuncts = abbreviate_literally(view.printer(), &invariant.conjuncts);
                 self.report.guesses.push(Guess { head: repetition.head, conjuncts });
                 self.decide(view, repetition.head, String::new(), true);
             }

@@ -21,6 +21,8 @@ pub enum Flaw<'a> {
     ImpossibleSource(&'a str),
     /// A read, with the text of its pointer, may find no node of the graph.
     Stray(Span, String),
+    /// The index of this element, with the graph's variables, may be outside its array.
+    Overrun(Expr, &'a [Variable]),
     /// An assertion, with its claim, may fail.
     Assertion(&'a Expr, Term),
 }
@@ -257,7 +259,11 @@ impl<'a> Instance<'a> {
     }
 
     pub fn value(&self, terms: &mut Terms, expr: &Expr, side: usize) -> Term {
-        evaluate(&mut InGraph { terms, instance: self, side, strays: Vec::new() }, expr, Term::TRUE)
+        evaluate(
+            &mut InGraph { terms, instance: self, side, strays: Vec::new(), overruns: Vec::new() },
+            expr,
+            Term::TRUE,
+        )
     }
 
     /// The value of `expr` on one side. If it may read a node that the graph does not have, that is an error.
@@ -266,11 +272,19 @@ impl<'a> Instance<'a> {
         prover: &mut Prover,
         expr: &Expr,
         side: usize,
-        flaws: &mut Vec<Flaw<'_>>,
+        flaws: &mut Vec<Flaw<'a>>,
     ) -> Result<Option<Term>, Undecided> {
-        let mut world = InGraph { terms: prover.terms(), instance: self, side, strays: Vec::new() };
+        let mut world =
+            InGraph { terms: prover.terms(), instance: self, side, strays: Vec::new(), overruns: Vec::new() };
         let value = evaluate(&mut world, expr, Term::TRUE);
-        for (span, base, stray) in world.strays {
+        let InGraph { strays, overruns, .. } = world;
+        for (element, outside) in overruns {
+            if !demand(prover, !outside)? {
+                flaws.push(Flaw::Overrun(element, &self.syntax.variables));
+                return Ok(None);
+            }
+        }
+        for (span, base, stray) in strays {
             if !demand(prover, !stray)? {
                 flaws.push(Flaw::Stray(span, base));
                 return Ok(None);
@@ -286,6 +300,8 @@ struct InGraph<'x> {
     side: usize,
     /// Each read with its pointer's text, and where it finds no node.
     strays: Vec<(Span, String, Term)>,
+    /// Each element, and where its index is outside.
+    overruns: Vec<(Expr, Term)>,
 }
 
 impl World for InGraph<'_> {
@@ -316,6 +332,10 @@ impl World for InGraph<'_> {
             self.strays.push((access.span, printer.expr(base), stray));
         }
         value
+    }
+
+    fn index(&mut self, element: &Expr, inside: Term, guard: Term) {
+        self.overruns.push((element.clone(), self.terms.and(guard, !inside)));
     }
 
     fn set_old(&mut self, old: bool) -> bool {

@@ -4,6 +4,8 @@ use crate::program::{Declarations, Expr, ExprKind, Operator, Type};
 
 /// Numbers that are compared pairwise.
 const MOST_NUMBERS: usize = 16;
+/// Members of an enum that a value is compared with.
+const MOST_MEMBERS: u32 = 8;
 
 /// What the facts may speak of.
 pub struct Vocabulary {
@@ -66,6 +68,12 @@ impl Vocabulary {
                     weak.push(compare_with(value, Operator::Less, ExprKind::Number(i64::MAX)));
                 }
                 Type::Int => weak.push(compare_with(value, Operator::AtLeast, ExprKind::Number(0))),
+                Type::Enum(it) => {
+                    for member in (0..it.members.min(MOST_MEMBERS)).map(|member| ExprKind::Number(member.into())) {
+                        strong.push(compare_with(value, Operator::Equal, member.clone()));
+                        weak.extend((it.members > 2).then(|| compare_with(value, Operator::Unequal, member)));
+                    }
+                }
                 Type::Nat | Type::Pointer(_) | Type::Null => {}
             }
         }

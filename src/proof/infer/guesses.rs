@@ -43,7 +43,7 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
         _ => false,
     };
     let mut names =
-        names_in_scope(proof, state, span, |role| matches!(role, Role::Parameter | Role::Local | Role::Ghost));
+        names_in_scope(proof, state, span, |role| matches!(role, Role::Parameter | Role::Local | Role::Matched));
     names.sort_by_key(|name| !occurs(name) && !changes(name));
     names.truncate(MOST_NAMES);
     let (changing, fixed): (Vec<Expr>, Vec<Expr>) = names.iter().cloned().partition(changes);
@@ -63,7 +63,7 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
             let null = proof.terms().equal(pointer, Term::NULL);
             let guard = (is_changing(name) || !proof.knows(state, !null))
                 .then(|| compare_with(name, Operator::Unequal, ExprKind::Null));
-            conjuncts.push(Conjunct { span, guard, claim });
+            conjuncts.push(Conjunct { guard, ..Conjunct::new(span, claim) });
         }
         let matters = match name.kind {
             ExprKind::Variable(id) => proof.site.scope.followed[id],
@@ -110,7 +110,9 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
 
     let mut guarded = |guard: Option<Expr>, wanted: &dyn Fn(&Expr) -> bool| {
         let facts = facts.iter().filter(|fact| wanted(fact));
-        conjuncts.extend(facts.map(|fact| Conjunct { span, guard: guard.clone(), claim: Claim::Fact(fact.clone()) }));
+        conjuncts.extend(
+            facts.map(|fact| Conjunct { guard: guard.clone(), ..Conjunct::new(span, Claim::Fact(fact.clone())) }),
+        );
     };
     guarded(None, &|_| true);
     for pointer in changing.iter().filter(|name| name.ty.is_pointer()) {
@@ -124,7 +126,8 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
     }
     let flags = changing.iter().filter(|name| name.ty == Type::Bool).take(MOST_FLAGS);
     for guard in [None].into_iter().chain(flags.flat_map(|flag| [Some(flag.clone()), Some(flag.clone().negated())])) {
-        conjuncts.extend(paths.iter().map(|claim| Conjunct { span, guard: guard.clone(), claim: claim.clone() }));
+        conjuncts
+            .extend(paths.iter().map(|claim| Conjunct { guard: guard.clone(), ..Conjunct::new(span, claim.clone()) }));
     }
     conjuncts.extend(stated_universals(proof, state, span).into_iter().filter(|_| has_rest));
     Assertion::ordered(conjuncts)

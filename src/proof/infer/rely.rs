@@ -108,7 +108,9 @@ fn wide_locks(program: &Program) -> Vec<Expr> {
     for body in program.functions.iter().filter(|it| !it.is_init()).flat_map(|it| &it.body) {
         let (mut taken, mut assignments) = (Vec::new(), Vec::new());
         body.walk(&mut |statement| {
-            taken.extend(statement.kind.places().iter().filter(|place| place.ty == Type::Thread));
+            taken.extend(
+                statement.kind.places().iter().flat_map(Expr::alternatives).filter(|place| place.ty == Type::Thread),
+            );
             if let StatementKind::Assign { places, values } = &statement.kind {
                 assignments.extend(places.iter().zip(values));
             }

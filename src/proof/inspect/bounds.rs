@@ -3,7 +3,7 @@
 use super::inquiry::Inquiry;
 use super::values::{Bound, Value};
 use crate::logic::Term;
-use crate::program::{Printer, Type};
+use crate::program::{Declarations, Printer, Type};
 use crate::proof::state::evaluate::this_thread;
 
 /// Bounds of one value.
@@ -36,11 +36,15 @@ impl Landmark {
 }
 
 /// What is proved of a `value` that is no number and no set: which constant it is, or which it is not.
-pub fn of_reference(inquiry: &mut Inquiry<'_>, value: Term, ty: Type) -> Value {
+pub fn of_reference(inquiry: &mut Inquiry<'_>, declarations: &Declarations, value: Term, ty: Type) -> Value {
     let terms = &mut inquiry.solver.terms;
     let constants = match ty {
         Type::Bool => vec![(Term::TRUE, "true"), (Term::FALSE, "false")],
         Type::Thread => vec![(Term::NULL, "UNLOCKED"), (this_thread(terms), "SELF")],
+        Type::Enum(it) => {
+            let members = declarations.enums[it.id as usize].members.iter().zip(0..);
+            members.map(|(name, number)| (terms.number(number), name.as_str())).collect()
+        }
         _ => vec![(Term::NULL, "NULL")],
     };
     let equal = constants.iter().map(|it| terms.equal(value, it.0));
@@ -49,9 +53,10 @@ pub fn of_reference(inquiry: &mut Inquiry<'_>, value: Term, ty: Type) -> Value {
     let those = |side: usize| constants.iter().zip(known.chunks(2)).filter(move |it| it.1[side]).map(|it| it.0.1);
     match those(0).next() {
         Some(constant) => Value::exactly(constant.to_owned()),
-        None => {
-            Value { bounds: those(1).map(|it| Bound::Relation('≠', it.to_owned())).collect(), ..Value::default() }
-        }
+        None => Value {
+            bounds: those(1).take(MOST_BOUNDS).map(|it| Bound::Relation('≠', it.to_owned())).collect(),
+            ..Value::default()
+        },
     }
 }
 

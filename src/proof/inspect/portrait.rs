@@ -75,7 +75,7 @@ struct Painter<'x, 'a> {
     index: usize,
     /// The entries that are held wherever this one is.
     present: Vec<usize>,
-    wording: Wording,
+    wording: Wording<'x>,
     /// What has been said of this heap, and of the one before the update.
     told: Vec<(Subject, Term, Value)>,
     earlier: Vec<(Subject, Term, Value)>,

@@ -46,7 +46,7 @@ impl<'a> Stage<'a> {
         });
         literals.sort_unstable_by_key(|it| (it.abs(), *it));
         literals.retain(|it| ![0, 1].contains(it));
-        let mut describer = Describer::with_names(solver, before.path, Vec::new());
+        let mut describer = Describer::with_names(solver, before.path, declarations, Vec::new());
         let shown = (0..names.len()).filter(|&index| primary[index] == Term::TRUE || !describer.knows(!primary[index]));
         let addresses = |heap: &Heap| heap.nodes.iter().map(|it| it.address).collect::<Vec<_>>();
         let after = after.map(|it| &it.heap).filter(|after| addresses(after) == addresses(&before.heap));

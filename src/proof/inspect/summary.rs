@@ -5,6 +5,7 @@ use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role, StatementKind, Type, VariableId};
 use crate::proof::explain::describe::Describer;
 use crate::proof::explain::names::Binding;
+use crate::proof::explain::shorthand::{Use, abbreviate, uses};
 use crate::proof::infer::candidates::{Vocabulary, compare, compare_with, fields, flows};
 use crate::proof::infer::essence::essence;
 use crate::proof::infer::guesses::{names_in_scope, same_name, stated_facts};
@@ -28,8 +29,8 @@ pub fn summary(mut visits: Vec<(Proof<'_>, State)>, postcondition: bool) -> Vec<
     }
     visits.retain_mut(|(proof, state)| !proof.knows(state, state.spoiled));
     let Some(((proof, state), others)) = visits.split_first_mut() else { return Vec::new() };
-    let Summary { conjuncts, sets, .. } = conjuncts(proof, state, others, postcondition);
-    conjuncts.iter().map(|conjunct| proof.printer().conjunct(conjunct)).chain(sets.iter().map(equation)).collect()
+    let Summary { conjuncts, uses, sets, .. } = conjuncts(proof, state, others, postcondition);
+    abbreviate(proof.printer(), &conjuncts, &uses).into_iter().chain(sets.iter().map(equation)).collect()
 }
 
 /// Which conjuncts of the state `before` a step still hold `after` it. `None` if no run gets through without an error.
@@ -38,7 +39,7 @@ pub fn fate(mut before: (Proof<'_>, State), mut after: (Proof<'_>, State)) -> Op
     if later.knows(changed, changed.spoiled) {
         return None;
     }
-    let Summary { conjuncts, sets, names, nodes } = conjuncts(proof, state, &mut [], false);
+    let Summary { conjuncts, sets, names, nodes, .. } = conjuncts(proof, state, &mut [], false);
     let mut kept = Assertion::ordered(conjuncts.clone());
     unfold_variables(later, changed);
     sift(later, changed, &mut kept);
@@ -56,6 +57,8 @@ pub fn fate(mut before: (Proof<'_>, State), mut after: (Proof<'_>, State)) -> Op
 
 struct Summary {
     conjuncts: Vec<Conjunct>,
+    /// The uses of definitions that hold.
+    uses: Vec<Use>,
     /// Each set that is a union of intervals, and that union.
     sets: Vec<(String, String)>,
     /// The variables that it may speak of, and those of them whose nodes it may read.
@@ -142,6 +145,9 @@ fn conjuncts(
         Vocabulary { names: names.clone(), nodes: nodes.clone(), literals: Vec::new() }.facts(declarations);
     let is_told = |part: &Expr| sets.iter().any(|(flow, _)| proof.printer().expr(part) == *flow);
     simple.retain(|fact| !fact.children().iter().any(|part| part.ty == Type::Keys && is_told(part)));
+    // Their facts come first, so that those are the ones that stay.
+    let uses = true_uses(proof, state, others, &names, &reads_elsewhere);
+    assertion.conjuncts.extend(uses.iter().flat_map(|it| &it.body.conjuncts).filter(|it| is_fact(it)).cloned());
     assertion
         .conjuncts
         .extend(facts.into_iter().chain(simple).chain(further).map(|fact| Conjunct::new(span, Claim::Fact(fact))));
@@ -152,7 +158,32 @@ fn conjuncts(
     let all: Vec<VariableId> = (0..proof.site.scope.function.variables.len()).collect();
     let mut conjuncts = essence(proof, state, assertion, &all).conjuncts;
     conjuncts.sort_by_key(|conjunct| (is_fact(conjunct), matches!(conjunct.claim, Claim::Rest)));
-    Summary { conjuncts, sets, names, nodes }
+    Summary { conjuncts, uses, sets, names, nodes }
+}
+
+/// The uses of definitions, on `names`, that hold in each visit and have no part that `reads_elsewhere`.
+fn true_uses(
+    proof: &mut Proof<'_>,
+    state: &State,
+    others: &mut [(Proof<'_>, State)],
+    names: &[Expr],
+    reads_elsewhere: &dyn Fn(&Expr) -> bool,
+) -> Vec<Use> {
+    let is_unfit = |part: &Expr| {
+        reads_elsewhere(part) || matches!(part.kind, ExprKind::Inflow(..) | ExprKind::Once(_) | ExprKind::Contents)
+    };
+    let holds = |proof: &mut Proof<'_>, state: &State, body: &Assertion| {
+        let mut kept = body.clone();
+        sift(proof, state, &mut kept);
+        kept.conjuncts.len() == body.conjuncts.len()
+    };
+    let mut uses = uses(proof.printer(), names);
+    uses.retain(|Use { body, .. }| {
+        body.expressions().all(|it| it.find(&is_unfit).is_none())
+            && holds(proof, state, body)
+            && others.iter_mut().all(|(other, state)| holds(other, state, body))
+    });
+    uses
 }
 
 /// The precondition's claims of a node under a condition or at a path, which may still hold.

@@ -5,7 +5,7 @@ use super::inquiry::Inquiry;
 use super::stage::Stage;
 use super::values::{Bound, Value};
 use crate::logic::{self, Term};
-use crate::program::{FlowId, Printer, Type};
+use crate::program::{Declarations, FlowId, Printer, Type};
 use crate::proof::explain::describe::{Describer, Name};
 use crate::proof::state::heap::Heap;
 
@@ -16,19 +16,20 @@ const LONGEST_CONDITIONAL: usize = 50;
 const MOST_NAMED: usize = 10;
 const MOST_LITERALS: usize = 4;
 
-pub struct Wording {
+pub struct Wording<'a> {
+    declarations: &'a Declarations,
     names: Vec<Name>,
     landmarks: Vec<Landmark>,
     /// The fields and flows whose values are not what they were in the heap before.
     changed: Vec<String>,
 }
 
-impl Wording {
+impl<'a> Wording<'a> {
     /// The words for the entry `subject` of `heap`: the variables, and the values of the nodes that are `present`. If an
     /// update has made `heap` out of a `former` one, the values that it has changed have names too.
     pub fn new(
         inquiry: &mut Inquiry<'_>,
-        stage: &Stage<'_>,
+        stage: &Stage<'a>,
         (heap, former): (&Heap, Option<&Heap>),
         subject: usize,
         present: &[usize],
@@ -42,8 +43,12 @@ impl Wording {
             |name: &str| stage.names.iter().zip(&stage.aliases).any(|it| it.0 == name && !it.1.contains(it.0));
         let variables = stage.bindings.iter().filter(|it| !is_taken(it.name));
         let variables: Vec<Name> = variables.map(|it| (it.value, it.ty, it.name.to_owned())).collect();
-        let mut wording =
-            Self { names: nodes.chain(variables.clone()).collect(), landmarks: Vec::new(), changed: Vec::new() };
+        let mut wording = Self {
+            declarations,
+            names: nodes.chain(variables.clone()).collect(),
+            landmarks: Vec::new(),
+            changed: Vec::new(),
+        };
         let (mut own, mut others, mut olds) = (Vec::new(), Vec::new(), Vec::new());
         for &index in present {
             let (node, name) = (&heap.nodes[index], &stage.names[index]);
@@ -105,9 +110,12 @@ impl Wording {
     }
 
     /// A describer that knows all names but `own`.
-    fn describer<'s>(&self, inquiry: &'s mut Inquiry<'_>, own: &str) -> Describer<'s> {
+    fn describer<'s>(&self, inquiry: &'s mut Inquiry<'_>, own: &str) -> Describer<'s>
+    where
+        'a: 's,
+    {
         let (names, sample) = (self.names.iter().filter(|it| it.2 != own).cloned().collect(), inquiry.sample());
-        Describer::with_names(inquiry.solver, inquiry.given, names).with_sample(sample)
+        Describer::with_names(inquiry.solver, inquiry.given, self.declarations, names).with_sample(sample)
     }
 
     /// Whether all that `value` says of the former heap can be said of this one in the same words.
@@ -167,7 +175,7 @@ impl Wording {
     fn bounded(&self, inquiry: &mut Inquiry<'_>, term: Term, ty: Type) -> Value {
         match ty {
             Type::Keys => bounds::of_set(inquiry, term, &self.landmarks),
-            _ if !ty.is_number() => bounds::of_reference(inquiry, term, ty),
+            _ if !ty.is_number() => bounds::of_reference(inquiry, self.declarations, term, ty),
             _ => match self.describer(inquiry, "").constant(term, ty) {
                 Some(constant) => Value::exactly(constant),
                 None => bounds::of_number(inquiry, term, ty, &self.landmarks),

@@ -8,6 +8,8 @@ pub mod survey;
 mod verdict;
 
 pub use discharge::{Open, Prover};
-pub use obligation::{Access, Duty, Excess, Exposure, Located, Lock, Obligation, Promise, SetDuty, SpreadCondition};
+pub use obligation::{
+    Access, Duty, Excess, Exposure, Located, Lock, Obligation, Promise, Reach, SetDuty, SpreadCondition,
+};
 pub use options::Options;
 pub use verdict::{Standing, Verdict};

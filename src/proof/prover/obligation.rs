@@ -16,7 +16,7 @@ pub struct Obligation<'o> {
 /// A `node` is a position in the heap of the state in which the obligation is raised.
 #[derive(Clone, Copy)]
 pub enum Duty<'o> {
-    /// The node that an expression reads or writes is owned.
+    /// The node that an expression reads or writes is owned, or its index is inside its array.
     Access(&'o Access),
     /// A conjunct of an assertion holds. `node` is what an `Obj`, a `Fresh` or a `Shared` speaks of.
     Conjunct { promise: Promise<'o>, conjunct: &'o Conjunct, node: Option<Located> },
@@ -50,6 +50,8 @@ pub enum Duty<'o> {
     Set(SetDuty),
     /// An expression of a `@graph` reads only its nodes, or an assertion of it holds.
     Graph,
+    /// An index in a declaration is inside its array.
+    Index,
     /// A law of the rely holds.
     RelyLaw,
 }
@@ -150,11 +152,19 @@ pub struct Access {
     pub base: Expr,
     pub pointer: Pointer,
     pub old: bool,
-    /// Whether it is of all shared nodes, as that of a `forall` is. `base` and `pointer` then mean nothing.
-    pub whole: bool,
+    pub reach: Reach,
     pub guard: Term,
-    /// Whether the node is owned wherever the access happens.
+    /// Whether the node is owned, or the index inside, wherever the access happens.
     pub defined: Term,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Node,
+    /// All shared nodes, as a `forall` reads them. `base` and `pointer` mean nothing.
+    Whole,
+    /// One element of an array. `base` is that element, and `pointer` means nothing.
+    Element,
 }
 
 impl<'o> Duty<'o> {
@@ -167,6 +177,12 @@ impl Access {
     /// The access to all shared nodes by the text at `span`.
     pub fn whole(span: Span, old: bool, guard: Term, defined: Term) -> Self {
         let base = Expr::new(span, Type::Null, ExprKind::Null);
-        Self { span, base, pointer: (Term::NULL, 0), old, whole: true, guard, defined }
+        Self { span, base, pointer: (Term::NULL, 0), old, reach: Reach::Whole, guard, defined }
+    }
+
+    /// The use of the index of `element`.
+    pub fn element(element: &Expr, guard: Term, defined: Term) -> Self {
+        let (span, base) = (element.span, element.clone());
+        Self { span, base, pointer: (Term::NULL, 0), old: false, reach: Reach::Element, guard, defined }
     }
 }

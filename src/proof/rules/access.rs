@@ -1,14 +1,15 @@
 //! Evaluation in a proof state. Reading a node unfolds it from `Obj(..)` if need be, and the node must be owned.
 
+use super::bounds;
 use super::context::Proof;
-use super::demand::discharge;
+use super::demand::{demand, discharge};
 use super::equation::relate;
 use super::once::once;
 use super::recall::recall;
 use super::unfold::{insert, shared_node, unfold};
 use crate::logic::{Term, Terms};
 use crate::program::{Conjunct, Expr, ExprKind, GlobalId, Role, Type, VariableId};
-use crate::proof::prover::{Access, Duty};
+use crate::proof::prover::{Access, Duty, Reach};
 use crate::proof::state::evaluate::{self, World, unknown};
 use crate::proof::state::flows::inflow_with;
 use crate::proof::state::heap::{Heap, Label, Node, Pointer, Provenance};
@@ -57,12 +58,18 @@ pub fn value(proof: &mut Proof<'_>, state: &mut State, expr: &Expr) -> Term {
     // Once its nodes are known to be held, the value needs no case for their absence.
     let is_simpler = !reading.accesses.is_empty()
         && expr.find(&|part| part.base().is_some_and(Expr::reads_heap)).is_none()
-        && reading.accesses.iter().all(|it| state.heap.direct(it.pointer.0).is_some());
+        && reading.accesses.iter().all(|it| it.reach == Reach::Element || state.heap.direct(it.pointer.0).is_some());
     if is_simpler { peek(proof, state, expr) } else { value }
 }
 
 pub fn values(proof: &mut Proof<'_>, state: &mut State, expressions: &[Expr]) -> Vec<Term> {
     expressions.iter().map(|expr| value(proof, state, expr)).collect()
+}
+
+/// Each field that `element` may be, with the condition under which it is.
+pub fn locate<'e>(proof: &mut Proof<'_>, state: &mut State, element: &'e Expr) -> Vec<(&'e Expr, Term)> {
+    let reading = &mut Reading::default();
+    evaluate::element(&mut InState { proof, state, reading, old: false }, element, Term::TRUE).1
 }
 
 /// Demands that all which `expr` reads is owned, and says whether it is.
@@ -101,6 +108,11 @@ pub fn demand_accesses(proof: &mut Proof<'_>, state: &mut State, accesses: &[Acc
     relate(proof, state);
     let (mut all_owned, mut seen) = (true, Vec::new());
     for access in accesses {
+        if access.reach == Reach::Element {
+            // Either way, the element has a value with which the proof can go on.
+            demand(proof, state, vec![Duty::Access(access).of(access.defined)]);
+            continue;
+        }
         if [Term::TRUE, access.guard].iter().any(|&guard| seen.contains(&(access.pointer.0, access.old, guard))) {
             continue;
         }
@@ -126,7 +138,7 @@ fn make_up(proof: &mut Proof<'_>, state: &mut State, access: &Access) {
     let (pointer, ty) = access.pointer;
     let (owned, null) = (state.heap.owns(proof.terms(), pointer, ty), proof.terms().equal(pointer, Term::NULL));
     let missing = proof.terms().and(access.guard, !owned);
-    if access.old || access.whole || proof.knows(state, !missing) {
+    if access.old || access.reach != Reach::Node || proof.knows(state, !missing) {
         return;
     }
     let given = proof.given(state);
@@ -237,12 +249,17 @@ impl World for InState<'_, '_> {
                 base,
                 pointer: (pointer, ty),
                 old,
-                whole: false,
+                reach: Reach::Node,
                 guard,
                 defined,
             });
         }
         value
+    }
+
+    fn index(&mut self, element: &Expr, inside: Term, guard: Term) {
+        let defined = self.terms().implies(guard, inside);
+        self.reading.accesses.extend((defined != Term::TRUE).then(|| Access::element(element, guard, defined)));
     }
 
     fn set_old(&mut self, old: bool) -> bool {
@@ -260,7 +277,8 @@ impl World for InState<'_, '_> {
     }
 
     /// It need own nothing, but the present moment counts if it does.
-    fn once(&mut self, body: &Expr) -> Term {
+    fn once(&mut self, body: &Expr, guard: Term) -> Term {
+        self.reading.accesses.extend(bounds::in_once(self.proof, self.state, body, guard));
         let node = body.find(&|part| part.base().is_some()).and_then(Expr::base).filter(|_| !self.reading.assuming);
         if let Some((node, Type::Pointer(ty))) = node.map(|node| (node, node.ty)) {
             let pointer = evaluate::evaluate(self, node, Term::TRUE);

@@ -1,6 +1,6 @@
 //! Assignments. One that writes a field or a global may publish nodes, and must keep all invariants and the rely.
 
-use super::access::{demand_readable, value};
+use super::access::{demand_readable, locate, value};
 use super::context::{Proof, Reasoner};
 use super::demand::demand_after;
 use super::effect::Effect;
@@ -28,6 +28,8 @@ use crate::proof::state::symbolic::State;
 pub struct Target<'a> {
     pub place: &'a Expr,
     pub pointer: Option<Pointer>,
+    /// If it is an element, each field that it may be, with the condition under which it is.
+    elements: Vec<(&'a Expr, Term)>,
 }
 
 /// Evaluates `places`, whose nodes must be owned.
@@ -40,7 +42,8 @@ pub fn targets<'t>(proof: &mut Proof<'_>, state: &mut State, places: &'t [Expr])
             }
             if let Type::Pointer(ty) = base.ty { Some((value(proof, state, base), ty)) } else { None }
         });
-        Target { place, pointer }
+        let elements = if let ExprKind::Element(_) = place.kind { locate(proof, state, place) } else { Vec::new() };
+        Target { place, pointer, elements }
     };
     places.iter().map(target).collect()
 }
@@ -55,18 +58,24 @@ pub fn assign<'a>(
 ) {
     let mut stores = Vec::new();
     for (index, (target, &value)) in targets.iter().zip(values).enumerate().filter(|_| !state.is_dead()) {
-        let (location, effect) = match (&target.place.kind, target.pointer) {
-            (&ExprKind::Field(_, field), Some(pointer)) => {
-                (Location::Field(pointer, field), Excess::Field(pointer.1, field))
-            }
-            (&ExprKind::Global(id), _) => (Location::Global(id), Excess::Global(id)),
-            _ => continue,
-        };
-        demand_allowed(proof, state, effect, Term::TRUE);
-        stores.push(Store { location, ty: target.place.ty, value, when: Term::TRUE, source: sources.get(index) });
+        let itself = target.elements.is_empty().then_some((target.place, Term::TRUE));
+        for (place, when) in target.elements.iter().copied().chain(itself) {
+            let (location, effect) = match (&place.kind, target.pointer) {
+                (&ExprKind::Field(_, field), Some(pointer)) => {
+                    (Location::Field(pointer, field), Excess::Field(pointer.1, field))
+                }
+                (&ExprKind::Global(id), _) => (Location::Global(id), Excess::Global(id)),
+                _ => continue,
+            };
+            demand_allowed(proof, state, effect, when);
+            stores.push(Store { location, ty: place.ty, value, when, source: sources.get(index) });
+        }
     }
     match &mut proof.site.batch {
-        Some(batch) => batch.extend(stores.into_iter().map(|store| Store { when: state.path, ..store })),
+        Some(batch) => {
+            let terms = proof.reasoner.terms();
+            batch.extend(stores.into_iter().map(|store| Store { when: terms.and(state.path, store.when), ..store }))
+        }
         None if stores.is_empty() => {}
         None => commit(proof, state, &stores),
     }

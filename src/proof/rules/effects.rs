@@ -10,7 +10,7 @@ pub fn of_loop(program: &Program, repetition: &Loop) -> Option<Writes> {
         walk_statement(program, statement, &mut |statement| {
             let Some(all) = &mut writes else { return };
             all.globals.extend(statement.kind.assigned_globals());
-            all.fields.extend(statement.kind.places().iter().filter_map(field_of));
+            all.fields.extend(statement.kind.places().iter().flat_map(Expr::alternatives).filter_map(field_of));
             match statement.kind {
                 StatementKind::Malloc { .. } => all.allocates = true,
                 StatementKind::Stub(ty, field) => all.fields.push((ty, field)),

@@ -24,6 +24,8 @@ pub struct Run<'r, 'a> {
     /// The states that have left the innermost loop, and the innermost function.
     pub breaks: Vec<State>,
     pub returns: Vec<State>,
+    /// The states that have left the round of the innermost loop.
+    pub(super) continues: Vec<State>,
     /// In `__init__`, the frames of the open loops.
     pub(super) asides: Vec<Aside>,
     loops: &'r dyn LoopRule<'a>,
@@ -37,7 +39,7 @@ pub trait LoopRule<'a> {
 
 impl<'r, 'a> Run<'r, 'a> {
     pub fn new(proof: Proof<'a>, loops: &'r dyn LoopRule<'a>) -> Self {
-        Self { proof, breaks: Vec::new(), returns: Vec::new(), asides: Vec::new(), loops }
+        Self { proof, breaks: Vec::new(), returns: Vec::new(), continues: Vec::new(), asides: Vec::new(), loops }
     }
 }
 
@@ -103,6 +105,10 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
             proof.site.at = repetition.head;
             catch_up(proof, state);
             run.loops.repeat(run, state, repetition);
+            repetition
+                .counters
+                .iter()
+                .for_each(|variable| state.variables[run.proof.site.scope.base + variable] = None);
         }
         StatementKind::Choose(blocks) => choose(run, state, blocks),
         StatementKind::Atomic(body) => atomic(run, state, body),
@@ -114,6 +120,7 @@ fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKi
         }
         StatementKind::Stub(ty, field) => stub(proof, state, *ty, *field),
         StatementKind::Break => run.breaks.push(state.leave()),
+        StatementKind::Continue => run.continues.push(state.leave()),
         StatementKind::Return(results) => {
             for (variable, value) in proof.site.scope.function.result_variables().zip(values(proof, state, results)) {
                 proof.set(state, variable, value);
@@ -168,11 +175,12 @@ fn choose<'a>(run: &mut Run<'_, 'a>, state: &mut State, blocks: &'a [Block]) {
 
 fn atomic<'a>(run: &mut Run<'_, 'a>, state: &mut State, body: &'a Block) {
     catch_up(&mut run.proof, state);
-    let (outer, breaks, returns) =
-        (std::mem::replace(&mut run.proof.site.atomic, true), run.breaks.len(), run.returns.len());
+    let outer = std::mem::replace(&mut run.proof.site.atomic, true);
+    let earlier = [&run.breaks, &run.continues, &run.returns].map(Vec::len);
     block(run, state, body);
     run.proof.site.atomic = outer;
-    run.breaks[breaks..].iter_mut().chain(&mut run.returns[returns..]).chain([state]).for_each(|it| it.stale = true);
+    let jumps = [&mut run.breaks, &mut run.continues, &mut run.returns].into_iter().zip(earlier);
+    jumps.flat_map(|(states, earlier)| &mut states[earlier..]).chain([state]).for_each(|it| it.stale = true);
 }
 
 /// An `@update`. Its stores are collected, and made at its end. Until then the heap, of which the invariants are known,

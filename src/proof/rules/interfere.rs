@@ -35,6 +35,8 @@ pub fn begin_step(proof: &mut Proof<'_>, state: &mut State, expressions: &[&Expr
         (ExprKind::Field(base, field), Some(Type::Pointer(ty))) => {
             !proof.axioms.constant[ty][*field] && !is_private(base)
         }
+        // Its fields are among its parts.
+        (ExprKind::Element(_), _) => false,
         (kind, base) => base.is_some() || matches!(kind, ExprKind::Contents),
     };
     let silent = proof.axioms.strict.iter().all(|&strict| strict);

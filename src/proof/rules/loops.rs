@@ -119,11 +119,11 @@ pub fn round<'a>(
     run.proof.site.scope.loops += 1;
     let done = state.past.done;
     if repetition.kind == LoopKind::DoWhile {
-        block(run, state, &repetition.body);
+        body_and_step(run, state, repetition);
     }
     let mut left = test(run, state, repetition);
     if repetition.kind != LoopKind::DoWhile {
-        block(run, state, &repetition.body);
+        body_and_step(run, state, repetition);
     }
     // A round in which the operation has taken effect must be the last.
     let is_idle = run.proof.terms().equal(done, state.past.done);
@@ -149,6 +149,20 @@ pub fn round<'a>(
     run.asides.truncate(asides);
     run.returns[returns..].iter_mut().chain([&mut left]).for_each(|state| compose(&mut run.proof, state, frame));
     *state = left;
+}
+
+/// The paths that `continue` join the others before the step.
+fn body_and_step<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop) {
+    let in_scope: Vec<bool> = state.variables.iter().map(Option::is_some).collect();
+    let outer = std::mem::take(&mut run.continues);
+    block(run, state, &repetition.body);
+    for mut continued in std::mem::replace(&mut run.continues, outer) {
+        continued.variables.iter_mut().zip(&in_scope).for_each(|(value, kept)| *value = value.filter(|_| *kept));
+        state.merge(run.proof.terms(), continued);
+    }
+    if !repetition.step.statements.is_empty() {
+        block(run, state, &repetition.step);
+    }
 }
 
 /// Keeps the paths that go on with the loop, and gives those that leave it.

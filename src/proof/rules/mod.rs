@@ -6,6 +6,7 @@ pub mod access;
 mod allocate;
 mod assign;
 pub mod axioms;
+pub mod bounds;
 mod call;
 pub mod consume;
 pub mod context;

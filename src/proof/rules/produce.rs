@@ -8,7 +8,7 @@ use super::quantify::{run, universal};
 use super::unfold::{insert, separate, shared_node, unpublished_node};
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, Type};
-use crate::proof::prover::Access;
+use crate::proof::prover::{Access, Reach};
 use crate::proof::state::heap::{Label, Node};
 use crate::proof::state::symbolic::State;
 use std::rc::Rc;
@@ -56,7 +56,7 @@ pub fn produce_where(
     }
     relate(proof, state);
     // A node that is owned further on in the assertion serves too, though an earlier read has not seen its values.
-    for access in accesses.iter_mut().flatten().filter(|access| !access.old && !access.whole) {
+    for access in accesses.iter_mut().flatten().filter(|access| !access.old && access.reach == Reach::Node) {
         let owned = state.heap.owns(proof.terms(), access.pointer.0, access.pointer.1);
         access.defined = proof.terms().implies(access.guard, owned);
     }

@@ -1,6 +1,7 @@
 //! Turning the text of a `forall`, a `Path` or a `@spread` into a [`Schema`], in one proof state.
 
 use super::access::{Reading, evaluate};
+use super::bounds;
 use super::context::{Proof, Universal};
 use crate::diagnostic::Span;
 use crate::logic::Term;
@@ -19,10 +20,13 @@ pub fn schema(
     (bound, body): (VariableId, &Expr),
     guard: Term,
 ) -> Schema {
+    let written = body;
     let (mut body, mut closure) =
         (body.clone(), Closure { proof, state, reading, bound, values: Vec::new(), texts: Vec::new() });
     closure.close(&mut body, guard, false);
-    Schema { body: Arc::new(body), values: closure.values, texts: closure.texts.into() }
+    let schema = Schema { body: Arc::new(body), values: closure.values, texts: closure.texts.into() };
+    reading.accesses.extend(bounds::in_schema(proof, state, &schema, (bound, written), guard));
+    schema
 }
 
 /// The `forall` at `span`, where `guard` holds. It needs `Obj(..)`, and if it reads its node under `old`, on entry too.

@@ -23,6 +23,9 @@ pub trait World {
     /// Switches between the old and the present state, and gives the earlier setting.
     fn set_old(&mut self, old: bool) -> bool;
 
+    /// Hears that the index of `element` must be `inside` its array.
+    fn index(&mut self, _element: &Expr, _inside: Term, _guard: Term) {}
+
     fn this_thread(&mut self) -> Term {
         this_thread(self.terms())
     }
@@ -35,7 +38,7 @@ pub trait World {
         unreachable!("`Contents` stands only in the assertions of functions")
     }
 
-    fn once(&mut self, _body: &Expr) -> Term {
+    fn once(&mut self, _body: &Expr, _guard: Term) -> Term {
         unreachable!("`once` stands only in the assertions of functions")
     }
 }
@@ -53,6 +56,13 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
             let pointer = evaluate(world, base, guard);
             world.read(expr, pointer, guard)
         }
+        ExprKind::Element(_) => {
+            let (pointer, cases) = element(world, expr, guard);
+            let values: Vec<(Term, Term)> = cases.iter().map(|it| (it.1, world.read(it.0, pointer, guard))).collect();
+            let choose =
+                |later: (Term, Term), (when, value): (Term, Term)| (when, world.terms().ite(when, value, later.1));
+            values.into_iter().rev().reduce(choose).map_or(Term::NULL, |all| all.1)
+        }
         ExprKind::Old(inner) => {
             let outer = world.set_old(true);
             let value = evaluate(world, inner, guard);
@@ -65,7 +75,7 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
             world.shared(inner.ty, pointer)
         }
         ExprKind::Contents => world.contents(expr, guard),
-        ExprKind::Once(body) => world.once(body),
+        ExprKind::Once(body) => world.once(body, guard),
         ExprKind::Conditional(parts) => {
             let condition = evaluate(world, &parts[0], guard);
             let [then, otherwise] = [condition, !condition].map(|case| world.terms().and(guard, case));
@@ -89,6 +99,27 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
     }
 }
 
+/// The pointer of an element, and each field that it may be, with the condition under which it is. Just one of them holds.
+pub fn element<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> (Term, Vec<(&'e Expr, Term)>) {
+    let ([index, fields @ ..], Some(base)) = (expr.children(), expr.base()) else {
+        unreachable!("an element has an index and a pointer")
+    };
+    let (pointer, index) = (evaluate(world, base, guard), evaluate(world, index, guard));
+    let (terms, last) = (world.terms(), fields.len() - 1);
+    let mut cases = Vec::new();
+    for (place, field) in fields.iter().enumerate() {
+        let number = terms.number(place as i64);
+        let low = if place == 0 { Term::TRUE } else { terms.at_most(number, index) };
+        let high = if place == last { Term::TRUE } else { terms.at_most(index, number) };
+        cases.extend(Some((field, terms.and(low, high))).filter(|case| case.1 != Term::FALSE));
+    }
+    let last = terms.number(last as i64);
+    let bounds = [terms.at_most(Term::ZERO, index), terms.at_most(index, last)];
+    let inside = terms.all(bounds);
+    world.index(expr, inside, guard);
+    (pointer, cases)
+}
+
 fn apply(terms: &mut Terms, operator: Operator, operands: Type, a: Term, b: Term) -> Term {
     match operator {
         Operator::And | Operator::Meet => terms.and(a, b),
@@ -109,6 +140,11 @@ fn apply(terms: &mut Terms, operator: Operator, operands: Type, a: Term, b: Term
             terms.forall(included)
         }
         Operator::Add => terms.add(a, b),
+        Operator::Subtract => terms.subtract(a, b),
+        Operator::Remainder => match terms.as_number(b) {
+            Some(modulus) => terms.remainder(a, modulus),
+            None => unreachable!("a modulus is a constant"),
+        },
         Operator::Min => terms.min(a, b),
         Operator::Max => terms.max(a, b),
     }
@@ -122,6 +158,7 @@ pub fn unknown(terms: &mut Terms, ty: Type) -> Term {
         Type::Int => terms.fresh_number(Range::Integer),
         Type::Data => terms.fresh_number(Range::All),
         Type::Amount => terms.fresh_number(Range::NaturalOrMax),
+        Type::Enum(it) => terms.fresh_number(Range::Below(it.members.into())),
         Type::Thread | Type::Pointer(_) | Type::Null => terms.fresh_reference(),
         Type::Keys => terms.fresh_set(),
     }

@@ -2,8 +2,8 @@
 
 use crate::diagnostic::Span;
 use crate::syntax::ast::{
-    Block, Clause, Expr, ExprKind, Function, Graph, GraphPart, Item, ItemKind, LoopKind, Node, NodePart, Statement,
-    StatementKind, Type,
+    Block, Clause, Expr, ExprKind, Function, Graph, GraphPart, Item, ItemKind, LoopKind, Node, NodePart, Parameter,
+    Statement, StatementKind, Type,
 };
 use crate::syntax::{Token, TokenKind as K, Tree};
 
@@ -51,9 +51,20 @@ impl Layout<'_> {
             ItemKind::Struct(definition) => {
                 let starts = self.braces(item.span, 0);
                 for field in &definition.fields {
-                    self.set(self.index(field.ty.name.start), starts, 1);
+                    self.set(self.index(field.ty.name.start) - usize::from(field.qualifier.is_some()), starts, 1);
                     self.ty(field.ty);
                 }
+            }
+            ItemKind::Enum(definition) => {
+                let starts = self.braces(item.span, 0);
+                for (place, member) in definition.members.iter().enumerate() {
+                    let starts = if place > 0 && starts == Starts::Always { Starts::AsWritten } else { starts };
+                    self.set(self.index(member.start), starts, 1);
+                }
+            }
+            ItemKind::Definition(it) => {
+                it.result.iter().for_each(|&ty| self.ty(ty));
+                self.definition(item, &it.parameters, &it.body);
             }
             ItemKind::Globals(declaration) => self.ty(declaration.ty),
             ItemKind::Def(def) => {
@@ -61,14 +72,19 @@ impl Layout<'_> {
                 for index in header.filter(|&index| matches!(self.tokens[index].kind, K::OpenBracket | K::OpenParen)) {
                     self.places[index].space = Some(false);
                 }
-                def.parameters.iter().for_each(|parameter| self.ty(parameter.ty));
-                let starts = self.braces(item.span, 0);
-                self.set(self.index(def.body.span.start), starts, 1);
+                self.definition(item, &def.parameters, &def.body);
             }
             ItemKind::Function(function) => self.function(function),
             ItemKind::Graph(graph) => self.graph(item, graph),
             ItemKind::Directive | ItemKind::Sequential | ItemKind::Compose(_) | ItemKind::Unreadable(_) => {}
         }
+    }
+
+    fn definition(&mut self, item: &Item, parameters: &[Parameter], body: &Expr) {
+        parameters.iter().for_each(|parameter| self.ty(parameter.ty));
+        let starts = self.braces(item.span, 0);
+        self.set(self.index(body.span.start), starts, 1);
+        self.expr(body);
     }
 
     fn function(&mut self, function: &Function) {
@@ -105,9 +121,18 @@ impl Layout<'_> {
 
     fn statement(&mut self, statement: &Statement, starts: Starts, level: usize) {
         self.set(self.index(statement.span.start), starts, level);
+        self.parts(statement, level);
+    }
+
+    fn parts(&mut self, statement: &Statement, level: usize) {
         statement.kind.expressions().into_iter().for_each(|expr| self.expr(expr));
         match &*statement.kind {
             StatementKind::Declare(declaration) => self.ty(declaration.ty),
+            StatementKind::Change { target, amount: None, .. } => {
+                let is_prefix = statement.span.start < target.span.start;
+                let second = self.index(if is_prefix { target.span.start } else { target.span.end });
+                self.places[second].space = Some(false);
+            }
             StatementKind::If { then, otherwise, .. } => {
                 let long = self.block(then, level);
                 if let Some(otherwise) = otherwise {
@@ -116,6 +141,8 @@ impl Layout<'_> {
                 }
             }
             StatementKind::Loop(repeat) => {
+                let header = repeat.header.iter().flat_map(|it| it.init.statements.iter().chain(&it.step.statements));
+                header.for_each(|statement| self.parts(statement, level));
                 let long = self.block(&repeat.body, level);
                 let clauses: Vec<Span> = repeat.invariants.iter().map(Clause::span).collect();
                 self.clauses(&clauses, &repeat.body, level, false);
@@ -150,13 +177,16 @@ impl Layout<'_> {
     fn expr(&mut self, expr: &Expr) {
         expr.walk(&mut |part| match &part.kind {
             ExprKind::Selection(it) => {
-                self.attach(it.0.name);
-                self.selector(it.1);
+                self.attach(it.call.name);
+                let before_bracket =
+                    it.index.as_ref().map_or(it.field, |index| self.tokens[self.index(index.span.end)].span);
+                self.selector(before_bracket);
             }
             ExprKind::Binder(it) => {
                 self.ty(it.variable.ty);
                 self.attach(it.variable.name);
             }
+            ExprKind::Range(it) => self.attach(it.bound.span),
             _ => {}
         });
     }
@@ -185,8 +215,10 @@ impl Layout<'_> {
             }
         }
         for part in &graph.parts {
-            if let GraphPart::Node(node) = part {
-                self.node(node);
+            match part {
+                GraphPart::Node(node) => self.node(node),
+                GraphPart::Constraint(fact) | GraphPart::Assert(fact) => self.expr(fact),
+                GraphPart::Title(_) | GraphPart::Directive | GraphPart::Error => {}
             }
         }
     }

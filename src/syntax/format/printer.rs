@@ -1,6 +1,6 @@
 //! Writes tokens and comments at their places, and aligns the lines that continue an expression.
 
-use super::layout::{Line, Place, Starts};
+use super::layout::{Place, Starts};
 use crate::diagnostic::Span;
 use crate::limits;
 use crate::syntax::{Token, TokenKind as K, Tree};
@@ -114,7 +114,7 @@ impl Printer<'_> {
         {
             self.pad(usize::from(self.column > 0));
         }
-        self.track(token.kind, place.line, closes);
+        self.track(token.kind, place, closes);
         self.write(token.span, text);
         (self.previous, self.line_has_token, self.after_comment) = (Some(token.kind), true, false);
     }
@@ -130,11 +130,14 @@ impl Printer<'_> {
     }
 
     fn space_before(&self, kind: K) -> bool {
+        if self.previous == Some(K::Minus) && kind == K::Minus {
+            return true;
+        }
         let Some(previous) = self.previous.filter(|_| !self.binds_next) else { return false };
         match kind {
             K::Comma | K::Semicolon | K::Arrow | K::Dot | K::ColonColon => false,
             K::OpenParen => !matches!(previous, K::Ident | K::Cas | K::Assume | K::Assert | K::Lock | K::Unlock),
-            K::OpenBracket => previous != K::AtNode,
+            K::OpenBracket => !matches!(previous, K::AtNode | K::Ident),
             K::Colon => !matches!(previous, K::AtField | K::AtConstraint),
             K::CloseBrace => previous != K::OpenBrace,
             _ => true,
@@ -142,7 +145,7 @@ impl Printer<'_> {
     }
 
     /// Updates the open groups for a token that is about to be written at the current column.
-    fn track(&mut self, kind: K, line: Option<Line>, closes: bool) {
+    fn track(&mut self, kind: K, Place { line, space }: Place, closes: bool) {
         if line.is_some() {
             self.statement = Group { margin: self.margin, operands: None, tuple: false };
         }
@@ -152,10 +155,15 @@ impl Printer<'_> {
 
         let after = |kinds: &[K]| self.previous.is_some_and(|previous| kinds.contains(&previous));
         let tuple = kind == K::Less
-            && (line.is_some() || after(&[K::Assign, K::AtLeast, K::Return, K::OpenParen, K::Comma, K::Inline]));
+            && (line.is_some()
+                || after(&[K::Assign, K::AtLeast, K::Return, K::OpenParen, K::Comma, K::Semicolon, K::Inline]));
         let opens = tuple || matches!(kind, K::OpenParen | K::OpenBracket);
+        // The layout sets off the value of an `@inflow`, which may follow a name or a bracket.
+        let follows_operand = space.is_none()
+            && matches!(self.previous, Some(K::Ident | K::Number | K::Constant(_) | K::CloseParen | K::CloseBracket));
         self.binds_next = opens
-            || matches!(kind, K::Arrow | K::Dot | K::ColonColon | K::Not | K::Minus | K::Hash)
+            || matches!(kind, K::Arrow | K::Dot | K::ColonColon | K::Not | K::Hash)
+            || kind == K::Minus && !follows_operand
             || kind == K::Star && after(&[K::Comma]);
         if opens {
             self.brackets.push(Group { margin, operands: None, tuple });

@@ -160,3 +160,38 @@ fn a_specification_is_laid_out_like_other_clauses() {
         "#sequential\nbool f(data_t k)\n    @linearizes add(k)\n    @ensures once(k in Contents)\n{\n    return true;\n}\n",
     );
 }
+
+#[test]
+fn arrays_definitions_and_counting() {
+    let tidy = "const int N = 4, LOW = -N;
+enum Colour { White, Black }
+enum Long {
+    First, Second,
+    Third,
+}
+struct Page {
+    ghost Page* child[N - 1];
+}
+def Page* last(Page* p) { p->child[N - 2] }
+def Full(Page* p) {
+    forall(nat i < N - 1: Obj(p->child[i])) * Path[child[0]](p, p, Page* n: true)
+}
+void f(ghost int g, int a) {
+    for (int i = 0, j = -a; i < (a - -1) % 3; i++, --j, <a, g> = <g, a>)
+        @invariant - -i <= N
+    {
+        if (a > 0) continue;
+        p->child[i]->n -= 2;
+    }
+    for (;;) ++a;
+}
+@graph {
+    @node[a : Page*] { @inflow[b] -1; @field child[0] : Page* = a; }
+}
+";
+    let spaced = ["[", "]", "++", "--", "%", ";", ":"]
+        .iter()
+        .fold(tidy.to_owned(), |text, it| text.replace(it, &format!(" {it} ")));
+    check(&spaced, tidy);
+    check(&tidy.replace("N - ", "N-").replace(" -= ", "-=").replace("; i", ";i"), tidy);
+}

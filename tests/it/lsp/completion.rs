@@ -101,3 +101,17 @@ fn a_comparison_or_a_dot_opens_no_list_by_itself() {
         assert_eq!(client.result("textDocument/completion", params) != Value::Null, opens, "{code}");
     }
 }
+
+#[test]
+fn constants_definitions_and_arrays_are_offered() {
+    let declared = "const int N = 2; enum E { A } struct P { P* child[N]; E e; }
+        def bool ok(P* p) { true } def Whole(P* p) { Obj(p) } def P* left(P* p) { p->child[0] } ";
+    let offered = |marked: &str| check(Feature::Completion, declared, marked);
+    assert_snapshot!(offered("void f(P* p, nat i) { p->child[i + 1]->$0 }"), @"child, e");
+    assert_snapshot!(offered("void f(P* p) { left(p)->$0 }"), @"child, e");
+    assert_snapshot!(offered("struct Q { $0"), @"P, E, bool, int, nat, data_t, thread_t, ghost");
+    assert!(offered("void f() { for (nat i = 0, j = 0; i < $0").starts_with("j, i, N, A, ok, left, forall, f"));
+    assert!(offered("void f() { for (nat i = 0;;) { } for (nat j = 0;;) skip; int k = $0").starts_with("k, N"));
+    assert!(offered("def All(P* p) { forall(nat i < N: $0").starts_with("i, p, N, A, ok, Whole, left, Obj"));
+    assert_snapshot!(offered("const int M = $0"), @"N, A, true, false, MIN, MAX");
+}

@@ -4,6 +4,7 @@ mod add_promise;
 mod add_side_condition;
 mod add_spread;
 mod drop_nodes;
+mod extract_definition;
 mod extract_graph;
 mod insert;
 mod list_writes;
