@@ -1,7 +1,7 @@
 //! Random source text from templates, and the flows and generators that random files declare.
 //!
 //! In a template, `$X` stands for one of the phrases of the letter `X`, and `#` selects the flow at hand.
-//! After `@spread`, `%` does.
+//! After `@spread`, `%` does. The operator is `$%`.
 
 use crate::run::Monoid;
 use fastrand::Rng;
@@ -67,6 +67,7 @@ impl Phrases {
     /// `$V` is a value of the flow at hand, and `$R` a relation between two.
     fn phrase(&mut self, letter: char) -> String {
         match (letter, self.monoids[self.flow]) {
+            ('%', _) => "%".to_owned(),
             ('V', Monoid::Keyset) => self.pick(&["[MIN, MAX]", "($k, MAX]", "[$n, $k)", "[MIN, $n]", "[$n, 5]"]),
             ('V', Monoid::Reach) => self.pick(&["true", "$t"]),
             ('V', _) => self.pick(&["1", "1", "$n", "$n", "$n", "INF"]),

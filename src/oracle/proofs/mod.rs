@@ -4,6 +4,7 @@ mod coverage;
 mod generate;
 mod judge;
 mod keeping;
+mod language;
 mod medley;
 mod miniature;
 pub(super) mod mutate;

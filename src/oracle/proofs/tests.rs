@@ -3,7 +3,7 @@ use super::judge::{judge, trusted};
 use super::mutate::mutant;
 use super::prune::{proved_program, prune};
 use super::runs::Run;
-use super::{medley, miniature, startup};
+use super::{language, medley, miniature, startup};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ide::{Analysis, Cache, Document};
 use crate::logic::Cancel;
@@ -29,6 +29,12 @@ fn concurrent_proofs_hold_in_every_interleaving() {
 fn miniature_proofs_hold_in_every_run() {
     let least = [("proved functions", 1.0), ("functions run", 0.8), ("finished calls", 20.0), ("proved facts", 3.0)];
     generated(70, |seed| prune(&mut miniature::program(seed))).finish("programs", &least);
+}
+
+#[test]
+fn proofs_with_arrays_definitions_and_ghosts_hold_in_every_run() {
+    let least = [("proved functions", 0.6), ("functions run", 0.5), ("writes", 10.0), ("proved facts", 2.0)];
+    generated(24, |seed| prune(&mut language::program(seed))).finish("programs", &least);
 }
 
 #[test]
