@@ -43,6 +43,10 @@
                     "break" "return" "skip" "assume" "assert" "in")
                   'symbols)
      . font-lock-keyword-face)
+    ;; These are names too, where nothing of their form follows.
+    ("\\_<\\(for\\) *(.*;" 1 font-lock-keyword-face)
+    ("\\_<\\(continue\\) *;" 1 font-lock-keyword-face)
+    ("\\_<\\(const\\|enum\\|ghost\\) +[[:alpha:]_]" 1 font-lock-keyword-face)
     (,(regexp-opt '("void" "bool" "int" "nat" "data_t" "thread_t" "flow_t") 'symbols)
      . font-lock-type-face)
     (,(regexp-opt '("true" "false" "NULL" "nullptr" "MIN" "MAX" "INF" "ZERO" "UNLOCKED" "SELF") 'symbols)

@@ -9,6 +9,7 @@ syntax keyword flowBuiltin Obj Fresh Shared old result Contents malloc CAS __loc
 syntax match flowBuiltin /\<\%(forall\|once\|assertFlow\|assumeFlow\)\ze\s*(\|\<Path\ze\s*\[/
 syntax match flowKeyword /\%(@writes\s\+\)\@<=nothing\>/
 syntax match flowKeyword /\%(@linearizes\s\+\)\@<=\%(contains\|add\|remove\)\>/
+syntax match flowKeyword /\<\%(for\ze\s*(.*;\|continue\ze\s*;\|enum\ze\s\+\h\w*\s*{\|\%(const\|ghost\)\ze\s\+\h\)/
 syntax match flowAnnotation /@\%(pre-\)\=\h\w*\|#\%(name\|dialect\|sequential\)\>/
 syntax match flowNumber /\<\d\+\>/
 syntax region flowString start=/"/ end=/"\|$/
