@@ -2,7 +2,8 @@
 
 use super::resolver::{Context, Resolved, Resolver};
 use super::{
-    Assertion, Expr, ExprKind, Function, FunctionId, Operation, OperationKind, Operations, StatementKind, Type,
+    Assertion, Expr, ExprKind, Function, FunctionId, Loop, Operation, OperationKind, Operations, Statement,
+    StatementKind, Type,
 };
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::logic::deeper;
@@ -161,17 +162,29 @@ fn searches_first(
             first = first.or_else(|| match &statement.kind {
                 StatementKind::Lock(_) => Some(false),
                 StatementKind::Call { function, .. } => deeper(|| searches_first(functions, *function, open, seen)),
-                StatementKind::Loop(repetition) => {
-                    let mut locks = false;
-                    repetition.walk(&mut |it| locks |= matches!(it.kind, StatementKind::Lock(_)));
-                    (!locks).then_some(true)
-                }
+                StatementKind::Loop(repetition) => (!locks_in_time(functions, repetition)).then_some(true),
                 _ => None,
             });
         });
     }
     open.pop();
     first
+}
+
+/// Whether the loop takes a lock itself, or, before it reads any node, calls a function that takes one.
+fn locks_in_time(functions: &[Function], repetition: &Loop) -> bool {
+    let is_lock = |it: &Statement| matches!(it.kind, StatementKind::Lock(_));
+    let (mut locks, mut has_read) = (false, repetition.condition.as_ref().is_some_and(Expr::reads_heap));
+    repetition.walk(&mut |statement| {
+        has_read |= statement.kind.expressions().into_iter().any(Expr::reads_heap);
+        locks |= is_lock(statement);
+        if let StatementKind::Call { function, .. } = statement.kind
+            && !std::mem::replace(&mut has_read, true)
+        {
+            functions[function].body.iter().for_each(|body| body.walk(&mut |it| locks |= is_lock(it)));
+        }
+    });
+    locks
 }
 
 impl Function {

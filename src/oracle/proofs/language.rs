@@ -20,6 +20,7 @@ pub fn program(seed: u64) -> Vec<String> {
     script.maybe(60, "def @outflow[c](T* n, nat i, data_t k) { $F }");
     script.maybe(40, "def @invariant[shared](T* x) { small(x) }");
     if seed % 3 == 1 {
+        script.say("def @invariant[shared](T* x) { G != NULL }");
         script.some(2, "def @rely(T* x) { $Y }");
     }
     script.say("inline void h(T* x, T* y, int i)");
@@ -82,6 +83,7 @@ fn vocabulary(script: &mut Script) {
     script.define(
         'Y',
         "true | forall(nat i < N: old(x->lock[i]) == SELF ==> steady(x, i)) | steady(x, 2) | x->e >= old(x->e) \
+         | old(G->lock[x->key $% N]) == SELF ==> (steady(x, 0) && x->key == old(x->key)) \
          | x->v[1] - old(x->v[1]) >= 0 | forall(nat i < N: x->c[i] == old(x->c[i]))",
     );
     // Nodes, indexes of `v` and of `c`, values and conditions.
@@ -99,7 +101,7 @@ fn vocabulary(script: &mut Script) {
          | <x->v[$i], $N->v[$i]> = <1, 2>; | <j, x->v[j]> = <1, 3>; | c = CAS($N->v[$i], 0, 1); | $N->e = B; | e = $N->e; \
          | $N->e = max(e, $N->e); | $N->g++; | total += $v; | seen = total - $N->g; | if ($N->g > 0) { total--; } \
          | x->c[$p] = NULL; | x->c[$p] = y; | y->c[$p] = y->c[0]; | __lock__($N->lock[$p]); | __unlock__($N->lock[$p]); \
-         | if (x->c[$p] != NULL) { j = 1; } | if (x->c[i $% N] != NULL) { x->c[i $% N]->v[$i] = 0; }",
+         | __lock__(G->lock[x->key $% N]); | if (x->c[$p] != NULL) { j = 1; } | if (x->c[i $% N] != NULL) { x->c[i $% N]->v[$i] = 0; }",
     );
     // Facts about one state, about any node, about two states, and about locals.
     script.define(

@@ -78,7 +78,8 @@ fn values(declarations: &Declarations, moments: &mut Moments, breach: &Breach<'_
     let mut reads = Vec::new();
     rely.body.walk(&mut |part| {
         reads.extend(Some(part).filter(|part| {
-            part.base().is_some() || matches!(part.kind, ExprKind::Global(_)) && part.ty == Type::Thread
+            matches!(part.kind, ExprKind::Field(..) | ExprKind::Flow(..))
+                || matches!(part.kind, ExprKind::Global(_)) && part.ty == Type::Thread
         }))
     });
     let mut lines = Vec::new();

@@ -29,6 +29,8 @@ impl Surroundings {
     pub fn may_change(&self, rely: &Rely) -> bool {
         let changes = |part: &Expr| match (&part.kind, self.anchor(part)) {
             (&ExprKind::Global(id), _) => self.globals[0][id] != self.globals[1][id],
+            // Its fields and its index are among its parts.
+            (ExprKind::Element(_), _) => false,
             (_, anchor) => anchor.is_some_and(|[old, new]| old.value(part) != new.value(part)),
         };
         rely.body.find(&changes).is_some()
