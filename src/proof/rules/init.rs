@@ -3,14 +3,14 @@
 use super::access::peek;
 use super::context::Proof;
 use super::demand::{demand, demand_after};
-use super::expansion::walk_statement;
+use super::expansion::{walk_expanded, walk_statement};
 use super::keep::{invariants, pairwise, search_structure};
 use super::publish::{demand_shared, publish};
 use super::roots::{Root, root_inflow};
 use super::unfold::assume_invariant;
 use crate::diagnostic::Span;
 use crate::logic::Term;
-use crate::program::{GlobalId, Type};
+use crate::program::{GlobalId, StatementKind, Type};
 use crate::proof::prover::survey::prune;
 use crate::proof::prover::{Duty, Exposure, Located};
 use crate::proof::state::epoch::{Epoch, Origin};
@@ -50,7 +50,13 @@ pub fn publish_all(proof: &mut Proof<'_>, state: &mut State) {
         search_structure::of_nodes(proof, state, None, &all, &searched_flows(declarations).collect::<Vec<_>>()),
     ];
     let _ = kinds.into_iter().all(|obligations| demand_after(proof, state, Some(&before), obligations));
-    (state.heap.rest, state.epoch) = (Term::TRUE, Epoch::new(Origin::Unknown));
+    // Only a loop drops nodes.
+    let mut has_loop = false;
+    walk_expanded(proof.program, proof.site.root().function, &mut |it| {
+        has_loop |= matches!(it.kind, StatementKind::Loop(_))
+    });
+    let origin = if has_loop { Origin::Unknown } else { Origin::Start(state.heap.clone()) };
+    (state.heap.rest, state.epoch) = (Term::TRUE, Epoch::new(origin));
 }
 
 /// Adds each root's inflow to what the nodes that loops have dropped send it, and works out all flows anew.

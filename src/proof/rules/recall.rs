@@ -46,6 +46,12 @@ fn ghost(cx: &mut Reasoner<'_>, epoch: &Epoch, globals: &[Term], pointer: Pointe
     }
     let node = deeper(|| match epoch.origin() {
         None | Some(Origin::Unknown) => unknown_ghost(cx, epoch, Term::TRUE, globals, pointer),
+        Some(Origin::Start(heap)) => {
+            let node = unknown_ghost(cx, epoch, Term::TRUE, globals, pointer);
+            let exists = heap.owns(cx.terms(), pointer.0, pointer.1);
+            cx.assume_on(node.held, exists);
+            node
+        }
         Some(Origin::Join(condition, both)) => {
             let [mut first, second] = both.each_ref().map(|epoch| ghost(cx, epoch, globals, pointer));
             first.adopt(cx.terms(), !*condition, &second);

@@ -19,6 +19,8 @@ pub struct Epoch(Option<Arc<Origin>>);
 pub enum Origin {
     /// Nothing is known of what came before.
     Unknown,
+    /// The end of `__init__`, where there are no nodes but these.
+    Start(Heap),
     /// The first where the condition holds, and else the second.
     Join(Term, [Epoch; 2]),
     After(Box<Moment>, Change),
@@ -100,7 +102,7 @@ impl Epoch {
         let (mut pending, mut seen, mut moments) = (vec![self], FxHashSet::default(), Vec::new());
         while let Some(epoch) = pending.pop() {
             match epoch.origin().filter(|_| seen.insert(epoch.identity())) {
-                None | Some(Origin::Unknown) => {}
+                None | Some(Origin::Unknown | Origin::Start(_)) => {}
                 Some(Origin::Join(_, both)) => pending.extend(both),
                 Some(Origin::After(before, _)) => {
                     moments.push(&**before);
