@@ -16,6 +16,10 @@ pub const FIELDS: usize = 1_000;
 pub const ELEMENTS: usize = 256;
 /// Members of one enum.
 pub const MEMBERS: usize = 256;
+/// Members of an enum that has a `def @monoid`. Each sum of two unknowns takes a term for each pair of them.
+pub const MONOID_MEMBERS: usize = 64;
+/// Operators and operands that are evaluated for all the sums of one `def @monoid`.
+pub const MONOID_STEPS: usize = 4_000_000;
 /// Operators and operands that definitions, ranges and arrays add to one function or declaration.
 pub const EXPANDED_PARTS: usize = 200_000;
 /// Flows in one product.

@@ -47,6 +47,7 @@
     ("\\_<\\(for\\) *(.*;" 1 font-lock-keyword-face)
     ("\\_<\\(continue\\) *;" 1 font-lock-keyword-face)
     ("\\_<\\(const\\|enum\\|ghost\\) +[[:alpha:]_]" 1 font-lock-keyword-face)
+    ("\\_<\\(multiset\\) +[[:alpha:]_}]" 1 font-lock-type-face)
     (,(regexp-opt '("void" "bool" "int" "nat" "data_t" "thread_t" "flow_t") 'symbols)
      . font-lock-type-face)
     (,(regexp-opt '("true" "false" "NULL" "nullptr" "MIN" "MAX" "INF" "ZERO" "UNLOCKED" "SELF") 'symbols)

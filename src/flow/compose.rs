@@ -63,7 +63,7 @@ fn mismatch(
     flow: &[Term],
     receiver: &Part,
 ) -> Result<Option<Composition>, Undecided> {
-    let monoid = sender.graph.monoid;
+    let monoid = &sender.graph.monoid;
     for (node, &from) in sender.addresses.iter().enumerate() {
         for (sources, &to) in receiver.sources.iter().zip(&receiver.addresses) {
             let terms = &mut solver.terms;
@@ -84,7 +84,7 @@ fn union(solver: &mut Solver, left: &Part, right: &Part) -> Part {
     let anonymous = [&left.anonymous[..], &right.anonymous[..]].concat();
     let mut sources = [&left.sources[..], &right.sources[..]].concat();
     sources.iter_mut().for_each(|sources| sources.retain(|(from, _)| !addresses.contains(from)));
-    let monoid = left.graph.monoid;
+    let monoid = left.graph.monoid.clone();
     let totals = anonymous.iter().zip(&sources).map(|(&anonymous, sources)| {
         monoid.total(&mut solver.terms, [anonymous].into_iter().chain(sources.iter().map(|source| source.1)))
     });

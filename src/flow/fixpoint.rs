@@ -30,7 +30,7 @@ pub fn least(
         }
         for &from in &component {
             for (to, edge) in graph.successors(from, inside).filter(|(to, _)| component.binary_search(to).is_err()) {
-                let carried = edge.carry(&mut solver.terms, graph.monoid, flow[from]);
+                let carried = edge.carry(&mut solver.terms, &graph.monoid, flow[from]);
                 flow[to] = graph.monoid.sum(&mut solver.terms, flow[to], carried);
             }
         }
@@ -43,7 +43,7 @@ pub fn propagate(terms: &mut Terms, graph: &Graph, inside: &[bool], order: &[usi
     let mut flow = inflow.to_vec();
     for &from in order {
         for (to, edge) in graph.successors(from, inside) {
-            let carried = edge.carry(terms, graph.monoid, flow[from]);
+            let carried = edge.carry(terms, &graph.monoid, flow[from]);
             flow[to] = graph.monoid.sum(terms, flow[to], carried);
         }
     }
@@ -52,7 +52,7 @@ pub fn propagate(terms: &mut Terms, graph: &Graph, inside: &[bool], order: &[usi
 
 /// A strongly connected component, with its nodes numbered from 0.
 struct Cycle<'a> {
-    monoid: Monoid,
+    monoid: &'a Monoid,
     inflow: Vec<Term>,
     /// For each node, its edges from inside the component with their sources.
     incoming: Vec<Vec<(usize, &'a Edge)>>,
@@ -70,7 +70,7 @@ impl<'a> Cycle<'a> {
             }
         }
         let inflow = nodes.iter().map(|&node| inflow[node]).collect();
-        Self { monoid: graph.monoid, inflow, incoming, values: vec![graph.monoid.zero(); nodes.len()] }
+        Self { monoid: &graph.monoid, inflow, incoming, values: vec![graph.monoid.zero(); nodes.len()] }
     }
 
     fn solve(mut self, solver: &mut Solver, given: Term) -> Result<Vec<Term>, Undecided> {
@@ -79,21 +79,26 @@ impl<'a> Cycle<'a> {
         match self.monoid.convergence() {
             Convergence::SimplePaths => return Ok(self.values),
             Convergence::Shrinking if self.only_lengthens(&mut solver.terms) => return Ok(self.values),
-            Convergence::Shrinking | Convergence::Growing { .. } => {}
+            Convergence::Shrinking | Convergence::Growing { .. } | Convergence::Finite { .. } => {}
         }
+        // Until the values have settled, each sweep raises one of them.
+        let most = match self.monoid.convergence() {
+            Convergence::Finite { height } => Some(height * self.values.len()),
+            _ => None,
+        };
         let mut spent = 0;
         loop {
             if let Convergence::Growing { adds } = self.monoid.convergence() {
                 self.saturate(&mut solver.terms, adds);
             }
-            if self.is_settled(solver, given)? {
+            if most.is_some_and(|most| sweeps + spent >= most) || self.is_settled(solver, given)? {
                 return Ok(self.values);
             }
-            if spent >= SPARE_SWEEPS {
+            if most.is_none() && spent >= SPARE_SWEEPS {
                 let reason = format!("the `{}` flow around a cycle could not be shown to settle", self.monoid.name());
                 return Err(Undecided::Because(reason));
             }
-            let more = spent.max(1);
+            let more = spent.max(1).min(most.map_or(usize::MAX, |most| most - sweeps - spent));
             self.sweep(solver, more)?;
             spent += more;
         }
@@ -154,26 +159,18 @@ impl<'a> Cycle<'a> {
     }
 
     /// Sets to `INF` the nodes that grow for ever, and those to which they pass that on.
-    ///
-    /// Take a cycle of edges with `f(m) ≥ m`. If one of them adds something to a positive value, or the sum is
-    /// addition and its target gets something else as well, then the target's flow `x` has `x ≥ x + 1`.
     fn saturate(&mut self, terms: &mut Terms, adds: bool) {
-        let (size, one) = (self.values.len(), terms.number(1));
+        let size = self.values.len();
+        let deducts = self.incoming.iter().flatten().any(|(_, edge)| edge.function.deducts());
         let mut reaches = vec![vec![Term::FALSE; size]; size];
         let mut pumps = Vec::new();
         for (to, edges) in self.incoming.iter().enumerate() {
             reaches[to][to] = Term::TRUE;
             for (index, &(from, edge)) in edges.iter().enumerate() {
-                let keeps = edge.function.keeps(terms);
+                let Pump { keeps, gains } =
+                    if deducts { self.pump_by_slope(terms, to, index) } else { self.pump(terms, to, index, adds) };
                 let keeps = terms.and(edge.when, keeps);
                 reaches[from][to] = terms.or(reaches[from][to], keeps);
-                let (raises, positive) = (edge.function.raises(terms), terms.at_most(one, self.values[from]));
-                let mut gains = terms.and(raises, positive);
-                if adds {
-                    let others = self.received(terms, to, Some(index));
-                    let fed = terms.at_most(one, others);
-                    gains = terms.or(gains, fed);
-                }
                 pumps.push((from, to, terms.and(keeps, gains)));
             }
         }
@@ -200,4 +197,33 @@ impl<'a> Cycle<'a> {
             *value = terms.ite(unbounded, Term::MAX, *value);
         }
     }
+
+    /// Take a cycle of edges with `f(m) ≥ m`. If one of them adds something to a positive value, or the sum is
+    /// addition and its target gets something else as well, then the target's flow `x` has `x ≥ x + 1`.
+    fn pump(&self, terms: &mut Terms, to: usize, index: usize, adds: bool) -> Pump {
+        let ((from, edge), one) = (self.incoming[to][index], terms.number(1));
+        let keeps = edge.function.keeps(terms);
+        let (raises, positive) = (edge.function.raises(terms), terms.at_most(one, self.values[from]));
+        let mut gains = terms.and(raises, positive);
+        if adds {
+            let others = self.received(terms, to, Some(index));
+            let fed = terms.at_most(one, others);
+            gains = terms.or(gains, fed);
+        }
+        Pump { keeps, gains }
+    }
+
+    /// The same for a sum that is addition, where an edge may take away what another adds. Let `d` be what a node's
+    /// value still lacks of its flow. Over a steep edge, the target lacks at least what the source does, and more if
+    /// it already receives more than its value. Around a cycle that gives `d ≥ d + 1`.
+    fn pump_by_slope(&self, terms: &mut Terms, to: usize, index: usize) -> Pump {
+        let ((from, edge), received) = (self.incoming[to][index], self.received(terms, to, None));
+        Pump { keeps: edge.function.is_steep(terms, self.values[from]), gains: terms.less(self.values[to], received) }
+    }
+}
+
+/// The part of one edge in endless growth: that takes a cycle of edges that all keep, and of which one gains.
+struct Pump {
+    keeps: Term,
+    gains: Term,
 }

@@ -1,5 +1,7 @@
-//! Edge functions. Each is continuous by construction: its argument stands only under monotone operations.
+//! Edge functions. Each is continuous: its argument stands only under monotone operations, or else it is a
+//! [`EdgeFunction::Table`] that is proved to be monotone.
 
+use super::table;
 use crate::logic::{Term, Terms};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -9,6 +11,8 @@ pub enum EdgeFunction {
     Combine(Operation, Box<[EdgeFunction; 2]>),
     /// The first function where the condition holds, and else the second.
     Choose(Term, Box<[EdgeFunction; 2]>),
+    /// Its value at each member of a finite monoid.
+    Table(Vec<Term>),
 }
 
 /// On sets, `And` is intersection and `Or` is union.
@@ -19,6 +23,8 @@ pub enum Operation {
     Add,
     Min,
     Max,
+    /// Takes a constant count from the first part.
+    Deduct,
 }
 
 impl EdgeFunction {
@@ -26,6 +32,7 @@ impl EdgeFunction {
         match self {
             Self::Argument => value,
             Self::Constant(constant) => *constant,
+            Self::Table(values) => table::look_up(terms, values, value),
             Self::Choose(condition, parts) => {
                 let [a, b] = parts.each_ref().map(|part| part.apply(terms, value));
                 terms.ite(*condition, a, b)
@@ -38,12 +45,13 @@ impl EdgeFunction {
                     Operation::Add => terms.add(a, b),
                     Operation::Min => terms.min(a, b),
                     Operation::Max => terms.max(a, b),
+                    Operation::Deduct => terms.deduct(a, b),
                 }
             }
         }
     }
 
-    /// A condition under which a numeric function has `f(m) ≥ m` for all `m`. Otherwise it is bounded.
+    /// A condition under which a numeric function has `f(m) ≥ m` for all `m`. Otherwise it is bounded, or deducts.
     pub(super) fn keeps(&self, terms: &mut Terms) -> Term {
         self.growth(terms, false)
     }
@@ -53,9 +61,41 @@ impl EdgeFunction {
         self.growth(terms, true)
     }
 
+    /// Whether it takes something away from a count.
+    pub(super) fn deducts(&self) -> bool {
+        match self {
+            Self::Combine(Operation::Deduct, _) => true,
+            Self::Combine(_, parts) | Self::Choose(_, parts) => parts.iter().any(Self::deducts),
+            Self::Argument | Self::Constant(_) | Self::Table(_) => false,
+        }
+    }
+
+    /// A condition under which a function on counts has `f(m + d) ≥ f(m) + d` for all `d`, and all `m` from `value` on.
+    pub(super) fn is_steep(&self, terms: &mut Terms, value: Term) -> Term {
+        match self {
+            Self::Argument => Term::TRUE,
+            Self::Constant(constant) => terms.at_most(Term::MAX, *constant),
+            Self::Choose(condition, parts) => {
+                let [a, b] = parts.each_ref().map(|part| part.is_steep(terms, value));
+                terms.ite(*condition, a, b)
+            }
+            Self::Combine(Operation::Deduct, parts) => {
+                let [whole, taken] = parts.each_ref().map(|part| part.apply(terms, value));
+                let all = [parts[0].is_steep(terms, value), terms.at_most(taken, whole), terms.less(taken, Term::MAX)];
+                terms.all(all)
+            }
+            Self::Combine(operation @ (Operation::Add | Operation::Min), parts) => {
+                let steep = parts.each_ref().map(|part| part.is_steep(terms, value));
+                if *operation == Operation::Add { terms.any(steep) } else { terms.all(steep) }
+            }
+            Self::Combine(..) | Self::Table(_) => Term::FALSE,
+        }
+    }
+
     fn growth(&self, terms: &mut Terms, strictly: bool) -> Term {
         match self {
             Self::Argument => Term::truth(!strictly),
+            Self::Combine(Operation::Deduct, _) | Self::Table(_) => Term::FALSE,
             Self::Constant(constant) => terms.at_most(Term::MAX, *constant),
             Self::Choose(condition, parts) => {
                 let [a, b] = parts.each_ref().map(|part| part.growth(terms, strictly));

@@ -30,7 +30,7 @@ pub enum Target {
 
 impl Edge {
     /// What the edge carries if its source has the flow `value`.
-    pub fn carry(&self, terms: &mut Terms, monoid: Monoid, value: Term) -> Term {
+    pub fn carry(&self, terms: &mut Terms, monoid: &Monoid, value: Term) -> Term {
         let carried = self.function.apply(terms, value);
         terms.ite(self.when, carried, monoid.zero())
     }
@@ -55,7 +55,7 @@ impl Graph {
     pub fn sends(&self, terms: &mut Terms, from: usize, to: Target, value: Term) -> Term {
         let edges = self.edges[from].iter().filter(|edge| edge.to == to);
         edges.fold(self.monoid.zero(), |total, edge| {
-            let carried = edge.carry(terms, self.monoid, value);
+            let carried = edge.carry(terms, &self.monoid, value);
             self.monoid.sum(terms, total, carried)
         })
     }
@@ -69,7 +69,7 @@ impl Graph {
                 if let Target::Node(to) = edge.to
                     && inside[to]
                 {
-                    let carried = edge.carry(terms, self.monoid, flow[from]);
+                    let carried = edge.carry(terms, &self.monoid, flow[from]);
                     inflow[to] = self.monoid.sum(terms, inflow[to], carried);
                 }
             }

@@ -25,7 +25,7 @@ impl Law {
     }
 
     /// The law at the arguments `a` and `b`. For sets it speaks of one key.
-    pub fn statement(self, terms: &mut Terms, monoid: Monoid, f: &EdgeFunction, [a, b]: [Term; 2]) -> Term {
+    pub fn statement(self, terms: &mut Terms, monoid: &Monoid, f: &EdgeFunction, [a, b]: [Term; 2]) -> Term {
         let [of_zero, of_a, of_b] = [monoid.zero(), a, b].map(|value| f.apply(terms, value));
         let strict = terms.equal(of_zero, monoid.zero());
         match self {
@@ -47,7 +47,7 @@ pub struct Laws([bool; 3]);
 
 impl Laws {
     /// Tries the `wanted` laws only.
-    pub fn prove(solver: &mut Solver, monoid: Monoid, function: &EdgeFunction, wanted: &[Law]) -> Self {
+    pub fn prove(solver: &mut Solver, monoid: &Monoid, function: &EdgeFunction, wanted: &[Law]) -> Self {
         let arguments = [(); 2].map(|()| monoid.carrier().fresh(&mut solver.terms));
         Self(Law::ALL.map(|law| {
             let statement = law.statement(&mut solver.terms, monoid, function, arguments);

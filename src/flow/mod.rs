@@ -11,6 +11,7 @@ mod graph;
 mod laws;
 mod monoid;
 mod paths;
+mod table;
 mod transfer;
 
 pub use compose::{Composition, Part, compose};
@@ -20,4 +21,5 @@ pub use function::{EdgeFunction, Operation};
 pub use graph::{Edge, Graph, Target};
 pub use laws::{Law, Laws};
 pub use monoid::{Carrier, Convergence, MONOIDS, Monoid};
+pub use table::{Flaw, Table};
 pub use transfer::{Change, Difference, Layer, Method};

@@ -1,13 +1,24 @@
 //! Flow monoids. Each is a value that states all that the algorithms may take for granted of it.
 
+use super::table::Table;
 use crate::logic::{Range, Term, Terms};
+use std::sync::Arc;
 
-/// Every flow that a file may name. The first is the default.
-pub const MONOIDS: [Monoid; 5] = [KEYSET, COUNT, REACH, DISTANCE, MAX];
+/// The flows that a file may name without defining them. The first is the default.
+pub static MONOIDS: [Monoid; 6] =
+    [KEYSET.monoid(), COUNT.monoid(), REACH.monoid(), DISTANCE.monoid(), MAX.monoid(), MULTISET.monoid()];
 
 /// A commutative monoid whose natural order (`a ≤ b` if `b = a + c` for some `c`) is an ω-cpo.
-#[derive(Clone, Copy)]
-pub struct Monoid {
+#[derive(Clone)]
+pub struct Monoid(Kind);
+
+#[derive(Clone)]
+enum Kind {
+    BuiltIn(&'static BuiltIn),
+    Own(Arc<Table>),
+}
+
+struct BuiltIn {
     name: &'static str,
     meaning: &'static str,
     carrier: Carrier,
@@ -34,6 +45,10 @@ pub enum Carrier {
     Truth,
     /// The naturals and `INF`, which is [`Term::MAX`].
     Amount,
+    /// Multisets of keys, as amounts about [`Term::KEY`].
+    Counts,
+    /// The numbers below this one, which stand for the members of an `enum`.
+    Members(usize),
 }
 
 /// How the Kleene iteration over a cycle comes to an end.
@@ -45,9 +60,11 @@ pub enum Convergence {
     Shrinking,
     /// Numbers grow, and a cycle may pump them to `INF`. With `adds`, the sum is addition, so any second source pumps.
     Growing { adds: bool },
+    /// A value can rise only so many times.
+    Finite { height: usize },
 }
 
-const REACH: Monoid = Monoid {
+const REACH: BuiltIn = BuiltIn {
     name: "reach",
     meaning: "whether the node is reachable",
     carrier: Carrier::Truth,
@@ -64,7 +81,7 @@ const REACH: Monoid = Monoid {
 };
 
 /// `reach` for each key on its own. So one truth value, for the key at hand, chooses for a whole set.
-const KEYSET: Monoid = Monoid {
+const KEYSET: BuiltIn = BuiltIn {
     name: "keyset",
     meaning: "the keys whose search passes the node",
     carrier: Carrier::Keys,
@@ -73,7 +90,7 @@ const KEYSET: Monoid = Monoid {
     ..REACH
 };
 
-const COUNT: Monoid = Monoid {
+const COUNT: BuiltIn = BuiltIn {
     name: "count",
     meaning: "the number of paths to the node",
     carrier: Carrier::Amount,
@@ -92,7 +109,11 @@ const COUNT: Monoid = Monoid {
     convergence: Convergence::Growing { adds: true },
 };
 
-const MAX: Monoid = Monoid {
+/// `count` for each key on its own. So one amount, for the key at hand, chooses for a whole multiset.
+const MULTISET: BuiltIn =
+    BuiltIn { name: "multiset", meaning: "how often each key reaches the node", carrier: Carrier::Counts, ..COUNT };
+
+const MAX: BuiltIn = BuiltIn {
     name: "max",
     meaning: "the highest value that reaches the node",
     sum: Terms::max,
@@ -103,7 +124,7 @@ const MAX: Monoid = Monoid {
 };
 
 /// Its order is the reverse of the numeric one.
-const DISTANCE: Monoid = Monoid {
+const DISTANCE: BuiltIn = BuiltIn {
     name: "distance",
     meaning: "the length of the shortest path to the node",
     carrier: Carrier::Amount,
@@ -122,69 +143,129 @@ const DISTANCE: Monoid = Monoid {
     convergence: Convergence::Shrinking,
 };
 
+impl BuiltIn {
+    const fn monoid(&'static self) -> Monoid {
+        Monoid(Kind::BuiltIn(self))
+    }
+}
+
+impl From<Table> for Monoid {
+    fn from(table: Table) -> Self {
+        Self(Kind::Own(Arc::new(table)))
+    }
+}
+
 impl Monoid {
-    pub fn name(&self) -> &'static str {
-        self.name
+    pub fn name(&self) -> &str {
+        match &self.0 {
+            Kind::BuiltIn(it) => it.name,
+            Kind::Own(table) => table.name(),
+        }
     }
 
     /// What a node's flow tells, in a few words.
     pub fn meaning(&self) -> &'static str {
-        self.meaning
+        match &self.0 {
+            Kind::BuiltIn(it) => it.meaning,
+            Kind::Own(_) => "a member of an enum, with the sum that this file defines",
+        }
     }
 
     pub fn carrier(&self) -> Carrier {
-        self.carrier
+        match &self.0 {
+            Kind::BuiltIn(it) => it.carrier,
+            Kind::Own(table) => Carrier::Members(table.size()),
+        }
     }
 
     pub fn zero(&self) -> Term {
-        self.zero
+        match &self.0 {
+            Kind::BuiltIn(it) => it.zero,
+            Kind::Own(_) => Term::ZERO,
+        }
     }
 
     /// The zero as a file spells it.
-    pub fn zero_text(&self) -> &'static str {
-        self.zero_text
+    pub fn zero_text(&self) -> &str {
+        match &self.0 {
+            Kind::BuiltIn(it) => it.zero_text,
+            Kind::Own(table) => table.member(0),
+        }
     }
 
     /// The greatest value in the monoid's order.
-    pub fn top(&self) -> Term {
-        self.top
+    pub fn top(&self, terms: &mut Terms) -> Term {
+        match &self.0 {
+            Kind::BuiltIn(it) => it.top,
+            Kind::Own(table) => terms.number(table.top() as i64),
+        }
     }
 
     pub fn sum(&self, terms: &mut Terms, a: Term, b: Term) -> Term {
-        (self.sum)(terms, a, b)
+        match &self.0 {
+            Kind::BuiltIn(it) => (it.sum)(terms, a, b),
+            Kind::Own(table) => table.sum(terms, a, b),
+        }
     }
 
     pub fn total(&self, terms: &mut Terms, values: impl IntoIterator<Item = Term>) -> Term {
-        values.into_iter().fold(self.zero, |total, value| self.sum(terms, total, value))
+        values.into_iter().fold(self.zero(), |total, value| self.sum(terms, total, value))
     }
 
-    /// `a ≤ b` in the monoid's order. Between sets it speaks of one key.
+    /// `a ≤ b` in the monoid's order. Between sets or multisets it speaks of one key.
     pub fn below(&self, terms: &mut Terms, a: Term, b: Term) -> Term {
-        (self.below)(terms, a, b)
+        match &self.0 {
+            Kind::BuiltIn(it) => (it.below)(terms, a, b),
+            Kind::Own(table) => table.below(terms, a, b),
+        }
     }
 
     /// Whether `a + a = a`.
     pub fn is_idempotent(&self) -> bool {
-        self.idempotent
+        match &self.0 {
+            Kind::BuiltIn(it) => it.idempotent,
+            Kind::Own(table) => table.is_idempotent(),
+        }
     }
 
     /// Whether `a + b` is always `a` or `b`.
     pub fn is_selective(&self) -> bool {
-        self.selective
+        match &self.0 {
+            Kind::BuiltIn(it) => it.selective,
+            Kind::Own(table) => table.is_selective(),
+        }
     }
 
     /// A new unknown for [`Self::pick_below`].
     pub fn choice(&self, terms: &mut Terms) -> Term {
-        self.choice.fresh(terms)
+        match &self.0 {
+            Kind::BuiltIn(it) => it.choice.fresh(terms),
+            Kind::Own(_) => self.carrier().fresh(terms),
+        }
     }
 
     /// A value that ranges over exactly those at or below `bound`, as `choice` ranges over all of its own.
     pub fn pick_below(&self, terms: &mut Terms, bound: Term, choice: Term) -> Term {
-        if bound == self.zero { bound } else { (self.pick)(terms, bound, choice) }
+        match &self.0 {
+            _ if bound == self.zero() => bound,
+            Kind::BuiltIn(it) => (it.pick)(terms, bound, choice),
+            Kind::Own(table) => {
+                let fits = table.below(terms, choice, bound);
+                terms.ite(fits, choice, bound)
+            }
+        }
     }
 
     pub fn convergence(&self) -> Convergence {
-        self.convergence
+        match &self.0 {
+            Kind::BuiltIn(it) => it.convergence,
+            Kind::Own(table) => Convergence::Finite { height: table.height() },
+        }
+    }
+
+    /// Its table, if a file has defined it.
+    pub fn table(&self) -> Option<&Table> {
+        if let Kind::Own(table) = &self.0 { Some(table) } else { None }
     }
 }
 
@@ -194,6 +275,8 @@ impl Carrier {
             Self::Keys => terms.fresh_set(),
             Self::Truth => terms.fresh_bool(),
             Self::Amount => terms.fresh_number(Range::NaturalOrMax),
+            Self::Counts => terms.fresh_multiset(),
+            Self::Members(size) => terms.fresh_number(Range::Below(size as i64)),
         }
     }
 }
@@ -205,7 +288,17 @@ mod tests {
 
     #[test]
     fn each_monoid_has_the_laws_that_it_states() {
-        for monoid in MONOIDS {
+        let own = |sum: fn(usize, usize) -> usize| {
+            let members = ["A", "B", "C", "D"].map(str::to_owned).into();
+            Monoid::from(Table::new("Own".to_owned(), members, sum).unwrap())
+        };
+        let own = [
+            own(|a, b| (a + b).min(3)),
+            own(|a, b| a | b),
+            own(usize::max),
+            own(|a, b| if a * b == 0 { a + b } else { 1 }),
+        ];
+        for monoid in MONOIDS.iter().chain(&own) {
             let setup = Setup { engine: Engine::Auto, budget: 10_000_000, cancel: Cancel::default() };
             let mut solver = Assumptions::new(setup);
             let terms = &mut solver.terms;
@@ -215,9 +308,10 @@ mod tests {
             let (a0, aa) = (monoid.sum(terms, a, monoid.zero()), monoid.sum(terms, a, a));
             let picked = monoid.pick_below(terms, a, choice);
             let mut laws = [(ab, ba), (ab_c, a_bc), (a0, a)].map(|(x, y)| terms.equal(x, y)).to_vec();
-            laws.extend([(a, ab), (a, monoid.top()), (picked, a)].map(|(x, y)| monoid.below(terms, x, y)));
+            laws.extend([(a, ab), (a, monoid.top(terms)), (picked, a)].map(|(x, y)| monoid.below(terms, x, y)));
             // Every `b` at or below `a` is picked by some choice.
-            let choices = if monoid.choice == Carrier::Truth { vec![Term::TRUE, Term::FALSE] } else { vec![b] };
+            let is_truth = matches!(monoid.carrier(), Carrier::Truth | Carrier::Keys);
+            let choices = if is_truth { vec![Term::TRUE, Term::FALSE] } else { vec![b] };
             let picks: Vec<Term> = choices.into_iter().map(|it| monoid.pick_below(terms, a, it)).collect();
             let hits: Vec<Term> = picks.into_iter().map(|it| terms.equal(it, b)).collect();
             let (is_below, is_hit) = (monoid.below(terms, b, a), terms.any(hits));

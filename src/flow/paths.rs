@@ -15,7 +15,7 @@ pub fn compare_closed_forms(
     inflow: &[Term],
     pairs: &[Pair],
 ) -> Result<Vec<Term>, Undecided> {
-    let monoid = layer.before.monoid;
+    let monoid = &layer.before.monoid;
     let mut totals = vec![[monoid.zero(); 2]; pairs.len()];
     let mut budget = limits::PATHS;
     for start in fed(layer, inside, inflow) {
@@ -41,9 +41,10 @@ pub fn replace_paths(
     inflow: &[Term],
     pairs: &[Pair],
 ) -> Result<Vec<Term>, Undecided> {
-    let monoid = layer.before.monoid;
+    let monoid = &layer.before.monoid;
     let changed = |node: usize| layer.before.edges[node] != layer.after.edges[node];
-    let unbounded = (0..inside.len()).all(|node| !changed(node) || layer.before.inflow[node] == monoid.top());
+    let top = monoid.top(&mut solver.terms);
+    let unbounded = (0..inside.len()).all(|node| !changed(node) || layer.before.inflow[node] == top);
     let mut irreplaceable = vec![Term::FALSE; pairs.len()];
     let mut budget = limits::PATHS;
     for start in fed(layer, inside, inflow).filter(|&start| !unbounded || changed(start)) {
@@ -90,7 +91,7 @@ fn simple_paths(
         (on_path[node], *next) = (true, *next + 1);
         *budget = budget.checked_sub(1).ok_or_else(too_many)?;
         solver.check_size()?;
-        let carried = edge.carry(&mut solver.terms, graph.monoid, *value);
+        let carried = edge.carry(&mut solver.terms, &graph.monoid, *value);
         match (pairs.binary_search(&(node, edge.to)), edge.to) {
             _ if carried == graph.monoid.zero() => {}
             (Ok(pair), _) => values[pair].push(carried),

@@ -42,14 +42,14 @@ impl Method {
         }
     }
 
-    pub fn suits(self, monoid: Monoid) -> bool {
+    pub fn suits(self, monoid: &Monoid) -> bool {
         self != Self::New || monoid.is_idempotent()
     }
 
     /// Why the method does not apply to these flows, whose generators are given by field and with their laws.
     pub fn objection<'a>(
         self,
-        monoids: &[Monoid],
+        monoids: &[&Monoid],
         mut generators: impl Iterator<Item = (&'a str, Laws)>,
     ) -> Option<String> {
         let unsuited = monoids.iter().find(|&&monoid| !self.suits(monoid));
@@ -108,7 +108,7 @@ impl Layer {
 
     /// An inflow of the candidate that ranges over all those at or below the real one.
     pub fn any_inflow(&self, terms: &mut Terms, inside: &[bool]) -> Vec<Term> {
-        let monoid = self.before.monoid;
+        let monoid = &self.before.monoid;
         let mut inflow = self.real_inflow(terms, inside);
         for (node, real) in inflow.iter_mut().enumerate().filter(|(node, _)| inside[*node]) {
             *real = monoid.pick_below(terms, *real, self.choices[node]);

@@ -125,7 +125,8 @@ pub(super) fn definition_header(source: &str, definition: &Definition) -> String
 
 /// What stands before its name.
 pub(super) fn definition_start(source: &str, definition: &Definition) -> String {
-    definition.result.map_or("def".to_owned(), |ty| format!("def {}", spell(source, ty)))
+    let bare = if definition.monoid.is_some() { "def @monoid" } else { "def" };
+    definition.result.map_or(bare.to_owned(), |ty| format!("def {}", spell(source, ty)))
 }
 
 pub(super) fn results(source: &str, function: &Function) -> String {

@@ -77,7 +77,7 @@ fn admit(name: &str, kind: SymbolKind) -> Result<(), String> {
         }
         _ => false,
     };
-    if reserved || TYPES.contains(&name) || matches!(name, "flow_t" | "_flow" | "_inflow") {
+    if reserved || TYPES.contains(&name) && name != "multiset" || matches!(name, "flow_t" | "_flow" | "_inflow") {
         return Err(format!("`{name}` has a fixed meaning."));
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! The names that have a meaning without being declared.
 
-pub const TYPES: [&str; 5] = ["bool", "int", "nat", "data_t", "thread_t"];
+pub const TYPES: [&str; 6] = ["bool", "int", "nat", "data_t", "thread_t", "multiset"];
 
 pub struct BuiltIn {
     pub name: &'static str,
@@ -26,7 +26,11 @@ pub const BUILT_INS: [BuiltIn; 16] = [
     BuiltIn { name: "old", parameters: &["value"], meaning: "The value before the function, update or step." },
     BuiltIn { name: "once", parameters: &["condition"], meaning: "The condition held at some moment since the call." },
     BuiltIn { name: "min", parameters: &["first", "second"], meaning: "The smaller of two numbers." },
-    BuiltIn { name: "max", parameters: &["first", "second"], meaning: "The larger of two numbers." },
+    BuiltIn {
+        name: "max",
+        parameters: &["first", "second"],
+        meaning: "The larger of two numbers. Of one multiset, the least upper bound of its keys.",
+    },
     BuiltIn {
         name: "CAS",
         parameters: &["place", "expected", "replacement"],

@@ -1,7 +1,7 @@
 //! Which sets one key may be in. With the key and all else fixed by a model, that is a propositional question.
 
 use super::cdcl::{Atom, Literal, Outcome, Sat};
-use super::model::Model;
+use super::model::{Memo, Model, Sets};
 use super::setup::Cancel;
 use super::stack::deeper;
 use super::term::{Node, Term, Terms};
@@ -47,9 +47,9 @@ impl Circuit<'_> {
         }
         let literal = deeper(|| match self.terms.node(term) {
             Node::Member(set, _) => *self.sets.entry(set).or_insert_with(|| self.sat.fresh(Atom::Plain)),
-            Node::AtMost(a, b) => {
-                let [a, b] = [a, b].map(|it| if it == Term::KEY { self.key } else { self.model.value(self.terms, it) });
-                constant(a <= b)
+            // The key is in no multiset variable.
+            Node::AtMost(..) => {
+                constant(self.model.columns(self.terms, &Sets::default(), term, self.key, &mut Memo::default()) != 0)
             }
             Node::And(a, b) => self.choice(a, b, Term::FALSE),
             Node::Iff(a, b) => self.choice(a, b, !b),

@@ -12,6 +12,17 @@ use std::rc::Rc;
 /// Keys that may be singled out to pin down one set.
 const MOST_SPLITS: usize = 6;
 
+/// Different keys that are tried for one multiset.
+const MOST_KEYS: usize = 6;
+
+/// The value of a multiset in an example.
+pub enum Multiset {
+    /// Its keys in order, each with its count.
+    Few(Vec<[i64; 2]>),
+    /// It must have more keys than an example lists.
+    Many,
+}
+
 pub struct Example<'a> {
     solver: &'a mut Solver,
     fixed: Vec<Term>,
@@ -97,6 +108,30 @@ impl<'a> Example<'a> {
 
     fn value(&self, term: Term) -> i64 {
         self.model.value(&self.solver.terms, term)
+    }
+
+    /// Fixes `multiset` to as few different keys as can be, each as seldom as can be.
+    pub fn multiset(&mut self, multiset: Term) -> Result<Multiset, Undecided> {
+        let (mut others, mut keys) = (self.terms().support(multiset), Vec::new());
+        loop {
+            let no_others = self.terms().forall(!others);
+            if self.prefer(no_others)? {
+                break;
+            }
+            if keys.len() == MOST_KEYS {
+                return Ok(Multiset::Many);
+            }
+            let terms = self.terms();
+            let key = terms.fresh_number(Range::All);
+            let is_key = terms.equal(Term::KEY, key);
+            others = terms.and(others, !is_key);
+            keys.push(key);
+        }
+        let counts: Vec<Term> = keys.iter().map(|&key| self.terms().contains(multiset, key)).collect();
+        let (keys, counts) = (self.numbers(&keys)?, self.numbers(&counts)?);
+        let mut entries: Vec<[i64; 2]> = keys.into_iter().zip(counts).map(Into::into).collect();
+        entries.sort_unstable();
+        Ok(Multiset::Few(entries))
     }
 
     /// Fixes `set` to few keys, and gives them as runs with both ends included. `MIN + 1` and `MAX - 1` stand

@@ -1,14 +1,15 @@
-//! Decides statements about sets of keys without handing a quantifier to any solver.
+//! Decides statements about sets and multisets of keys without handing a quantifier to any solver.
 //!
-//! A ground solver sees each `Forall` and `Member` term as a plain variable, tied to its meaning by lemmas
+//! A ground solver sees each `Forall`, `Member` and `Count` term as a plain variable, tied to its meaning by lemmas
 //! about finitely many keys, the *points*. Every lemma is true, so "unsatisfiable" is always right. A ground
 //! model is accepted only once it has been extended to all keys; where that fails, more points are added.
 //! This ends, because a set's definition only compares the key with finitely many bounds.
 
 use super::column;
-use super::model::{Model, Sets};
+use super::highest::Highest;
+use super::model::{Memo, Model, Sets};
 use super::stack::deeper;
-use super::term::{MAX, MIN, Node, Range, Term, Terms};
+use super::term::{MAX, MIN, Node, Range, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -24,8 +25,9 @@ pub struct Keys {
     scanned: FxHashSet<Term>,
     /// Each `Forall` that may have to hold, with its body and the number of points it is instantiated at.
     universals: Vec<(Term, Term, usize)>,
-    /// For each set variable, its `Member` terms with their keys.
+    /// For each set variable, its `Member` or `Count` terms with their keys.
     members: BTreeMap<u32, Vec<(Term, Term)>>,
+    highest: Vec<Highest>,
     points: Vec<Term>,
     witnesses: Vec<Term>,
     witnessed: FxHashSet<Term>,
@@ -113,8 +115,13 @@ impl Keys {
                 });
                 closed.into_iter().filter(|&part| part != body).for_each(|part| self.scan_both(terms, part));
             }
-            Node::Member(..) if negated => self.scan(terms, !claim),
-            Node::Member(set, key) => {
+            Node::Member(..) | Node::Count(..) | Node::Highest(_) if negated => self.scan(terms, !claim),
+            Node::Highest(set) => {
+                let highest = Highest::new(terms, claim, set, &mut self.lemmas);
+                self.add_point(highest.witness);
+                self.highest.push(highest);
+            }
+            Node::Member(set, key) | Node::Count(set, key) => {
                 self.scan_both(terms, key);
                 self.add_point(key);
                 // Away from the points, a class of remainders is taken for any set. That only admits more models.
@@ -124,7 +131,9 @@ impl Keys {
                     self.lemmas.push(terms.equal(claim, is_in_class));
                 }
                 let earlier = self.members.entry(set).or_default();
-                for &(other, other_key) in earlier.iter() {
+                // Counts are tied only where a model needs it.
+                let tied = if terms.sort(claim) == Sort::Bool { earlier.len() } else { 0 };
+                for &(other, other_key) in earlier.iter().take(tied) {
                     let (same_key, same_answer) = (terms.equal(key, other_key), terms.equal(claim, other));
                     self.lemmas.push(terms.implies(same_key, same_answer));
                 }
@@ -168,7 +177,10 @@ impl Keys {
 
     /// Extends a ground model of `claims` to all keys.
     pub fn extend(&mut self, terms: &mut Terms, ground: Model, claims: impl Iterator<Item = Term>) -> Extension {
-        let needed = needed_universals(terms, &ground, claims);
+        if self.tie_counts(terms, &ground) {
+            return Extension::Refined;
+        }
+        let needed = needed_universals(terms, &ground, claims.chain(self.highest.iter().map(|it| it.bounds_all)));
         let mut sets = Sets::default();
         let mut own_column = BTreeMap::new();
         for &point in &self.points {
@@ -179,7 +191,16 @@ impl Keys {
         if width >= u128::BITS {
             return Extension::Stuck;
         }
+        sets.width = width;
         for (&set, members) in &self.members {
+            if terms.sort(members[0].0) == Sort::Number {
+                let mut counts = vec![0; width as usize];
+                for &(count, key) in members {
+                    counts[own_column[&ground.value(terms, key)] as usize] = ground.value(terms, count);
+                }
+                sets.counts.insert(set, counts.into());
+                continue;
+            }
             let held = members.iter().filter(|(member, _)| ground.holds(terms, *member));
             let mask = held.fold(2, |mask, &(_, key)| mask | 1 << own_column[&ground.value(terms, key)]);
             sets.columns.insert(set, mask);
@@ -193,9 +214,11 @@ impl Keys {
         }
         cuts.extend([(MIN, Term::MIN), (MAX, Term::MAX)]);
         let cuts: Vec<(i64, Term)> = cuts.into_iter().collect();
+        let Some(far) = self.far_keys(terms, &ground, &bodies) else { return Extension::Refined };
+        sets.recurring = far.into_iter().map(|key| own_column[&ground.value(terms, key)]).collect();
 
         // Every other key borrows a column that keeps all the statements true, or else gets a new one.
-        let mut memo = FxHashMap::default();
+        let mut memo = Memo::default();
         let mut borrow = |terms: &Terms, key: i64| {
             memo.clear();
             let mut fitting = (1 << width) - 1;
@@ -235,8 +258,10 @@ impl Keys {
         runs.reverse();
         sets.runs = runs;
 
+        let highest: Vec<(Term, i64)> = self.highest.iter().map(|it| (it.term, ground.value(terms, it.term))).collect();
         let model = ground.with_sets(terms, sets);
-        let mut outcome = None;
+        let mut outcome =
+            highest.into_iter().any(|(term, value)| model.value(terms, term) != value).then_some(Extension::Stuck);
         for need in &needed {
             // What had to hold does so by construction, unless a statement inside it has changed its value.
             if need.holds && !terms.has_forall(need.body) || model.holds(terms, need.universal) == need.holds {
@@ -252,6 +277,39 @@ impl Keys {
             outcome = Some(Extension::Stuck);
         }
         outcome.unwrap_or(Extension::Model(model))
+    }
+
+    /// The witnesses that are far in `ground`. `None` if they are not far enough, and there are new lemmas instead.
+    fn far_keys(&mut self, terms: &mut Terms, ground: &Model, bodies: &[Term]) -> Option<Vec<Term>> {
+        let far = || self.highest.iter().filter(|it| ground.holds(terms, it.is_far));
+        let bounds = if far().next().is_some() { terms.bounds(bodies) } else { Vec::new() };
+        if !far().any(|it| it.falls_short(terms, ground, &bounds)) {
+            return Some(far().map(|it| it.witness).collect());
+        }
+        for highest in &self.highest {
+            self.lemmas.extend(bounds.iter().map(|&bound| highest.passes(terms, bound)));
+        }
+        None
+    }
+
+    /// Whether `ground` gives two points with one value different counts. If so, there are new lemmas against that.
+    ///
+    /// Multisets bring many points, and lemmas for all pairs of them would be most of the formula.
+    fn tie_counts(&mut self, terms: &mut Terms, ground: &Model) -> bool {
+        let before = self.lemmas.len();
+        for members in self.members.values().filter(|it| terms.sort(it[0].0) == Sort::Number).collect::<Vec<_>>() {
+            let values: Vec<[i64; 2]> =
+                members.iter().map(|it| [it.0, it.1].map(|it| ground.value(terms, it))).collect();
+            for (index, (&(count, key), own)) in members.iter().zip(&values).enumerate() {
+                for (&(other, other_key), others) in members[..index].iter().zip(&values) {
+                    if own[1] == others[1] && own[0] != others[0] {
+                        let (same_key, same_count) = (terms.equal(key, other_key), terms.equal(count, other));
+                        self.lemmas.push(terms.implies(same_key, same_count));
+                    }
+                }
+            }
+        }
+        self.lemmas.len() > before
     }
 
     fn refine(&mut self, terms: &mut Terms, point: Term) -> Extension {
@@ -284,6 +342,8 @@ fn needed_universals(terms: &Terms, ground: &Model, claims: impl Iterator<Item =
                 needed.push(Need { universal: term.positive(), body, holds: holds(term.positive()) });
                 pending.push((body, true));
             }
+            // Its set is part of a statement that always holds.
+            Node::Highest(_) => {}
             Node::And(a, b) if !bound && !holds(term.positive()) => {
                 // One false part is reason enough, and one that asks for no witness is the cheapest.
                 let (a, b) = if terms.has_forall(a) && !terms.has_forall(b) { (b, a) } else { (a, b) };

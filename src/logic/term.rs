@@ -3,7 +3,7 @@
 mod arithmetic;
 
 use super::stack::deeper;
-pub(super) use arithmetic::{negated, remainder};
+pub(super) use arithmetic::{deducted, negated, remainder};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::ops::Not;
@@ -77,6 +77,12 @@ pub enum Node {
     Negate(Term),
     /// By a positive number. It is never negative, and that of `MIN` and `MAX` is 0.
     Remainder(Term, i64),
+    /// What is left of one count after another is taken from it. See [`deducted`].
+    Deduct(Term, Term),
+    /// How often the multiset variable with this number holds a key.
+    Count(u32, Term),
+    /// The least upper bound of the keys in a set.
+    Highest(Term),
     /// Whether the set variable with this number holds a key.
     Member(u32, Term),
     /// The body holds for every [`Term::KEY`].
@@ -88,6 +94,8 @@ impl Node {
         match self {
             Self::True | Self::Variable | Self::Number(_) | Self::Reference(_) => SmallVec::new(),
             Self::Member(_, a) | Self::Forall(a) | Self::Negate(a) | Self::Remainder(a, _) => smallvec![a],
+            Self::Count(_, a) | Self::Highest(a) => smallvec![a],
+            Self::Deduct(a, b) => smallvec![a, b],
             Self::And(a, b) | Self::Iff(a, b) | Self::AtMost(a, b) | Self::Same(a, b) | Self::Add(a, b) => {
                 smallvec![a, b]
             }
@@ -263,6 +271,36 @@ impl Terms {
 
     fn member(&mut self, set: u32, key: Term) -> Term {
         self.share(Node::Member(set, key), Sort::Bool, HAS_MEMBER | self.flags(key) & INHERITED)
+    }
+
+    pub fn fresh_multiset(&mut self) -> Term {
+        self.sets += 1;
+        self.count_in(self.sets, Term::KEY)
+    }
+
+    fn count_in(&mut self, multiset: u32, key: Term) -> Term {
+        self.share(Node::Count(multiset, key), Sort::Number, NON_NEGATIVE | HAS_MEMBER | self.flags(key) & INHERITED)
+    }
+
+    /// The least upper bound of the keys in `set`. It speaks of all keys, as a `Forall` does.
+    pub(super) fn supremum(&mut self, set: Term) -> Term {
+        if !self.has_key(set) {
+            return self.ite(set, Term::MAX, Term::MIN);
+        }
+        self.share(Node::Highest(set), Sort::Number, HAS_FORALL | self.flags(set) & HAS_MEMBER)
+    }
+
+    /// The count `a` less the count `b`. Neither may be negative.
+    pub fn deduct(&mut self, a: Term, b: Term) -> Term {
+        match (self.as_number(a), self.as_number(b)) {
+            (Some(a), Some(b)) => self.number(deducted(a, b)),
+            (_, Some(0)) => a,
+            _ if self.at_most(a, b) == Term::TRUE => Term::ZERO,
+            _ => {
+                let flags = NON_NEGATIVE | self.flags(a) & FINITE | (self.flags(a) | self.flags(b)) & INHERITED;
+                self.share(Node::Deduct(a, b), Sort::Number, flags)
+            }
+        }
     }
 
     pub fn number(&mut self, value: i64) -> Term {
@@ -452,7 +490,7 @@ impl Terms {
         self.share(Node::Forall(body), Sort::Bool, HAS_FORALL | self.flags(body) & HAS_MEMBER)
     }
 
-    /// Whether `set` holds `key`.
+    /// Whether `set` holds `key`, or how often a multiset does.
     pub fn contains(&mut self, set: Term, key: Term) -> Term {
         if set == Term::KEY {
             return key;
@@ -485,6 +523,9 @@ impl Terms {
             Node::Add(..) => self.add(new[0], new[1]),
             Node::Negate(_) => self.negate(new[0]),
             Node::Remainder(_, modulus) => self.remainder(new[0], modulus),
+            Node::Deduct(..) => self.deduct(new[0], new[1]),
+            Node::Count(multiset, _) => self.count_in(multiset, new[0]),
+            Node::Highest(_) => self.supremum(new[0]),
             Node::Member(set, _) => self.member(set, new[0]),
             Node::Forall(_) => self.forall(new[0]),
         };

@@ -148,6 +148,122 @@ fn the_built_in_procedure_agrees_with_z3_down_to_the_examples() {
     assert!(impossible > 2 * seeds && impossible < 12 * seeds, "{impossible} questions had no model");
 }
 
+/// Random claims about multisets, each asked of values that are fixed for it. What holds of those must have a model.
+#[test]
+fn multisets_agree_with_counting_and_with_z3() {
+    let seeds = std::env::var("FLOWLS_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
+    let mut impossible = 0;
+    for seed in 0..seeds {
+        let answers = [Engine::Auto, Engine::Z3].map(|engine| {
+            let mut solver = solver(engine);
+            let mut world = Counting::new(&mut solver.terms, seed);
+            let facts: Vec<(Term, bool)> = (0..4).map(|_| world.claim(&mut solver.terms)).collect();
+            let true_ones: Vec<Term> = facts.iter().map(|&(claim, holds)| claim.negate_if(!holds)).collect();
+            assert!(solver.find(&true_ones).unwrap().is_some(), "seed {seed}");
+            let all = solver.terms.all(true_ones);
+            assert_eq!(solver.proves(world.values, all), Ok(true), "seed {seed}");
+            let any: Vec<Term> = facts.into_iter().map(|it| it.0).collect();
+            let model = solver.find(&any).unwrap();
+            assert!(model.as_ref().is_none_or(|model| model.satisfies(&solver.terms, &any)), "seed {seed}");
+            model.is_some()
+        });
+        assert_eq!(answers[0], answers[1], "seed {seed}");
+        impossible += u64::from(!answers[0]);
+    }
+    assert!(impossible > seeds / 10 && impossible < seeds * 9 / 10, "{impossible} questions had no model");
+}
+
+/// The keys of [`Counting`], and a count for each.
+const KEYS: [i64; 5] = [MIN, 0, 1, 2, MAX];
+type Counts = [i64; KEYS.len()];
+
+/// Makes random terms over multisets and keys, each with its value under one assignment.
+struct Counting {
+    rng: Rng,
+    multisets: Vec<(Term, Counts)>,
+    keys: Vec<(Term, i64)>,
+    /// That the variables have their values.
+    values: Term,
+}
+
+impl Counting {
+    fn new(terms: &mut Terms, seed: u64) -> Self {
+        let mut world = Self { rng: Rng::with_seed(seed), multisets: Vec::new(), keys: Vec::new(), values: Term::TRUE };
+        for _ in 0..2 {
+            let (key, multiset) = (terms.fresh_number(Range::All), terms.fresh_multiset());
+            let (value, counts) = (KEYS[world.rng.usize(..5)], KEYS.map(|_| [0, 0, 1, 2, MAX][world.rng.usize(..5)]));
+            let listed = KEYS.into_iter().zip(counts).fold(Term::ZERO, |listed, (key, count)| {
+                let [key, count] = [key, count].map(|it| terms.number(it));
+                let copies = terms.copies(key, count);
+                terms.add(listed, copies)
+            });
+            let number = terms.number(value);
+            let facts = [world.values, terms.equal(key, number), terms.identical(multiset, listed)];
+            world.values = terms.all(facts);
+            world.keys.extend([(key, value), (number, value)]);
+            world.multisets.push((multiset, counts));
+        }
+        world
+    }
+
+    fn key(&mut self, terms: &mut Terms, depth: u32) -> (Term, i64) {
+        if depth == 0 || self.rng.bool() {
+            return *self.rng.choice(&self.keys).unwrap();
+        }
+        let (multiset, counts) = self.multiset(terms, depth - 1);
+        (terms.highest(multiset), counts.iter().rposition(|&count| count > 0).map_or(MIN, |place| KEYS[place]))
+    }
+
+    fn multiset(&mut self, terms: &mut Terms, depth: u32) -> (Term, Counts) {
+        let choice = self.rng.u8(..if depth == 0 { 3 } else { 7 });
+        if choice < 2 {
+            return self.multisets[usize::from(choice)];
+        }
+        if choice == 2 {
+            let ((key, value), count) = (self.key(terms, depth), [1, 1, 2, MAX][self.rng.usize(..4)]);
+            let number = terms.number(count);
+            return (terms.copies(key, number), KEYS.map(|it| if it == value { count } else { 0 }));
+        }
+        let [(a, left), (b, right)] = [(); 2].map(|()| self.multiset(terms, depth - 1));
+        let (term, count): (_, fn(i64, i64) -> i64) = match choice {
+            3 => (terms.min(a, b), i64::min),
+            4 => (terms.deduct(a, b), |a, b| if a == MAX && b != MAX { MAX } else { (a - b).max(0) }),
+            _ => (terms.add(a, b), i64::saturating_add),
+        };
+        (term, std::array::from_fn(|place| count(left[place], right[place])))
+    }
+
+    fn claim(&mut self, terms: &mut Terms) -> (Term, bool) {
+        let [(a, left), (b, right)] = [(); 2].map(|()| self.multiset(terms, 2));
+        let [(key, value), (other, bound)] = [(); 2].map(|()| self.key(terms, 2));
+        let (within, support) = (terms.at_most(a, b), terms.support(a));
+        let (claim, holds) = match self.rng.u8(..4) {
+            0 => (terms.forall(within), left.iter().zip(right).all(|(&left, right)| left <= right)),
+            1 => (terms.identical(a, b), left == right),
+            2 => (terms.contains(support, key), KEYS.into_iter().zip(left).any(|it| it.0 == value && it.1 > 0)),
+            _ => (terms.at_most(key, other), value <= bound),
+        };
+        let negate = self.rng.bool();
+        (claim.negate_if(negate), holds != negate)
+    }
+}
+
+#[test]
+fn two_multisets_without_a_common_key_may_both_have_no_highest() {
+    for engine in [Engine::Auto, Engine::Z3] {
+        let mut solver = solver(engine);
+        let terms = &mut solver.terms;
+        let [a, b] = [(); 2].map(|()| terms.fresh_multiset());
+        let common = terms.min(a, b);
+        let mut claims = vec![terms.identical(common, Term::ZERO)];
+        for multiset in [a, b] {
+            let (highest, count) = (terms.highest(multiset), terms.contains(multiset, Term::MAX));
+            claims.extend([terms.equal(highest, Term::MAX), terms.equal(count, Term::ZERO)]);
+        }
+        assert!(solver.find(&claims).unwrap().is_some_and(|model| model.satisfies(&solver.terms, &claims)));
+    }
+}
+
 #[test]
 fn keys_are_integers_between_two_ends() {
     for engine in [Engine::Auto, Engine::Z3] {

@@ -202,6 +202,12 @@ impl Z3 {
                 let value = Bool::or(&[a.is_min, a.is_max]).ite(&zero.value, &a.value.modulo(Int::from_i64(modulus)));
                 Scalar { value, ..zero }
             }
+            Node::Deduct(a, b) => {
+                let (a, b) = (self.scalar(terms, a), self.scalar(terms, b));
+                let is_used_up = Bool::or(&[b.is_max.clone(), a.value.le(&b.value)]);
+                let value = is_used_up.ite(&Int::from_i64(0), &Int::sub(&[a.value, b.value]));
+                Scalar { is_min: Bool::from_bool(false), is_max: Bool::and(&[a.is_max, b.is_max.not()]), value }
+            }
             _ => {
                 self.inputs.push(term);
                 let value = Int::new_const(format!("v{}", term.index()));

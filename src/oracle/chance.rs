@@ -2,8 +2,9 @@
 
 use crate::diagnostic::Span;
 use crate::program::Type;
-use crate::run::{Choice, Driver, Event, Fault, Heap, Keys, MAX, MIN, NOBODY, Nodes, ThreadId, Value};
+use crate::run::{Choice, Driver, Event, Fault, Heap, Keys, MAX, MIN, Multiset, NOBODY, Nodes, ThreadId, Value};
 use fastrand::Rng;
+use std::collections::BTreeMap;
 
 pub struct Chance {
     pub rng: Rng,
@@ -59,6 +60,13 @@ pub fn any(heap: &Heap, ty: Type, rng: &mut Rng) -> Value {
         Type::Pointer(ty) => {
             let targets: Nodes = heap.all().iter().filter(|&node| heap.nodes[node].ty == ty).collect();
             Value::Pointer(targets.iter().nth(rng.usize(..=targets.count())))
+        }
+        Type::Multiset => {
+            let entries = (0..[0, 1, 1, 1, 2, 3][rng.usize(..6)]).map(|_| {
+                let key = if rng.bool() { rng.i64(0..4) } else { key(rng) };
+                (key, [1, 1, 1, 2, 3, MAX][rng.usize(..6)])
+            });
+            Value::Multiset(Multiset::of(entries.collect::<BTreeMap<_, _>>()).unwrap())
         }
         Type::Keys => {
             let [above, below] = [Keys::above, Keys::below].map(|side| side(key(rng), rng.bool()).unwrap());

@@ -7,6 +7,7 @@ mod graphs;
 mod histories;
 mod phrases;
 mod proofs;
+mod tables;
 
 use crate::ide::{Analysis, Cache, Settings};
 use crate::logic::Cancel;

@@ -2,7 +2,9 @@
 //!
 //! In a template, `$X` stands for one of the phrases of the letter `X`, and `#` selects the flow at hand.
 //! After `@spread`, `%` does. The operator is `$%`.
+//! `$s` is the field that stores a value of the first flow, which is then the one at hand.
 
+use super::tables::Table;
 use crate::run::Monoid;
 use fastrand::Rng;
 use std::collections::BTreeMap;
@@ -13,15 +15,35 @@ pub struct Phrases {
     /// The flow that `#`, `$V` and `$R` are about.
     pub flow: usize,
     rules: BTreeMap<char, Vec<String>>,
+    /// For each flow, the monoid that it has if that is its own.
+    pub tables: Vec<Table>,
+    /// Whether nodes have the field `s`.
+    stores: bool,
 }
 
 impl Phrases {
-    /// With one flow, or now and then a product of two.
+    /// With one flow, or now and then a product of two. Their values are sets, truth values or numbers.
     pub fn new(seed: u64) -> Self {
+        Self::among(&Monoid::ALL[..5], seed)
+    }
+
+    /// Likewise, with multisets and random monoids too. `FLOWLS_FLOW` picks the first flow by its name.
+    pub fn with_any_flow(seed: u64) -> Self {
+        let mut phrases = Self::among(&Monoid::ALL, seed);
+        if let Ok(name) = std::env::var("FLOWLS_FLOW") {
+            phrases.monoids[0] =
+                Monoid::ALL.into_iter().find(|it| it.name() == name).expect("FLOWLS_FLOW names a flow");
+        }
+        let mut rng = Rng::with_seed(!seed);
+        phrases.tables = (0..2).map(|flow| Table::random(flow, &mut rng)).collect();
+        phrases
+    }
+
+    fn among(kinds: &[Monoid], seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let mut monoids = vec![Monoid::ALL[(seed % 5) as usize]];
-        monoids.extend(rng.choice(Monoid::ALL).filter(|_| rng.u8(..6) == 0));
-        let mut phrases = Self { rng, monoids, flow: 0, rules: BTreeMap::new() };
+        let mut monoids = vec![kinds[seed as usize % kinds.len()]];
+        monoids.extend(rng.choice(kinds).filter(|_| rng.u8(..6) == 0));
+        let mut phrases = Self { rng, monoids, flow: 0, rules: BTreeMap::new(), tables: Vec::new(), stores: false };
         phrases.define('n', &["0", "1", "2", "3"]);
         phrases.define('k', &["MIN", "MAX", "$n", "$n", "$n", "5"]);
         phrases.define('t', &["true", "false"]);
@@ -33,6 +55,22 @@ impl Phrases {
 
     pub fn define(&mut self, letter: char, phrases: &[impl AsRef<str>]) {
         self.rules.insert(letter, phrases.iter().map(|phrase| phrase.as_ref().to_owned()).collect());
+    }
+
+    /// Adds to the phrases of a letter.
+    pub fn extend(&mut self, letter: char, text: &str) {
+        self.rules.entry(letter).or_default().extend(text.split(" | ").map(str::to_owned));
+    }
+
+    /// The type of the field `s`, if a field can hold the first flow. The caller then gives it to each struct.
+    pub fn store(&mut self) -> Option<String> {
+        let ty = match self.monoids[0] {
+            Monoid::Multiset => "multiset".to_owned(),
+            Monoid::Own => self.tables[0].ty(),
+            _ => return None,
+        };
+        self.stores = true;
+        Some(ty)
     }
 
     pub fn chance(&mut self, percent: u8) -> bool {
@@ -70,8 +108,15 @@ impl Phrases {
             ('%', _) => "%".to_owned(),
             ('V', Monoid::Keyset) => self.pick(&["[MIN, MAX]", "($k, MAX]", "[$n, $k)", "[MIN, $n]", "[$n, 5]"]),
             ('V', Monoid::Reach) => self.pick(&["true", "$t"]),
+            ('V', Monoid::Multiset) => self.pick(&["{$n}", "{$n}", "{$k}", "{$n, $n}", "{$n: 2, $k}", "{$n: INF}"]),
+            ('V', Monoid::Own) => self.tables[self.flow].member(self.rng.usize(1..self.tables[self.flow].size())),
+            ('s', _) if self.stores => {
+                self.flow = 0;
+                "s".to_owned()
+            }
+            ('R', Monoid::Own) => self.pick(&["==", "==", "!="]),
             ('V', _) => self.pick(&["1", "1", "$n", "$n", "$n", "INF"]),
-            ('R', Monoid::Keyset) => self.pick(&["==", "in", "in", "!="]),
+            ('R', Monoid::Keyset | Monoid::Multiset) => self.pick(&["==", "in", "in", "!="]),
             ('R', Monoid::Reach) => self.pick(&["==", "==>", "!="]),
             ('R', _) => self.pick(&["==", "<=", ">=", "$<"]),
             _ => {
@@ -91,7 +136,12 @@ impl Phrases {
                 1 => Default::default(),
                 _ => (format!("[f{flow}]"), format!(", f{flow}")),
             };
-            lines.push(format!("def @flow{name} {{ {} }}", monoid.name()));
+            lines.push(match monoid {
+                Monoid::Own => {
+                    format!("{} def @flow{name} {{ {} }}", self.tables[flow].declarations(), self.tables[flow].name())
+                }
+                _ => format!("def @flow{name} {{ {} }}", monoid.name()),
+            });
             let lawful = self.chance(50);
             for (index, (owner, field)) in edges.iter().enumerate() {
                 if index > 0 && self.chance(20) {
@@ -100,7 +150,7 @@ impl Phrases {
                 lines.push(if monoid == Monoid::Keyset && self.chance(50) {
                     format!("def @outflow[{field}{selector}]({owner}* n, data_t k) {{ {} }}", self.pick(FILTERS))
                 } else {
-                    let body = self.generator(monoid, lawful);
+                    let body = self.generator(flow, lawful);
                     format!("def @edge[{field}{selector}]({owner}* n, flow_t m) {{ {body} }}")
                 });
             }
@@ -109,8 +159,47 @@ impl Phrases {
     }
 
     /// One that is `lawful` is distributive and keeps zero.
-    fn generator(&mut self, monoid: Monoid, lawful: bool) -> String {
+    fn generator(&mut self, flow: usize, lawful: bool) -> String {
+        let monoid = self.monoids[flow];
         let (plain, wild): (&[&str], &[&str]) = match monoid {
+            Monoid::Multiset if self.stores && flow == 0 && !lawful && self.rng.u8(..10) < 3 => {
+                return self.pick(&[
+                    "n->s",
+                    "m + n->s",
+                    "m \\ n->s",
+                    "m & n->s",
+                    "{max(n->s)}",
+                    "n->key in n->s ? m : 0",
+                ]);
+            }
+            Monoid::Multiset => (
+                &["m + m", "m \\ {n->key: INF}", "m & {1: INF, n->w: INF}"],
+                &[
+                    "m + {n->key}",
+                    "m + {n->w}",
+                    "{n->w}",
+                    "m \\ {n->w}",
+                    "m \\ {1: n->w}",
+                    "m + {1: 2, 2} \\ {1, n->w}",
+                    "(m + m) \\ {1, 2}",
+                    "(m + {1}) & {1: 3, 2}",
+                ],
+            ),
+            Monoid::Own => {
+                let (table, rng) = (&self.tables[flow], &mut self.rng);
+                let [f, g] = [(); 2].map(|()| table.function(lawful, rng));
+                let own =
+                    if self.stores && flow == 0 && !lawful { format!("{}(m, n->s)", table.name()) } else { f.clone() };
+                return self.pick(&[
+                    "m",
+                    "m",
+                    &f,
+                    &f,
+                    &own,
+                    &format!("n->on ? {f} : {g}"),
+                    &format!("n->on ? m : {g}"),
+                ]);
+            }
             Monoid::Keyset => (
                 &["m \\ [MIN, n->key]", "m & [MIN, n->key)", "n->on ? m : m & (n->key, MAX]"],
                 &["m + [1, 2]", "(m \\ [MIN, n->key]) + [n->key, n->key]", "n->on ? [0, 3] : m", "[n->key, MAX]"],

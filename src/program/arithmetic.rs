@@ -28,11 +28,13 @@ impl Resolver<'_> {
         let ty = self.common(span, &parts, "the operands have different types")?;
         let (ty, operator) = match (operator, ty) {
             (Operator::Max, Type::Int) if parts.iter().any(|it| it.ty == Type::Nat) => (Type::Nat, operator),
-            (Operator::Add, Type::Keys) => (ty, Operator::Union),
-            (Operator::Subtract, Type::Keys) => {
+            (Operator::Add, Type::Keys | Type::Multiset) => (ty, Operator::Union),
+            (Operator::Subtract, Type::Keys | Type::Multiset) => {
                 return Err(self.mistyped(span, "`-` is for numbers: write `\\` for the difference of two sets"));
             }
-            (_, Type::Keys) => return Err(self.mistyped(span, "sets have no numeric order: write `in` for a subset")),
+            (_, Type::Keys | Type::Multiset) => {
+                return Err(self.mistyped(span, "sets have no numeric order: write `in` for a subset"));
+            }
             (Operator::Subtract, Type::Amount) => {
                 let error = Diagnostic::new(Code::Type, span, "a flow may be `INF`, so it has no difference");
                 return Err(self.report(error.help("add on the other side")));
@@ -41,6 +43,9 @@ impl Resolver<'_> {
                 // That of two keys may be `MIN` or `MAX`.
                 let ty = if ty == Type::Data { ty } else { Type::Int };
                 return Ok(computed(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts)))));
+            }
+            (Operator::Add, Type::Enum(_)) if self.declarations.flows.iter().any(|it| it.ty() == ty) => {
+                return Err(self.no_sum(span, ty));
             }
             (Operator::Add | Operator::Subtract, Type::Enum(_)) => return Err(self.no_number(span, ty)),
             _ if !ty.is_number() && !matches!(ty, Type::Enum(_)) => return Err(self.no_number(span, ty)),

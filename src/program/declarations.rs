@@ -1,7 +1,7 @@
 //! Structs, globals and flows, and the order in which all declarations are read.
 
 use super::resolver::{Context, Resolved, Resolver};
-use super::{Field, Flow, Global, Struct, SymbolKind};
+use super::{Field, Flow, Global, Struct, SymbolKind, Type};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::MONOIDS;
 use crate::limits;
@@ -52,14 +52,20 @@ impl<'s> Resolver<'s> {
                 ItemKind::Sequential => self.declarations.sequential = true,
                 ItemKind::Def(def) if def.kind == DefKind::Flow => {
                     self.start(item);
-                    unknown_flow |= self.declare_flow(def).is_err();
+                    unknown_flow |= self.declare_flow(tree, def).is_err();
                 }
                 _ => {}
             }
         }
         self.unknown_flow = unknown_flow;
         if self.declarations.flows.is_empty() {
-            self.declarations.flows.push(Flow { name: None, span: Span::default(), monoid: MONOIDS[0] });
+            self.declarations.flows.push(Flow {
+                name: None,
+                span: Span::default(),
+                monoid: MONOIDS[0].clone(),
+                ty: Type::Keys,
+                definition: None,
+            });
         }
         self.declarations.broken |= self.diagnostics.len() > errors;
     }
@@ -149,7 +155,7 @@ impl<'s> Resolver<'s> {
         }
     }
 
-    fn declare_flow(&mut self, def: &ast::Def) -> Resolved<()> {
+    fn declare_flow(&mut self, tree: &Tree, def: &ast::Def) -> Resolved<()> {
         if self.declarations.flows.len() == limits::FLOWS {
             let message = format!("this file has more than {} flows", limits::FLOWS);
             let is_first = self.diagnostics.iter().all(|it| it.message != message);
@@ -164,12 +170,7 @@ impl<'s> Resolver<'s> {
             return Err(self
                 .mistyped(def.keyword, "a flow is declared as `def @flow { count }` or `def @flow[name] { count }`"));
         }
-        let kind = self.text(body.span);
-        let Some(monoid) = MONOIDS.into_iter().find(|monoid| monoid.name() == kind) else {
-            let known: Vec<String> = MONOIDS.iter().map(|monoid| monoid.name().to_owned()).collect();
-            let message = format!("there is no flow `{kind}`; there are {}", crate::diagnostic::listing(&known, "and"));
-            return Err(self.unknown(body.span, message, |_| known));
-        };
+        let (monoid, ty) = self.monoid_named(tree, body.span)?;
         let name = def.selectors.first().map(|&span| self.text(span).to_owned());
         let span = def.selectors.first().copied().unwrap_or(def.keyword);
         let clash =
@@ -178,7 +179,7 @@ impl<'s> Resolver<'s> {
             let diagnostic = Diagnostic::new(Code::Name, span, "each flow of a product needs a name of its own");
             return Err(self.report(diagnostic.related(first, "the other flow").help("write `def @flow[name] { … }`")));
         }
-        let flow = Flow { name, span, monoid };
+        let flow = Flow { name, span, monoid, ty, definition: None };
         if flow.name.is_some() {
             self.symbol(span, SymbolKind::Flow, Some(flow.ty()), None);
         }

@@ -19,7 +19,6 @@ impl Resolver<'_> {
             self.start(item);
             let result = match def.kind {
                 DefKind::Flow => Ok(()),
-                DefKind::Monoid => Err(self.mistyped(def.keyword, "a `@monoid` cannot be used yet")),
                 DefKind::Edge | DefKind::Outflow => self.generator(def),
                 DefKind::Invariant if def.selectors.first().is_some_and(|&it| self.text(it) == "pairwise") => {
                     self.pairwise(def)
@@ -126,6 +125,9 @@ impl Resolver<'_> {
             let help = format!("`{name} % 4` may be compared too, with a modulus of at most {}", limits::ELEMENTS);
             misplaced_key(body)
                 .map(|at| (at, format!("the key `{name}` may only be compared or tested with `in`"), Some(help)))
+        } else if matches!(body.ty, Type::Enum(_)) {
+            // Over a `def @monoid`, the prover shows that it is monotone.
+            None
         } else {
             let help = format!(
                 "`{name}` may stand only under `+ & min max && ||`, left of `\\`, and in the branches of `? :`"

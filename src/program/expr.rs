@@ -18,6 +18,8 @@ pub enum Type {
     Keys,
     /// A value of a numeric flow: a natural or `INF`.
     Amount,
+    /// A natural or `INF` for each key.
+    Multiset,
     Enum(EnumType),
 }
 
@@ -43,6 +45,7 @@ pub enum ExprKind {
     Number(i64),
     /// `NULL` or `UNLOCKED`.
     Null,
+    /// The empty set or multiset.
     NoKeys,
     ThisThread,
     Variable(VariableId),
@@ -63,6 +66,8 @@ pub enum ExprKind {
     /// it stands only where it is claimed. The body reads one node, at a variable or a fixed global, or else
     /// `k in Contents` with a variable or a number as `k`. It has no `old`, `Shared`, `once`, `_inflow` or other global.
     Once(Box<Expr>),
+    /// `max(S)`: the least upper bound of the keys in a multiset.
+    Highest(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     Conditional(Box<[Expr; 3]>),
     /// The flags say which bounds are included.
@@ -89,9 +94,12 @@ pub enum Operator {
     Remainder,
     Min,
     Max,
+    /// Of multisets, these three give the sum, the minimum and the difference of the counts.
     Union,
     Meet,
     Without,
+    /// `{key: count}`
+    Copies,
 }
 
 /// A separating conjunction, ordered so that a conjunct comes after those that own or bind what it reads.
@@ -150,6 +158,11 @@ impl Type {
         matches!(self, Self::Nat | Self::Int | Self::Data | Self::Amount)
     }
 
+    /// Whether it is a set or a multiset.
+    pub fn holds_keys(self) -> bool {
+        matches!(self, Self::Keys | Self::Multiset)
+    }
+
     pub fn is_pointer(self) -> bool {
         matches!(self, Self::Pointer(_) | Self::Null)
     }
@@ -203,6 +216,7 @@ impl Expr {
         match &self.kind {
             K::Field(inner, _) | K::Flow(inner, _) | K::Inflow(inner, _) => std::slice::from_ref(inner),
             K::Old(inner) | K::Not(inner) | K::Shared(inner) | K::Once(inner) => std::slice::from_ref(inner),
+            K::Highest(inner) => std::slice::from_ref(inner),
             K::Binary(_, parts) | K::Interval(parts, _) => &parts[..],
             K::Conditional(parts) => &parts[..],
             K::Element(parts) => parts,
@@ -215,6 +229,7 @@ impl Expr {
         match &mut self.kind {
             K::Field(inner, _) | K::Flow(inner, _) | K::Inflow(inner, _) => std::slice::from_mut(inner),
             K::Old(inner) | K::Not(inner) | K::Shared(inner) | K::Once(inner) => std::slice::from_mut(inner),
+            K::Highest(inner) => std::slice::from_mut(inner),
             K::Binary(_, parts) | K::Interval(parts, _) => &mut parts[..],
             K::Conditional(parts) => &mut parts[..],
             K::Element(parts) => parts,

@@ -26,6 +26,10 @@ impl Resolver<'_> {
             (Type::Nat, Type::Int) => {
                 Some("this may be negative: use `int` for a number that goes down, or `max(…, 0)`")
             }
+            (Type::Keys, Type::Multiset) => {
+                Some("a set has no braces: the empty one is `0`, and that of one key `[k, k]`")
+            }
+            (Type::Multiset, Type::Keys | Type::Nat | Type::Int | Type::Data) => Some("a multiset is written `{a, b}`"),
             (Type::Bool, Type::Pointer(_)) => Some("compare it with `NULL`"),
             (Type::Pointer(_), Type::Nat) => Some("the null pointer is `NULL`"),
             _ => None,
@@ -42,6 +46,8 @@ impl Resolver<'_> {
             Syntax::Name => return self.name(span, hint),
             Syntax::Paren(inner) => return self.infer(inner, hint),
             Syntax::Number(0) if hint == Some(Type::Keys) => (Type::Keys, ExprKind::NoKeys),
+            Syntax::Number(0) if hint == Some(Type::Multiset) => (Type::Multiset, ExprKind::NoKeys),
+            Syntax::Multiset(entries) => return self.multiset(span, entries),
             Syntax::Number(value) => (if *value < 0 { Type::Int } else { Type::Nat }, ExprKind::Number(*value)),
             Syntax::Constant(constant) => self.constant(*constant, span, hint)?,
             Syntax::Field(access) => self.access(&access.0, access.1, None)?,
@@ -219,6 +225,7 @@ impl Resolver<'_> {
             Constant::Unlocked => (Type::Thread, ExprKind::Null),
             Constant::Min => (Type::Data, ExprKind::Number(i64::MIN)),
             Constant::Max => (Type::Data, ExprKind::Number(i64::MAX)),
+            Constant::Inf if hint == Some(Type::Amount) => (Type::Amount, ExprKind::Number(i64::MAX)),
             // Papers write `∞` for the greatest key too.
             Constant::Inf
                 if hint == Some(Type::Data) || self.declarations.flows.iter().all(|it| it.ty() != Type::Amount) =>
@@ -231,13 +238,15 @@ impl Resolver<'_> {
                 (Type::Thread, ExprKind::ThisThread)
             }
             Constant::Zero if hint == Some(Type::Keys) => (Type::Keys, ExprKind::NoKeys),
+            Constant::Zero if hint == Some(Type::Multiset) => (Type::Multiset, ExprKind::NoKeys),
             Constant::Zero => {
                 let Some(flow) = self.flow.or((self.declarations.flows.len() == 1).then_some(0)) else {
                     return Err(self.mistyped(span, "it is unclear which flow's `ZERO` this is: write its value"));
                 };
-                let monoid = self.declarations.flows[flow].monoid;
+                let (monoid, ty) = (&self.declarations.flows[flow].monoid, self.declarations.flows[flow].ty());
                 match monoid.carrier() {
-                    Carrier::Keys => (Type::Keys, ExprKind::NoKeys),
+                    Carrier::Keys | Carrier::Counts => (ty, ExprKind::NoKeys),
+                    Carrier::Members(_) => (ty, ExprKind::Number(0)),
                     Carrier::Truth => (Type::Bool, ExprKind::Truth(monoid.zero() == Term::TRUE)),
                     Carrier::Amount => {
                         (Type::Amount, ExprKind::Number(if monoid.zero() == Term::MAX { i64::MAX } else { 0 }))
@@ -335,18 +344,10 @@ impl Resolver<'_> {
             Sign::Plus => return self.arithmetic(span, Operator::Add, [left, right], hint),
             Sign::Minus => return self.arithmetic(span, Operator::Subtract, [left, right], hint),
             Sign::Remainder => return self.remainder(span, left, right),
-            Sign::In => {
-                let zero = matches!(left.without_parens().kind, Syntax::Constant(Constant::Zero));
-                let (element, set) =
-                    (self.infer(left, Some(if zero { Type::Keys } else { Type::Data })), self.typed(right, Type::Keys));
-                match element? {
-                    subset if subset.ty == Type::Keys => (Type::Bool, Operator::Subset, [subset, set?]),
-                    key => (Type::Bool, Operator::Member, [self.require(key, Type::Data)?, set?]),
-                }
-            }
+            Sign::In => self.inclusion(left, right).map(|(operator, parts)| (Type::Bool, operator, parts))?,
             Sign::Meet | Sign::Without => {
-                let (left, right) = (self.typed(left, Type::Keys), self.typed(right, Type::Keys));
-                (Type::Keys, if *operator == Sign::Meet { Operator::Meet } else { Operator::Without }, [left?, right?])
+                let parts = self.collections([left, right], hint)?;
+                (parts[0].ty, if *operator == Sign::Meet { Operator::Meet } else { Operator::Without }, parts)
             }
         };
         Ok(Expr::new(span, ty, ExprKind::Binary(operator, Box::new(parts))))
@@ -360,6 +361,9 @@ impl Resolver<'_> {
             ("min" | "max", [left, right]) if !(self.context == Context::Code && self.functions.contains_key(name)) => {
                 let operator = if name == "min" { Operator::Min } else { Operator::Max };
                 self.arithmetic(span, operator, [left, right], hint)
+            }
+            ("max", [multiset]) if !(self.context == Context::Code && self.functions.contains_key(name)) => {
+                self.highest(span, multiset)
             }
             ("old", [inner]) => {
                 use Context::{Annotation, Definition, Ensures, GraphAssertion, Rely, Spread};

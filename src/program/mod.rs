@@ -16,6 +16,8 @@ mod graphs;
 mod history;
 mod index;
 mod loops;
+mod monoids;
+mod multisets;
 mod operations;
 mod order;
 mod plankton;
@@ -40,7 +42,7 @@ pub use index::{Index, Symbol, SymbolKind};
 pub use print::Printer;
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::flow::{Carrier, Monoid};
+use crate::flow::Monoid;
 use crate::syntax::ast::{Intent, ItemKind};
 use crate::syntax::{Reuse, Tree};
 use resolver::{Resolver, Signature};
@@ -139,6 +141,10 @@ pub struct Definition {
     pub parameters: usize,
     /// The body, if it is an assertion or a truth value and has no error.
     pub assertion: Option<Assertion>,
+    /// Any other body that has no error.
+    pub value: Option<Expr>,
+    /// Set if it is a `def @monoid` that has all the laws.
+    pub monoid: Option<Monoid>,
 }
 
 pub struct Global {
@@ -155,6 +161,9 @@ pub struct Flow {
     pub name: Option<String>,
     pub span: Span,
     pub monoid: Monoid,
+    ty: Type,
+    /// The position of its `def @monoid` in [`Declarations::definitions`], unless it is built in or has an error.
+    pub definition: Option<usize>,
 }
 
 /// A `def @edge` or `def @outflow`. Variable 0 is the node, and 1 the flow or the key.
@@ -269,6 +278,7 @@ fn resolve_with(source: &str, tree: &Tree, indexed: bool, stock: Option<Stock>) 
     let mut resolver = Resolver::new(source, tree.dialect, indexed);
     resolver.declare(tree);
     resolver.check_definitions(tree);
+    resolver.check_monoids(tree);
     resolver.define(tree);
     resolver.collect_stubs(tree);
     resolver.stock = stock.filter(|_| !resolver.declarations.broken);
@@ -339,6 +349,7 @@ impl Declarations {
             Type::Null => "NULL",
             Type::Keys => "set of keys",
             Type::Amount => "flow_t",
+            Type::Multiset => "multiset",
         }
         .to_owned()
     }
@@ -378,11 +389,7 @@ impl Field {
 
 impl Flow {
     pub fn ty(&self) -> Type {
-        match self.monoid.carrier() {
-            Carrier::Keys => Type::Keys,
-            Carrier::Truth => Type::Bool,
-            Carrier::Amount => Type::Amount,
-        }
+        self.ty
     }
 
     /// What follows `_flow` to select it: `.main`, or nothing.

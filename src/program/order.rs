@@ -128,6 +128,7 @@ impl Values {
             K::Number(value) => value,
             K::Binary(operator, _) => operator as i64,
             K::Interval(_, [low, high]) => 2 * i64::from(low) + i64::from(high),
+            K::Highest(_) => 0,
             K::Null | K::NoKeys | K::ThisThread | K::Old(_) | K::Not(_) | K::Shared(_) | K::Conditional(_) => 0,
             K::Contents | K::Once(_) | K::Element(_) => 0,
         };

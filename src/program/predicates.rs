@@ -91,6 +91,8 @@ impl<'s> Resolver<'s> {
             variables: Vec::new(),
             parameters,
             assertion: None,
+            value: None,
+            monoid: None,
         });
         Ok(())
     }
@@ -107,23 +109,26 @@ impl<'s> Resolver<'s> {
 
     fn check_definition(&mut self, id: usize, syntax: &ast::Definition) -> Resolved<()> {
         self.context = Context::Definition;
-        let result = syntax.result.as_ref().map_or(Ok(Type::Bool), |ty| self.head_type(ty));
+        let result = match syntax.monoid {
+            Some(keyword) => self.monoid_type(keyword, syntax).map(Type::Enum),
+            None => syntax.result.as_ref().map_or(Ok(Type::Bool), |ty| self.head_type(ty)),
+        };
         let parameters = each(syntax.parameters.iter().map(|parameter| {
             let ty = self.head_type(&parameter.ty);
             let variable = self.bind(parameter.name, ty, Role::Parameter)?;
             self.refuse_ghost(parameter).map(|()| self.variables[variable].ty)
         }));
         let (result, parameters, owns) = (result?, parameters?, self.owns(&syntax.body));
-        let assertion = match result {
-            Type::Bool => Some(self.assertion(Context::Definition, [&syntax.body])?),
-            _ => self.typed(&syntax.body, result).map(|_| None)?,
+        let (assertion, value) = match result {
+            Type::Bool => (Some(self.assertion(Context::Definition, [&syntax.body])?), None),
+            _ => (None, Some(self.typed(&syntax.body, result)?)),
         };
         if let (Some(ty), Some(assertion)) = (&syntax.result, &assertion) {
             self.owns_nothing(ty.name, assertion)?;
         }
         let variables = std::mem::take(&mut self.variables);
         let definition = &mut self.declarations.definitions[id];
-        (definition.variables, definition.assertion) = (variables, assertion);
+        (definition.variables, definition.assertion, definition.value) = (variables, assertion, value);
         let template = self.definitions.get_mut(syntax.name.text(self.source));
         template.into_iter().for_each(|it| it.head = Some(Head { parameters: parameters.clone(), result, owns }));
         Ok(())

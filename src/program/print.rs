@@ -64,6 +64,14 @@ impl Printer<'_> {
         }
     }
 
+    /// A multiset with these keys, as they are spelt, and these counts.
+    pub fn multiset(entries: impl IntoIterator<Item = (String, i64)>) -> String {
+        let entry =
+            |(key, count)| if count == 1 { key } else { format!("{key}: {}", Self::number(count, Type::Amount)) };
+        let entries: Vec<String> = entries.into_iter().map(entry).collect();
+        if entries.is_empty() { "0".to_owned() } else { format!("{{{}}}", entries.join(", ")) }
+    }
+
     fn at(&self, needed: Level, expr: &Expr) -> String {
         let (text, level) = self.bare(expr);
         if level < needed { format!("({text})") } else { text }
@@ -94,6 +102,7 @@ impl Printer<'_> {
             }
             ExprKind::Old(inner) => format!("old({})", self.expr(inner)),
             ExprKind::Shared(inner) => format!("Shared({})", self.expr(inner)),
+            ExprKind::Highest(inner) => format!("max({})", self.expr(inner)),
             ExprKind::Contents => "Contents".to_owned(),
             ExprKind::Once(inner) => format!("once({})", self.expr(inner)),
             ExprKind::Not(inner) => return (format!("!{}", self.at(Level::Not, inner)), Level::Not),
@@ -120,6 +129,10 @@ impl Printer<'_> {
         let (sign, level, on_left, on_right) = match operator {
             Operator::Min => return (format!("min({}, {})", self.expr(left), self.expr(right)), Level::Atom),
             Operator::Max => return (format!("max({}, {})", self.expr(left), self.expr(right)), Level::Atom),
+            Operator::Copies if matches!(right.kind, ExprKind::Number(1)) => {
+                return (format!("{{{}}}", self.expr(left)), Level::Atom);
+            }
+            Operator::Copies => return (format!("{{{}: {}}}", self.at(Or, left), self.expr(right)), Level::Atom),
             Operator::Or => ("||", Or, beside_or(left, Or), beside_or(right, And)),
             Operator::And if matches!(left.kind, ExprKind::Binary(Operator::And, _)) => ("&&", And, And, Comparison),
             Operator::And => ("&&", And, Comparison, Comparison),

@@ -320,6 +320,7 @@ impl<'s> Resolver<'s> {
                     Err(self.mistyped(ty.name, format!("a node is held by pointer: write `{name}*`")))
                 }
             }
+            None if name == "multiset" && !ty.pointer => Ok(Type::Multiset),
             None if name == "flow_t" => {
                 Err(self.mistyped(ty.name, "`flow_t` stands only in the head of an `@edge` or of a definition"))
             }

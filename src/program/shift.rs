@@ -75,6 +75,7 @@ impl Shift for ExprKind {
             Self::Variable(_) | Self::Global(_) | Self::Contents => {}
             Self::Field(it, _) | Self::Flow(it, _) | Self::Inflow(it, _) => it.shift(by),
             Self::Old(it) | Self::Not(it) | Self::Shared(it) | Self::Once(it) => it.shift(by),
+            Self::Highest(inner) => inner.shift(by),
             Self::Binary(_, parts) | Self::Interval(parts, _) => parts.shift(by),
             Self::Conditional(parts) => parts.shift(by),
             Self::Element(parts) => parts.shift(by),

@@ -1,3 +1,4 @@
+mod flows;
 mod language;
 
 use super::{Claim, ExprKind, OperationKind, Operations, Printer, Program, Role, StatementKind, resolve};

@@ -14,6 +14,7 @@ use super::rules::context::Setting;
 use super::rules::events::{Event, Observer, View};
 use super::rules::expansion::obstacle;
 use super::rules::function::{Concluded, prove};
+use super::rules::generators;
 use super::rules::rely::{self, Moments};
 use super::{graphs, infer};
 use crate::diagnostic::Diagnostic;
@@ -31,10 +32,12 @@ const MOST_RETRACTIONS: usize = 8;
 pub struct Theory {
     /// One for each generator.
     pub generators: Vec<GeneratorLaws>,
-    /// The errors of the rely, and of the indexes in declarations.
+    /// The errors of the rely and the generators, and of the indexes in declarations.
     pub outcome: Outcome,
     inferred: Option<Vec<Rely>>,
     walkers: Vec<String>,
+    /// Whether each generator is known to be monotone. If not, no flow has a meaning.
+    is_monotone: bool,
     /// Whether the rely is proved to be reflexive and transitive.
     is_lawful: bool,
     /// See [`Axioms::stands_alone`].
@@ -68,6 +71,7 @@ impl Theory {
             outcome: Outcome::default(),
             inferred: None,
             walkers: Vec::new(),
+            is_monotone: true,
             is_lawful: true,
             stands_alone: Vec::new(),
             keeps_keys: false,
@@ -77,7 +81,10 @@ impl Theory {
         for overrun in if declarations.broken { Vec::new() } else { bounds::in_declarations(declarations, setup) } {
             theory.outcome.diagnostics.push(explain::overrun::in_declaration(declarations, &overrun));
         }
-        if declarations.is_concurrent() && !declarations.broken {
+        if !declarations.broken {
+            theory.check_generators(declarations, options);
+        }
+        if declarations.is_concurrent() && !theory.is_broken(program) {
             if declarations.rely.is_empty() {
                 let proposal = infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options));
                 (theory.inferred, theory.walkers) = (Some(proposal.rely), proposal.walkers);
@@ -102,6 +109,22 @@ impl Theory {
     fn axioms(&self, program: &Program, rely: Vec<Rely>, options: &Options) -> Axioms {
         let laws: Vec<Laws> = self.generators.iter().map(|it| it.laws).collect();
         Axioms::new(program, &laws, options.method, rely)
+    }
+
+    fn is_broken(&self, program: &Program) -> bool {
+        program.declarations.broken || !self.is_monotone
+    }
+
+    fn check_generators(&mut self, declarations: &Declarations, options: &Options) {
+        // The elements of an array share their text, and so their error.
+        for elements in declarations.generators.chunk_by(|a, b| a.span == b.span) {
+            let fault = elements.iter().find_map(|it| match generators::decrease(declarations, it, &options.solver) {
+                Ok(decrease) => Some(explain::laws::decrease(declarations, it, decrease?)),
+                Err(reason) => Some(undecided(it.span, "this generator could not be shown to be monotone", &reason)),
+            });
+            self.is_monotone &= fault.is_none();
+            self.outcome.diagnostics.extend(fault);
+        }
     }
 
     fn check_rely(&mut self, declarations: &Declarations, owner: StructId, options: &Options) {
@@ -156,7 +179,7 @@ impl Theory {
     ) -> Result<&'f Contract, Box<Diagnostic>> {
         let refuse = |reason: &str| Err(Box::new(unchecked(function.span, &format!("`{}`", function.name), reason)));
         let contract = match &function.contract {
-            _ if program.declarations.broken => return refuse("a declaration has an error"),
+            _ if self.is_broken(program) => return refuse("a declaration has an error"),
             Some(contract) if function.body.is_some() => contract,
             _ => return refuse("it calls a function whose head has an error"),
         };
@@ -205,7 +228,7 @@ impl Theory {
     }
 
     pub fn check_graph(&self, program: &Program, graph: &Graph, options: &Options) -> Outcome {
-        if program.declarations.broken || graph.broken {
+        if self.is_broken(program) || graph.broken {
             let updates = vec![Update::undecided(graph.keyword, "A declaration has an error.")];
             return Outcome {
                 updates,
@@ -224,7 +247,7 @@ impl Theory {
     }
 
     pub fn check_composition(&self, program: &Program, composition: &Composition, options: &Options) -> Outcome {
-        if program.declarations.broken
+        if self.is_broken(program)
             || composition.broken
             || composition.graphs.iter().any(|&graph| program.graphs[graph].broken)
         {

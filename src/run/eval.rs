@@ -2,6 +2,7 @@
 
 use super::fault::{Cause, Outcome, Stop};
 use super::heap::Heap;
+use super::multiset::Multiset;
 use super::nodes::Nodes;
 use super::value::{self, Keys, ThreadId, Value};
 use crate::diagnostic::Code;
@@ -69,6 +70,7 @@ impl<'a> View<'a> {
                 Some(node) => Value::Truth(heap.nodes.get(node).is_some_and(|node| node.shared)),
                 None => Value::Truth(true),
             },
+            ExprKind::Highest(inner) => Value::Number(self.eval(inner)?.multiset()?.highest()),
             ExprKind::Contents => Value::Keys(self.contents(expr.span)?),
             ExprKind::Once(body) => Value::Truth(self.once(body)?),
             ExprKind::Binary(operator, parts) => self.binary(*operator, parts, expr.ty)?,
@@ -109,6 +111,9 @@ impl<'a> View<'a> {
             _ => {}
         }
         let right = self.eval(right)?;
+        if let Value::Multiset(right) = right {
+            return with_multiset(operator, left, right);
+        }
         Ok(match operator {
             Operator::And | Operator::Or | Operator::Implies => right,
             Operator::Equal => Value::Truth(left == right),
@@ -124,6 +129,9 @@ impl<'a> View<'a> {
                 Value::Number(value::add(left.number()?, value::negate(right.number()?), ty).ok_or(Stop::Undefined)?)
             }
             Operator::Remainder => Value::Number(value::remainder(left.number()?, right.number()?)),
+            Operator::Copies => {
+                Value::Multiset(Multiset::of([(left.number()?, right.number()?)]).ok_or(Stop::Undefined)?)
+            }
             Operator::Min => left.min(right),
             Operator::Max => left.max(right),
             Operator::Union => Value::Keys(left.keys()? | right.keys()?),
@@ -144,7 +152,12 @@ impl<'a> View<'a> {
             ExprKind::Binary(Operator::And, _) => part(0)? & part(1)?,
             ExprKind::Binary(Operator::Or, _) => part(0)? | part(1)?,
             ExprKind::Binary(Operator::Implies, _) => !part(0)? | part(1)?,
-            ExprKind::Binary(Operator::Member, sides) => self.eval(&sides[1])?.keys()?,
+            ExprKind::Binary(Operator::Member, sides) => match self.eval(&sides[1])? {
+                Value::Multiset(multiset) => (multiset.entries())
+                    .try_fold(Keys::NONE, |keys, (key, _)| Some(keys | Keys::only(key)?))
+                    .ok_or(Stop::Undefined)?,
+                set => set.keys()?,
+            },
             ExprKind::Binary(operator, sides) if sides[0].ty == Type::Bool => {
                 let alike = (part(0)? & part(1)?) | (!part(0)? & !part(1)?);
                 if *operator == Operator::Equal { alike } else { !alike }
@@ -171,4 +184,18 @@ impl<'a> View<'a> {
             _ => return Err(Stop::Undefined),
         })
     }
+}
+
+fn with_multiset(operator: Operator, left: Value, right: Multiset) -> Outcome<Value> {
+    let result = match operator {
+        Operator::Member => return Ok(Value::Truth(right.count(left.number()?) > 0)),
+        Operator::Subset => return Ok(Value::Truth(left.multiset()?.within(right))),
+        Operator::Equal => return Ok(Value::Truth(left.multiset()? == right)),
+        Operator::Unequal => return Ok(Value::Truth(left.multiset()? != right)),
+        Operator::Union => left.multiset()?.plus(right),
+        Operator::Meet => left.multiset()?.zip(right, i64::min),
+        Operator::Without => left.multiset()?.without(right),
+        _ => None,
+    };
+    result.map(Value::Multiset).ok_or(Stop::Undefined)
 }

@@ -36,7 +36,7 @@ pub struct Node {
 impl<'p> Heap<'p> {
     /// No nodes, and blank globals. `None` if a declaration has an error, or the interpreter does not know a flow.
     pub fn new(declarations: &'p Declarations) -> Option<Self> {
-        let monoids = declarations.flows.iter().map(|flow| Monoid::named(flow.monoid.name())).collect::<Option<_>>()?;
+        let monoids = declarations.flows.iter().map(Monoid::of).collect::<Option<_>>()?;
         let globals = declarations.globals.iter().map(|global| Value::blank(global.ty)).collect();
         (!declarations.broken).then_some(Self { declarations, monoids, nodes: Vec::new(), globals })
     }
@@ -76,7 +76,7 @@ impl<'p> Heap<'p> {
         let edges = members.iter().flat_map(|from| self.edges(from, flow).map(move |(to, it)| (from, to, it)));
         let edges: Vec<_> = edges.filter(|&(_, to, _)| members.has(to)).collect();
         let (mut values, mut next) = (inflow.to_vec(), inflow.to_vec());
-        let (mut endless, mut turns) = (Nodes::default(), TURNS);
+        let mut turns = TURNS;
         for (_, _, generator) in &edges {
             generator.body.walk(&mut |part| {
                 if let ExprKind::Number(cap @ 0..1_000) = part.kind {
@@ -87,14 +87,15 @@ impl<'p> Heap<'p> {
         for round in 0..ROUNDS {
             next.copy_from_slice(inflow);
             for &(from, to, generator) in &edges {
-                next[to] = monoid.sum(next[to], self.apply(generator, from, values[from])?);
+                next[to] = self.sum(flow, next[to], self.apply(generator, from, values[from])?)?;
             }
             if next == values {
                 return Ok(values);
             }
-            if round > turns * members.count() && matches!(monoid, Monoid::Count | Monoid::Max) {
-                endless = endless | members.iter().filter(|&node| next[node] != values[node]).collect();
-                endless.iter().for_each(|node| next[node] = monoid.top());
+            if round > turns * members.count() && monoid.is_endless() {
+                for node in members.iter() {
+                    next[node] = Monoid::limit(values[node], next[node])?;
+                }
                 if next == values {
                     // `INF` does not solve the equation, so the growth would have ended at a cap beyond the turns.
                     break;
@@ -116,13 +117,13 @@ impl<'p> Heap<'p> {
     pub fn sends(&self, flow: FlowId, from: usize, to: usize, value: Value) -> Outcome<Value> {
         let monoid = self.monoids[flow];
         let mut edges = self.edges(from, flow).filter(|&(target, _)| target == to);
-        edges.try_fold(monoid.zero(), |sum, (_, generator)| Ok(monoid.sum(sum, self.apply(generator, from, value)?)))
+        edges.try_fold(monoid.zero(), |sum, (_, generator)| self.sum(flow, sum, self.apply(generator, from, value)?))
     }
 
     /// What `to` gets from outside the heap and from `sources`.
     pub fn inflow(&self, flow: FlowId, to: usize, sources: Nodes) -> Outcome<Value> {
         sources.iter().try_fold(self.nodes[to].inflow[flow], |sum, from| {
-            Ok(self.monoids[flow].sum(sum, self.sends(flow, from, to, self.nodes[from].flow[flow])?))
+            self.sum(flow, sum, self.sends(flow, from, to, self.nodes[from].flow[flow])?)
         })
     }
 

@@ -4,6 +4,7 @@ use super::eval::View;
 use super::fault::{Cause, Outcome, Stop};
 use super::heap::Heap;
 use super::monoid::Monoid;
+use super::multiset::Multiset;
 use super::nodes::Nodes;
 use super::value::{Keys, ThreadId, Value};
 use crate::diagnostic::{Code, Span};
@@ -138,10 +139,14 @@ pub fn feed_roots(heap: &mut Heap) -> Outcome<()> {
         let (Some(node), None) = (view.eval(pointer)?.target(), value.find(&is_flow)) else { continue };
         let value = match (view.eval(value)?, heap.monoids[*flow]) {
             (Value::Number(key), Monoid::Keyset) => Value::Keys(Keys::only(key).ok_or(Stop::Undefined)?),
+            (Value::Number(key), Monoid::Multiset) => Value::Multiset(Multiset::of([(key, 1)]).ok_or(Stop::Undefined)?),
             (value, _) => value,
         };
-        let inflow = &mut heap.nodes[node].inflow[*flow];
-        *inflow = if *inflow == value { value } else { heap.monoids[*flow].sum(*inflow, value) };
+        heap.nodes[node].inflow[*flow] = match heap.nodes[node].inflow[*flow] {
+            Value::Multiset(inflow) => Value::Multiset(inflow.zip(value.multiset()?, i64::max).ok_or(Stop::Limit)?),
+            inflow if inflow == value => value,
+            inflow => heap.sum(*flow, inflow, value)?,
+        };
     }
     heap.settle()
 }

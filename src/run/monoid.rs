@@ -1,6 +1,11 @@
-//! The five flow monoids, over concrete values.
+//! The flow monoids, over concrete values.
 
+use super::eval::View;
+use super::fault::{Outcome, Stop};
+use super::heap::Heap;
+use super::multiset::Multiset;
 use super::value::{Keys, MAX, Value};
+use crate::program::{Flow, FlowId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Monoid {
@@ -9,16 +14,21 @@ pub enum Monoid {
     Reach,
     Distance,
     Max,
+    Multiset,
+    /// A `def @monoid`. Its text gives each sum, and not the table that the prover works with.
+    Own,
 }
 
 impl Monoid {
-    pub const ALL: [Self; 5] = [Self::Keyset, Self::Count, Self::Reach, Self::Distance, Self::Max];
+    pub const ALL: [Self; 7] =
+        [Self::Keyset, Self::Count, Self::Reach, Self::Distance, Self::Max, Self::Multiset, Self::Own];
 
     pub fn name(self) -> &'static str {
-        ["keyset", "count", "reach", "distance", "max"][self as usize]
+        ["keyset", "count", "reach", "distance", "max", "multiset", "own"][self as usize]
     }
 
-    pub fn named(name: &str) -> Option<Self> {
+    pub fn of(flow: &Flow) -> Option<Self> {
+        let name = if flow.definition.is_some() { Self::Own.name() } else { flow.monoid.name() };
         Self::ALL.into_iter().find(|it| it.name() == name)
     }
 
@@ -26,27 +36,40 @@ impl Monoid {
         match self {
             Self::Keyset => Value::Keys(Keys::NONE),
             Self::Reach => Value::Truth(false),
-            Self::Count | Self::Max => Value::Number(0),
+            Self::Count | Self::Max | Self::Own => Value::Number(0),
             Self::Distance => Value::Number(MAX),
+            Self::Multiset => Value::Multiset(Multiset::default()),
         }
     }
 
-    /// The greatest value in the monoid's order.
-    pub fn top(self) -> Value {
-        match self {
-            Self::Keyset => Value::Keys(Keys::ALL),
-            Self::Reach => Value::Truth(true),
-            Self::Count | Self::Max => Value::Number(MAX),
-            Self::Distance => Value::Number(0),
-        }
+    /// Whether a value can rise for ever.
+    pub fn is_endless(self) -> bool {
+        matches!(self, Self::Count | Self::Max | Self::Multiset)
     }
 
-    pub fn sum(self, left: Value, right: Value) -> Value {
-        match (self, left, right) {
-            (Self::Keyset, Value::Keys(left), Value::Keys(right)) => Value::Keys(left | right),
-            (Self::Count, Value::Number(left), Value::Number(right)) => Value::Number(left.saturating_add(right)),
-            (Self::Distance, ..) => left.min(right),
-            _ => left.max(right),
-        }
+    /// The limit of a value that goes on rising wherever `next` differs from `value`. What is `INF` stays so.
+    pub fn limit(value: Value, next: Value) -> Outcome<Value> {
+        let limit = |value, next| if value == next { value } else { MAX };
+        Ok(match value {
+            Value::Multiset(value) => Value::Multiset(value.zip(next.multiset()?, limit).ok_or(Stop::Limit)?),
+            _ => Value::Number(limit(value.number()?, next.number()?)),
+        })
+    }
+}
+
+impl Heap<'_> {
+    pub fn sum(&self, flow: FlowId, left: Value, right: Value) -> Outcome<Value> {
+        Ok(match self.monoids[flow] {
+            Monoid::Keyset => Value::Keys(left.keys()? | right.keys()?),
+            Monoid::Count => Value::Number(left.number()?.saturating_add(right.number()?)),
+            Monoid::Distance => left.min(right),
+            Monoid::Reach | Monoid::Max => left.max(right),
+            Monoid::Multiset => Value::Multiset(left.multiset()?.plus(right.multiset()?).ok_or(Stop::Limit)?),
+            Monoid::Own => {
+                let definition = self.declarations.flows[flow].definition.ok_or(Stop::Undefined)?;
+                let sum = self.declarations.definitions[definition].value.as_ref().ok_or(Stop::Undefined)?;
+                View::of(self, &[left, right]).eval(sum)?
+            }
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Concrete values.
 
 use super::fault::{Outcome, Stop};
+use super::multiset::Multiset;
 use crate::program::Type;
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
@@ -21,6 +22,7 @@ pub enum Value {
     Pointer(Option<usize>),
     Thread(ThreadId),
     Keys(Keys),
+    Multiset(Multiset),
 }
 
 /// A set of keys, with a bit for each of: `MIN`, the integers below [`WINDOW`], each one in it, those above, `MAX`.
@@ -38,6 +40,7 @@ impl Value {
             Type::Thread => Self::Thread(NOBODY),
             Type::Pointer(_) | Type::Null => Self::Pointer(None),
             Type::Keys => Self::Keys(Keys::NONE),
+            Type::Multiset => Self::Multiset(Multiset::default()),
         }
     }
 
@@ -51,6 +54,10 @@ impl Value {
 
     pub fn keys(self) -> Outcome<Keys> {
         if let Self::Keys(keys) = self { Ok(keys) } else { Err(Stop::Undefined) }
+    }
+
+    pub fn multiset(self) -> Outcome<Multiset> {
+        if let Self::Multiset(multiset) = self { Ok(multiset) } else { Err(Stop::Undefined) }
     }
 
     /// The node that it points to, if it is a pointer other than `NULL`.
@@ -150,6 +157,7 @@ impl fmt::Display for Value {
             Self::Pointer(Some(node)) => write!(out, "n{node}"),
             Self::Thread(NOBODY) => write!(out, "UNLOCKED"),
             Self::Thread(thread) => write!(out, "thread{thread}"),
+            Self::Multiset(multiset) => write!(out, "{multiset}"),
             Self::Keys(Keys::NONE) => write!(out, "0"),
             Self::Keys(Keys(bits)) => {
                 let has = |bit: i64| (0..128).contains(&bit) && bits >> bit & 1 == 1;

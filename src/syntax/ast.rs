@@ -124,6 +124,8 @@ pub struct Def {
 /// `def result name(parameters) { body }`: a pure function, or without a result a named assertion.
 #[derive(Debug)]
 pub struct Definition {
+    /// The `@monoid`, which makes it a function to the type of its parameters.
+    pub monoid: Option<Span>,
     pub result: Option<Type>,
     pub name: Span,
     pub parameters: Vec<Parameter>,
@@ -133,8 +135,6 @@ pub struct Definition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DefKind {
     Flow,
-    /// Its name is its one selector.
-    Monoid,
     Edge,
     Outflow,
     Contains,
@@ -471,6 +471,8 @@ pub enum ExprKind {
     Tuple(Box<[Expr]>),
     /// An interval with at least one bracket.
     Interval(Box<Interval>),
+    /// `{a, b: n}`
+    Multiset(Box<[Entry]>),
     Call(Box<Call>),
     Selection(Box<Selection>),
     /// `Node* n: body`, which stands only as an argument.
@@ -511,6 +513,13 @@ pub struct IndexRange {
     pub variable: Parameter,
     pub bound: Expr,
     pub body: Expr,
+}
+
+/// A key of a multiset, and its count unless that is 1.
+#[derive(Debug)]
+pub struct Entry {
+    pub key: Expr,
+    pub count: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -562,6 +571,9 @@ impl ExprKind {
             Self::Binary(binary) => [&binary.left, &binary.right].into_iter().for_each(visit),
             Self::Conditional(parts) | Self::Cas(parts) => parts.iter().for_each(visit),
             Self::Group(parts) | Self::Tuple(parts) => parts.iter().for_each(visit),
+            Self::Multiset(entries) => {
+                entries.iter().flat_map(|it| [&it.key].into_iter().chain(&it.count)).for_each(visit)
+            }
             Self::Interval(interval) => interval.bounds.iter().for_each(visit),
             Self::Call(call) => call.arguments.iter().for_each(visit),
             Self::Selection(it) => it.index.as_deref().into_iter().chain(&it.call.arguments).for_each(visit),

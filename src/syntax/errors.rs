@@ -91,7 +91,9 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
     let mut expected: Vec<&str> = match error {
         ParseError::UnrecognizedToken { expected, .. } | ParseError::UnrecognizedEof { expected, .. } => {
             let bare = expected.iter().map(|terminal| terminal.trim_matches('"'));
-            bare.map(|terminal| if terminal.starts_with('\\') { "\\" } else { terminal }).collect()
+            let spelt = bare.map(|terminal| if terminal.starts_with('\\') { "\\" } else { terminal });
+            // A multiset is one more way to start an expression.
+            spelt.filter(|&it| it != "multiset{").map(|it| it.trim_start_matches("multiset")).collect()
         }
         _ => Vec::new(),
     };
@@ -151,7 +153,9 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
         {
             diagnostic.help("this is a statement of its own, and has no value")
         }
-        TokenKind::Slash if after_operand => diagnostic.help("there is no division; `%` gives a remainder"),
+        TokenKind::Slash if after_operand || expected.contains(&"*") => {
+            diagnostic.help("there is no division; `%` gives a remainder")
+        }
         TokenKind::Ghost => diagnostic.help("`ghost` stands before a field, a variable or a parameter"),
         TokenKind::Equal | TokenKind::Unequal | TokenKind::Less | TokenKind::AtMost | TokenKind::AtLeast
             if after_operand =>
@@ -214,7 +218,7 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         ["struct", _, ..] | ["*", _, "struct", ..] => "a type is named without `struct`, as in `Node* n`",
         ["=" | "=>" | "==>", "<=", ..] => "there is no `<==>`: compare truth values with `==`",
         ["{", "==" | "!=" | "in" | "+" | "&" | "\\" | "@assert" | "@requires" | "@ensures" | "*" | "&&", ..] => {
-            "a set has no braces: the empty one is `0`, and that of one key `[k, k]`"
+            "a multiset is written `{a, b}` or `{}`, and a set of one key `[k, k]`"
         }
         [";", ..] if expected.contains(&"@requires") => "a clause of a contract has no `;`",
         _ => return None,

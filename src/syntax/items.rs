@@ -110,8 +110,8 @@ pub fn too_deep(tokens: &[Token]) -> Option<Span> {
     let mut depth = 0_u16;
     let token = tokens.iter().find(|token| {
         match token.kind {
-            K::OpenParen | K::OpenBracket | K::OpenBrace => depth += 1,
-            K::CloseParen | K::CloseBracket | K::CloseBrace => depth = depth.saturating_sub(1),
+            K::OpenParen | K::OpenBracket | K::OpenBrace | K::OpenMultiset => depth += 1,
+            K::CloseParen | K::CloseBracket | K::CloseBrace | K::CloseMultiset => depth = depth.saturating_sub(1),
             _ => {}
         }
         depth > limits::NESTING

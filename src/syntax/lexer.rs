@@ -25,6 +25,7 @@ pub fn lex(source: &str) -> (Vec<Token>, Vec<Span>) {
         }
     }
     super::words::mark_keywords(source, &mut tokens);
+    super::braces::mark_multisets(&mut tokens);
     (tokens, comments)
 }
 
@@ -124,6 +125,8 @@ pub enum TokenKind {
     #[token("]")] CloseBracket,
     #[token("{")] OpenBrace,
     #[token("}")] CloseBrace,
+    // `braces.rs` tells which braces are these.
+    OpenMultiset, CloseMultiset,
     #[token(",")] Comma,
     #[token(";")] Semicolon,
     #[token(":")] Colon,

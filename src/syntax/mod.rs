@@ -1,6 +1,7 @@
 //! Text to tree plus errors. Knows nothing of types or solvers.
 
 pub mod ast;
+mod braces;
 mod builder;
 mod dialect;
 mod directives;

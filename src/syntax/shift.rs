@@ -8,7 +8,7 @@ shift_fields! {
     Enum { name, members; }
     Declaration { ty, names; qualifier }
     Declarator { name, size, value; }
-    Definition { result, name, parameters, body; }
+    Definition { monoid, result, name, parameters, body; }
     Selection { call, field, index; }
     Header { init, step; }
     Element { base, name, index; }
@@ -33,6 +33,7 @@ shift_fields! {
     Expr { span, kind; depth }
     Binary { at, left, right; operator }
     Interval { bounds; closed }
+    Entry { key, count; }
     Call { name, arguments; }
 }
 
@@ -125,6 +126,7 @@ impl Shift for ExprKind {
             Self::Binary(it) => it.shift(by),
             Self::Conditional(parts) | Self::Cas(parts) => parts.shift(by),
             Self::Group(parts) | Self::Tuple(parts) => parts.shift(by),
+            Self::Multiset(entries) => entries.shift(by),
             Self::Interval(it) => it.shift(by),
             Self::Call(it) => it.shift(by),
             Self::Selection(it) => it.shift(by),

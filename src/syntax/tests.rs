@@ -53,7 +53,7 @@ fn habits_from_other_languages_get_a_help() {
         ("whlie (c) { }", "`while`"),
         ("struct N* n = malloc;", "without `struct`"),
         ("@assert p <==> q;", "`==`"),
-        ("@assert k in {};", "no braces"),
+        ("@assert k in { };", "`{}`"),
         ("@assert forall(N n: n->on);", "forall(Node* n: P)"),
         ("@assert forall n: n->on;", "forall(Node* n: P)"),
         ("@assert forall(n: n->on);", "Node* n:"),
@@ -217,4 +217,17 @@ fn a_use_of_a_definition_starts_no_function() {
     let source = "def A(bool ok) { ok * B() } def\nbool f(int a) { ok * forall(nat i < 2: a < i) }
         void g(ghost int a) @requires\nok * B()\n{ }";
     assert_eq!((messages(source), parse(source).items.len()), (Vec::new(), 3));
+}
+
+#[test]
+fn the_braces_of_a_multiset_end_no_item() {
+    let source = "def @edge[a](N* n, flow_t m) { {n->key} } def multiset none() { {} }
+        multiset f(multiset s) @requires s == {1, c ? 2 : 3: INF} @ensures {1} in result
+        { while (s != {}) @invariant {max({1})} in s { s += {1}; } <s, s> = <{1}, {2}>; return {3}; }
+        @graph { @node[a : N*] { @inflow {1}; @inflow.f[b] {2}; @field s : multiset = {} / {1}; } }";
+    assert_eq!((messages(source), parse(source).items.len()), (Vec::new(), 4));
+    for half_written in ["void f() @requires s == {1 { } void g() { }", "void f() @requires s ==\n{\n} void g() { }"] {
+        let broken: Vec<bool> = parse(half_written).items.iter().map(|item| item.broken).collect();
+        assert_eq!(broken, [true, false], "{half_written}");
+    }
 }

@@ -84,6 +84,29 @@ fn a_method_that_does_not_apply_says_why() {
 }
 
 #[test]
+fn the_methods_apply_to_multisets_and_monoids_by_their_laws() {
+    let graph = "enum E { A, B, C } def @monoid Top(E a, E b) { max(a, b) }\n\
+        def @monoid Tally(E a, E b) { min(a, b) == A ? max(a, b) : C }\n\
+        struct N { N* n; } def @flow { FLOW } def @edge[n](N* x, flow_t m) { EDGE }\n\
+        @graph { @node[a : N*] { @field n : N* = b / c; } @node[b : N*] { @field n : N* = c; } @node[c : N*] { } }";
+    for (flow, edge, applying) in [
+        ("multiset", "m \\ {1: INF}", "auto naive dist"),
+        ("multiset", "m \\ {1}", "auto naive"),
+        ("Tally", "m == A ? A : C", "auto naive dist"),
+        ("Tally", "min(m, B)", "auto naive"),
+        ("Top", "min(m, B)", "auto naive dist new"),
+        ("Top", "m == A ? A : C", "auto naive dist"),
+    ] {
+        let source = graph.replace("FLOW", flow).replace("EDGE", edge);
+        for method in ["auto", "naive", "dist", "new"] {
+            let run = check(&source, &format!("--method {method}"));
+            let outcome = (run.status == 0, run.stdout.contains("method does not apply"));
+            assert_eq!(outcome, (applying.contains(method), !applying.contains(method)), "{method}: {source}");
+        }
+    }
+}
+
+#[test]
 fn an_unclosed_comment_leaves_nothing_proved() {
     let source = "struct N { int v; }
         void f(N* x) @requires Obj(x) { x->v = 1; @assert x->v == 1; }

@@ -4,6 +4,7 @@ endif
 
 syntax keyword flowKeyword struct def inline if else while do loop choose atomic break return skip assume assert in
 syntax keyword flowType void bool int nat data_t thread_t flow_t
+syntax match flowType /\<multiset\ze\%(\s\+\h\|\s*}\)/
 syntax keyword flowConstant true false NULL nullptr MIN MAX INF ZERO UNLOCKED SELF
 syntax keyword flowBuiltin Obj Fresh Shared old result Contents malloc CAS __lock__ __unlock__ _flow _inflow
 syntax match flowBuiltin /\<\%(forall\|once\|assertFlow\|assumeFlow\)\ze\s*(\|\<Path\ze\s*\[/

@@ -59,10 +59,10 @@ fn choices(flows: &[Flow], keys: &[&str]) -> Vec<Vec<String>> {
     };
     let mut choices: Vec<Vec<String>> = Vec::new();
     for flow in flows {
-        choices.extend(directions(flow).map(|relation| vec![spread(flow, relation)]));
+        choices.extend(directions(flow).map(|relation| vec![spread(flow, &relation)]));
     }
     if flows.len() > 1 {
-        choices.extend([0, 1].map(|way| flows.iter().map(|flow| spread(flow, directions(flow)[way])).collect()));
+        choices.extend([0, 1].map(|way| flows.iter().map(|flow| spread(flow, &directions(flow)[way])).collect()));
     }
     for flow in flows {
         choices.extend(weaker(flow, keys).iter().map(|relation| vec![spread(flow, relation)]));
@@ -71,13 +71,27 @@ fn choices(flows: &[Flow], keys: &[&str]) -> Vec<Vec<String>> {
 }
 
 /// That the flow grows, and that it shrinks, in the order of its monoid.
-fn directions(flow: &Flow) -> [&'static str; 2] {
-    match flow.monoid.carrier() {
-        Carrier::Keys => ["old(m) in m", "m in old(m)"],
+fn directions(flow: &Flow) -> [String; 2] {
+    let relations = match flow.monoid.carrier() {
+        Carrier::Keys | Carrier::Counts => ["old(m) in m", "m in old(m)"],
+        Carrier::Members(_) => return [["old(m)", "m"], ["m", "old(m)"]].map(|sides| below(flow, sides)),
         Carrier::Truth => ["old(m) ==> m", "m ==> old(m)"],
         Carrier::Amount if flow.monoid.zero_text() == "INF" => ["m <= old(m)", "old(m) <= m"],
         Carrier::Amount => ["old(m) <= m", "m <= old(m)"],
-    }
+    };
+    relations.map(str::to_owned)
+}
+
+/// That `low` is at or below `high` in a `def @monoid`.
+fn below(flow: &Flow, [low, high]: [&str; 2]) -> String {
+    let Some(table) = flow.monoid.table().filter(|table| table.size() > 1 && !flow.monoid.is_idempotent()) else {
+        return format!("{}({low}, {high}) == {high}", flow.monoid.name());
+    };
+    let case = |member| {
+        let above: Vec<String> = table.above(member).map(|it| format!("{high} == {}", table.member(it))).collect();
+        format!("({low} != {} || {})", table.member(member), above.join(" || "))
+    };
+    (1..table.size()).map(case).collect::<Vec<_>>().join(" && ")
 }
 
 /// That the flow stays nonzero, and that it changes only within a range between two of the `keys`.
@@ -86,7 +100,11 @@ fn weaker(flow: &Flow, keys: &[&str]) -> Vec<String> {
     let nonzero = format!("old(m) != {zero} ==> m != {zero}");
     match flow.monoid.carrier() {
         Carrier::Truth => Vec::new(),
-        Carrier::Amount => vec![nonzero],
+        Carrier::Amount | Carrier::Members(_) => vec![nonzero],
+        Carrier::Counts => {
+            let but_for = |key| format!("m \\ {{{key}: INF}} == old(m) \\ {{{key}: INF}}");
+            [nonzero].into_iter().chain(keys.iter().map(but_for)).collect()
+        }
         Carrier::Keys => {
             let pairs = keys.iter().flat_map(|low| keys.iter().map(move |high| (low, high)));
             let (single, wide): (Vec<_>, Vec<_>) = pairs.partition(|(low, high)| low == high);

@@ -105,8 +105,9 @@ impl Names<'_> {
     }
 
     fn value(&mut self, text: &str) -> String {
+        use TokenKind::{CloseBrace, Colon, Comma, Constant, Minus, Number, OpenBrace};
         let is_literal =
-            |token: &Token| matches!(token.kind, TokenKind::Number | TokenKind::Constant(_) | TokenKind::Minus);
+            |token: &Token| matches!(token.kind, Number | Constant(_) | Minus | OpenBrace | CloseBrace | Comma | Colon);
         if tokens(text).iter().all(is_literal) || self.is_constant(text) { text.to_owned() } else { self.symbol(text) }
     }
 

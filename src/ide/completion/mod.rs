@@ -121,7 +121,10 @@ impl<'a> List<'a> {
                     flow.name.iter().for_each(|name| self.add(name, Kind::Flow, flow.monoid.name()));
                 }
             }
-            Place::Monoid => MONOIDS.iter().for_each(|monoid| self.add(monoid.name(), Kind::Type, "")),
+            Place::Monoid => {
+                let own = self.declarations.definitions.iter().filter_map(|it| it.monoid.as_ref());
+                own.chain(&MONOIDS).for_each(|monoid| self.add(monoid.name(), Kind::Type, ""));
+            }
             Place::Sharing => self.words(&["shared", "local", "pairwise"], Kind::Keyword),
             Place::Acyclicity => self.words(&["physical", "effective", "none"], Kind::Keyword),
             Place::Struct => self.structs(),
@@ -310,7 +313,7 @@ impl<'a> List<'a> {
     /// The pure functions, and `with_assertions` the named assertions too.
     fn definitions(&mut self, with_assertions: bool) {
         let (document, source) = (self.cursor.document, &self.cursor.document.source);
-        for it in document.definitions().filter(|it| with_assertions || it.result.is_some()) {
+        for it in document.definitions().filter(|it| with_assertions || it.result.is_some() || it.monoid.is_some()) {
             let parameters: Vec<&str> = it.parameters.iter().map(|it| it.name.text(source)).collect();
             self.call(it.name.text(source), &parameters, &super::outline::definition_header(source, it));
         }

@@ -122,6 +122,7 @@ fn in_definition(cursor: &Cursor<'_>, last: &Token) -> Place {
             K::AtFlow | K::AtAcyclicity => Place::Nothing,
             K::AtInvariant => Place::Value(Setting::NodeInvariant),
             K::AtRely => Place::Value(Setting::Rely),
+            K::AtMonoid => Place::Value(Setting::Definition),
             K::Ident => {
                 in_special_form(cursor, last_statement(cursor.before)).unwrap_or(Place::Value(Setting::Definition))
             }

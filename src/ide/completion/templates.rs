@@ -21,7 +21,8 @@ pub const ITEMS: &[Template] = &[
 ];
 
 pub const DEFINITIONS: &[Template] = &[
-    ("@flow", "the flow monoid", "@flow { ${1|keyset,count,reach,distance,max|} }"),
+    ("@flow", "the flow monoid", "@flow { ${1|keyset,count,reach,distance,max,multiset|} }"),
+    ("@monoid", "a flow monoid over an enum", "@monoid ${1:Sum}(${2:Enum} a, ${2:Enum} b) {\n\t$0\n}"),
     ("@edge", "what leaves over a field", "@edge[${1:next}](${2:NODE}* ${3:n}, flow_t ${4:m}) { ${0:m} }"),
     ("@outflow", "the keys that pass", "@outflow[${1:next}](${2:NODE}* ${3:n}, data_t ${4:k}) { $0 }"),
     ("@invariant", "what every node meets", "@invariant[${1|shared,local|}](${2:NODE}* ${3:x}) {\n\t$0\n}"),

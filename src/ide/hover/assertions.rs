@@ -220,6 +220,8 @@ impl<'a> Probe<'a> {
     fn facts(&mut self, Subject { text, ty }: &Subject, value: &Value) -> Vec<String> {
         let exact = value.exact.iter().map(|exact| Bound::Relation('=', exact.clone()));
         let facts = exact.chain(value.bounds.iter().cloned()).map(|bound| match bound {
+            Bound::Has(key) if *ty == Type::Multiset => Some(format!("{} in {text}", self.spelt(&key)?)),
+            Bound::Lacks(key) if *ty == Type::Multiset => Some(format!("!({} in {text})", self.spelt(&key)?)),
             Bound::Has(key) => Some(format!("probe == {} ==> {text}", self.spelt(&key)?)),
             Bound::Lacks(key) => Some(format!("probe == {} ==> !{text}", self.spelt(&key)?)),
             Bound::Relation('≠', _) if *ty == Type::Keys => {
@@ -315,7 +317,8 @@ fn at_probe(ty: Type, value: String) -> String {
 
 fn sum(flow: &Flow, a: &str, b: &str) -> String {
     match flow.monoid.name() {
-        "count" => format!("({a} + {b})"),
+        name if flow.definition.is_some() => format!("{name}({a}, {b})"),
+        "count" | "multiset" => format!("({a} + {b})"),
         "max" => format!("max({a}, {b})"),
         "distance" => format!("min({a}, {b})"),
         _ => format!("({a} || {b})"),

@@ -15,6 +15,7 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         "Path" if !cursor.is_beside(1, TokenKind::OpenBracket) => return None,
         "forall" if cursor.is_beside(4, TokenKind::Less) => "forall(nat",
         "ghost" | "const" | "enum" | "continue" if cursor.token.kind == TokenKind::Ident => return None,
+        "{" | "}" if matches!(cursor.token.kind, TokenKind::OpenMultiset | TokenKind::CloseMultiset) => "multiset",
         "forall" | "once" if !called => return None,
         "sequential" if !cursor.is_beside(-1, TokenKind::Hash) => return None,
         "contains" | "add" | "remove" if !cursor.is_beside(-1, TokenKind::AtLinearizes) => return None,
@@ -69,6 +70,14 @@ pub fn describe(word: &str) -> Option<(&'static str, &'static str)> {
             ("const int N = 4;", "A name for a value. It may be the size of an array, the end of a range or a modulus.")
         }
         "enum" => ("enum Colour { White, Black }", "A type of these values, in this order."),
+        "multiset" => (
+            "multiset bag = {a, b: 2};",
+            "A count for each key, possibly `INF`. It has `+`, `&`, `\\`, `in` and `max(bag)`, and the empty one is `0`.",
+        ),
+        "@monoid" => (
+            "def @monoid Sum(E a, E b) { … }",
+            "A sum on an enum, with the first member as zero, for a `def @flow` to name. It must be commutative and associative, and no sum may undo another.",
+        ),
         "continue" => ("continue;", "Ends this round of the innermost loop. The step of a `for` still runs."),
         "%" => {
             ("a % 4", "The remainder by a positive constant. It is never negative, and that of `MIN` and `MAX` is 0.")

@@ -3,11 +3,15 @@
 use super::page::code;
 use super::{CHECKING, Cursor, Hover, Page, dialect};
 use crate::diagnostic::{Span, enumerate};
-use crate::flow::{Law, MONOIDS, Method, Monoid};
-use crate::program::StructId;
+use crate::flow::{Law, Method, Monoid};
+use crate::program::{Flow, StructId};
 use crate::proof::GeneratorLaws;
 use crate::syntax::ast::{DefKind, ItemKind};
 use crate::syntax::{Dialect, TokenKind};
+
+const BROKEN_MONOID: &str = "Its `def @monoid` has an error.";
+/// Steps in the order of a monoid that are worth listing.
+const MOST_STEPS: usize = 12;
 
 /// A definition answers from `def` to its parameters; a `@flow`, which has none, everywhere.
 pub fn hover(cursor: &Cursor) -> Option<Hover> {
@@ -22,7 +26,8 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         }
         DefKind::Flow => {
             let name = def.body.span.text(&cursor.document.source);
-            flow(page, *MONOIDS.iter().find(|monoid| monoid.name() == name)?)
+            let flows = &cursor.document.program.declarations.flows;
+            flow(page, flows.iter().find(|flow| flow.monoid.name() == name)?)
         }
         DefKind::Contains if in_head => {
             let page = page.text(
@@ -55,19 +60,37 @@ fn is_argument(cursor: &Cursor, argument: Span) -> bool {
     cursor.text() == argument.text(&cursor.document.source)
 }
 
-pub fn flow(page: Page, monoid: Monoid) -> Page {
+pub fn flow(page: Page, flow: &Flow) -> Page {
+    if has_broken_monoid(flow) { page.text(BROKEN_MONOID) } else { monoid(page, &flow.monoid) }
+}
+
+fn has_broken_monoid(flow: &Flow) -> bool {
+    flow.monoid.table().is_some() && flow.definition.is_none()
+}
+
+pub fn monoid(page: Page, monoid: &Monoid) -> Page {
     let sum = if monoid.is_idempotent() { "idempotent" } else { "not idempotent" };
-    page.text(format!("The `{}` flow: {}. Its sum is {sum}.", monoid.name(), monoid.meaning()))
+    let page = page.text(format!("The `{}` flow: {}. Its sum is {sum}.", monoid.name(), monoid.meaning()));
+    let Some(table) = monoid.table() else { return page };
+    let steps: Vec<String> = table.covers().map(|pair| pair.map(|it| code(table.member(it))).join(" below ")).collect();
+    let page = page.labelled(
+        "Laws",
+        format!("commutative, associative and antisymmetric, with {} as zero", code(table.member(0))),
+    );
+    if (1..=MOST_STEPS).contains(&steps.len()) { page.labelled("Order", steps.join(", ")) } else { page }
 }
 
 fn generator(page: Page, cursor: &Cursor, keyword: Span) -> Option<Page> {
     let declarations = &cursor.document.program.declarations;
     let generator = declarations.generators.iter().find(|it| it.span == keyword)?;
+    if has_broken_monoid(&declarations.flows[generator.flow]) {
+        return Some(page.text(BROKEN_MONOID));
+    }
     let Some(theory) = &cursor.analysis.theory else { return Some(page.text(CHECKING)) };
     // An array has one for each element. The one with the fewest laws stands for all.
     let elements = declarations.generators.iter().zip(&theory.generators).filter(|(it, _)| it.span == keyword);
     let lawful = |it: &&GeneratorLaws| Law::ALL.into_iter().filter(|&law| it.laws.has(law)).count();
-    let (proved, monoid) = (elements.map(|it| it.1).min_by_key(lawful)?, declarations.flows[generator.flow].monoid);
+    let (proved, monoid) = (elements.map(|it| it.1).min_by_key(lawful)?, &declarations.flows[generator.flow].monoid);
     let laws = Law::ALL.into_iter().zip(&proved.counterexamples).map(|(law, example)| match example {
         _ if proved.laws.has(law) => format!("{}: proved", law.name()),
         Some(example) => format!("{}: fails; {example}", law.name()),
@@ -77,7 +100,7 @@ fn generator(page: Page, cursor: &Cursor, keyword: Span) -> Option<Page> {
     Some(page.labelled("Laws", "").list(laws.collect()).labelled("Methods", "").list(methods.into()))
 }
 
-fn applies(method: Method, monoid: Monoid, proved: &GeneratorLaws) -> String {
+fn applies(method: Method, monoid: &Monoid, proved: &GeneratorLaws) -> String {
     let lacking = method.laws().iter().filter(|&&law| !proved.laws.has(law)).map(|&law| {
         let how = if proved.counterexamples[law as usize].is_some() { "not" } else { "not proved to be" };
         format!("{how} {}", law.name())

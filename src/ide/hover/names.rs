@@ -19,18 +19,23 @@ pub fn hover(cursor: &Cursor) -> Option<Hover> {
         SymbolKind::Enum => as_written()?,
         SymbolKind::Member => typed()?.text("A member of this enum:").code(cursor.document.one_line(item()?.span)),
         SymbolKind::Constant => constant(cursor, symbol)?,
-        SymbolKind::Definition => as_written()?.text(match &item()?.kind {
-            ItemKind::Definition(it) if it.result.is_some() => "A pure function. A use stands for its body.",
-            _ => "A named assertion. A use stands for its body.",
-        }),
+        SymbolKind::Definition => {
+            let page = as_written()?.text(match &item()?.kind {
+                ItemKind::Definition(it) if it.result.is_some() => "A pure function. A use stands for its body.",
+                ItemKind::Definition(it) if it.monoid.is_some() => "The sum of a monoid. A use stands for its body.",
+                _ => "A named assertion. A use stands for its body.",
+            });
+            let defined = declarations.definitions.iter().filter(|it| it.span.covers(symbol.span));
+            defined.filter_map(|it| it.monoid.as_ref()).fold(page, definitions::monoid)
+        }
         SymbolKind::Field => field(cursor, symbol)?,
         SymbolKind::Global => {
             let fixed = declarations.globals.iter().any(|it| it.span == symbol.span && it.fixed_by.is_some());
             typed()?.text(if fixed { "A global that only `__init__` assigns." } else { "A global." })
         }
         SymbolKind::Flow => {
-            let monoid = declarations.flows.iter().find(|flow| flow.span == symbol.span)?.monoid;
-            definitions::flow(Page::of(format!("def @flow[{}] {{ {} }}", cursor.text(), monoid.name())), monoid)
+            let flow = declarations.flows.iter().find(|flow| flow.span == symbol.span)?;
+            definitions::flow(Page::of(format!("def @flow[{}] {{ {} }}", cursor.text(), flow.monoid.name())), flow)
         }
         SymbolKind::Function => function(cursor, symbol)?,
         SymbolKind::Graph => updates::graph(cursor, cursor.analysis.item_at(symbol.span.start)?),

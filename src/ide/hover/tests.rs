@@ -1,3 +1,4 @@
+mod flows;
 mod language;
 
 use super::hover;

@@ -195,3 +195,16 @@ def @rely(N* n) { n->key == old(n->key) && (old(n->dead) ==> (n->dead && n->next
     assert!(groups(&before).contains(r#"<g class="node footprint run" data-node="Head-&gt;next">"#), "{before}");
     assert!(before.contains("up to to") && before.contains("each n: n-&gt;dead"), "{before}");
 }
+
+#[test]
+fn an_edge_shows_its_multiset_or_its_member() {
+    let prelude = "enum E { A, B } def @monoid S(E a, E b) { max(a, b) } struct N { data_t key; N* next; }
+def @flow[keys] { multiset } def @flow[own] { S }
+def @edge[next, keys](N* n, flow_t m) { m + {n->key} } def @edge[next, own](N* n, flow_t m) { m == A ? B : m }
+";
+    let text = "void f(N* a, N* b) @requires a |-> ({1: 2}, A, 3, NULL) * b |-> (0, A, _, NULL) { $0a->next = b; }";
+    let after = check(prelude, text).after();
+    for label in ["m + {3}", "{1: 2, 3}", ">own: B"] {
+        assert!(after.contains(label), "{label}: {after}");
+    }
+}

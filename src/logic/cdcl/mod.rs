@@ -227,7 +227,8 @@ impl Cdcl {
         let highest = terms.ceiling(term).filter(|&it| it <= LARGEST_OFFSET).unwrap_or(INFINITY - margin);
         let result = self.sat.order.fresh(lowest, highest);
         deeper(|| match terms.node(term) {
-            Node::Variable => self.inputs.push(term),
+            Node::Variable | Node::Count(..) | Node::Highest(_) => self.inputs.push(term),
+            Node::Deduct(a, b) => self.bound_difference(terms, result, [a, b]),
             Node::Ite(condition, a, b) => {
                 let (condition, a, b) = (self.literal(terms, condition), self.number(terms, a), self.number(terms, b));
                 self.equate(&[!condition], result, a);
@@ -287,6 +288,26 @@ impl Cdcl {
             }
         }
         self.remainders.push((modulus, base, result));
+    }
+
+    /// States what order alone can say of one count less another. That is all, where at most 1 is taken.
+    fn bound_difference(&mut self, terms: &Terms, result: Operand, parts: [Term; 2]) {
+        self.widened = true;
+        let [whole, taken] = parts.map(|part| self.number(terms, part));
+        let [zero, one, max] = [0, 1, INFINITY].map(Operand::constant);
+        let next = Operand { offset: result.offset + 1, ..result };
+        let [is_used_up, is_zero, is_endless, stays_endless] =
+            [(whole, taken), (result, zero), (max, whole), (max, result)].map(|(low, high)| self.at_most(low, high));
+        let [takes_none, takes_one, no_more, no_less, below, just_below] =
+            [(taken, zero), (taken, one), (result, whole), (whole, result), (next, whole), (whole, next)]
+                .map(|(low, high)| self.at_most(low, high));
+        self.sat.add_clause(&[!is_used_up, is_zero]);
+        self.sat.add_clause(&[is_used_up, !is_zero]);
+        self.sat.add_clause(&[no_more]);
+        self.sat.add_clause(&[!takes_none, no_less]);
+        self.sat.add_clause(&[!is_endless, is_used_up, stays_endless]);
+        self.sat.add_clause(&[takes_none, is_endless, is_used_up, below]);
+        self.sat.add_clause(&[!takes_one, just_below]);
     }
 
     /// States that `result` is `base + step`.

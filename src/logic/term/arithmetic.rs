@@ -14,6 +14,16 @@ pub fn remainder(value: i64, modulus: i64) -> i64 {
     if value == MIN || value == MAX { 0 } else { value.rem_euclid(modulus) }
 }
 
+/// The count `a` less `b`, and at least 0. `MAX` less `MAX` is 0, like each number less `MAX`, so that the difference
+/// is continuous in `a`.
+pub fn deducted(a: i64, b: i64) -> i64 {
+    match a {
+        _ if a <= b => 0,
+        MAX => MAX,
+        _ => a - b,
+    }
+}
+
 impl Terms {
     pub fn subtract(&mut self, a: Term, b: Term) -> Term {
         if a == b && self.is_finite(a) {
@@ -66,7 +76,11 @@ impl Terms {
         self.classes.binary_search_by_key(&set, |it| it.0).ok().map(|place| self.classes[place].1)
     }
 
-    /// `a <= b` without a choice that depends on the key, or without a difference that is compared with a number.
+    fn is_class(&self, condition: Term) -> bool {
+        matches!(self.node(condition), Node::Member(set, Term::KEY) if self.class_of(set).is_some())
+    }
+
+    /// `a <= b` without a choice by the key's remainder, or without a difference that is compared with a number.
     pub(super) fn simpler_comparison(&mut self, a: Term, b: Term) -> Option<Term> {
         for (side, other, is_left) in [(a, b, true), (b, a, false)] {
             let compare = |terms: &mut Self, side, other| {
@@ -74,7 +88,7 @@ impl Terms {
             };
             let is_small = || self.as_number(other).is_some_and(|value| value.saturating_abs() < LARGEST);
             match self.node(side) {
-                Node::Ite(condition, x, y) if self.has_key(side) => {
+                Node::Ite(condition, x, y) if self.is_class(condition) => {
                     let (x, y) = (compare(self, x, other), compare(self, y, other));
                     return Some(self.ite(condition, x, y));
                 }

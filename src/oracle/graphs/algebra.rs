@@ -2,7 +2,7 @@
 
 use super::footprints::addresses;
 use super::generate::{self, concrete, flow_facts, parsed, written};
-use super::model::{FlowGraph, Undefined};
+use super::model::{FlowGraph, Undefined, top};
 use crate::ide::Status;
 use crate::oracle::chance::any;
 use crate::oracle::phrases::Phrases;
@@ -92,7 +92,7 @@ fn for_random_graphs(
 ) {
     let mut tally = Tally::default();
     for seed in seeds(quick) {
-        let mut phrases = Phrases::new(seed);
+        let mut phrases = Phrases::with_any_flow(seed);
         let header = generate::header(&mut phrases);
         let document = parsed(&format!("{header}@graph {{\n{}}}\n", generate::nodes(&mut phrases, false)));
         let change = concrete(&document.program);
@@ -154,7 +154,7 @@ fn split<'p>(whole: &FlowGraph<'p>, rng: &mut Rng) -> [FlowGraph<'p>; 3] {
 /// Iterates the flow equation down from the greatest value, which may end at a solution that is not the least.
 fn from_above(graph: &FlowGraph, flow: usize) -> Vec<Value> {
     let mut heap = graph.settled();
-    graph.members.iter().for_each(|node| heap.nodes[node].flow[flow] = heap.monoids[flow].top());
+    graph.members.iter().for_each(|node| heap.nodes[node].flow[flow] = top(&graph.heap, flow));
     for node in graph.members.iter().cycle().take(4 * graph.members.count()) {
         heap.nodes[node].flow[flow] = heap.inflow(flow, node, graph.members).unwrap();
     }

@@ -11,13 +11,13 @@ use crate::oracle::phrases::Phrases;
 use crate::oracle::{Tally, check, check_with, crash, seeds};
 use crate::program::Graph;
 use crate::proof::{Finding, Update};
-use crate::run::{Heap, Nodes, View};
+use crate::run::{Heap, Monoid, Nodes, View};
 
 #[test]
 fn flows_are_least_fixed_points() {
     let mut tally = Tally::default();
-    for seed in seeds(200) {
-        let mut phrases = Phrases::new(seed);
+    for seed in seeds(280) {
+        let mut phrases = Phrases::with_any_flow(seed);
         let (header, nodes) = (generate::header(&mut phrases), generate::nodes(&mut phrases, false));
         let document = parsed(&format!("{header}@graph {{\n{nodes}}}\n"));
         let change = concrete(&document.program);
@@ -45,8 +45,8 @@ fn flows_are_least_fixed_points() {
 #[test]
 fn footprints_are_those_of_the_definition() {
     let mut tally = Tally::default();
-    for seed in seeds(300) {
-        let mut phrases = Phrases::new(seed);
+    for seed in seeds(420) {
+        let mut phrases = Phrases::with_any_flow(seed);
         let source =
             format!("{}@graph {{\n{}}}\n", generate::header(&mut phrases), generate::nodes(&mut phrases, false));
         let document = parsed(&source);
@@ -68,12 +68,17 @@ fn footprints_are_those_of_the_definition() {
 #[test]
 fn symbolic_answers_hold_for_all_small_values() {
     let mut tally = Tally::default();
-    for seed in seeds(100) {
-        let mut phrases = Phrases::new(seed);
+    for seed in seeds(140) {
+        let mut phrases = Phrases::with_any_flow(seed);
         let (header, nodes) = (generate::header(&mut phrases), generate::nodes(&mut phrases, true));
         phrases.define('F', &["$N->_flow#", "$N->_flow#", "old($N->_flow#)", "$N->_inflow#"]);
         let facts = ["$F $R $F", "$F $R $F", "$F $R $V", "$V $R $F", "$F $= ZERO", "$N->on ==> $F $R $F"];
-        let facts: Vec<String> = (0..6).map(|_| phrases.one_of(&facts)).collect();
+        let mut facts: Vec<String> = (0..6).map(|_| phrases.one_of(&facts)).collect();
+        if phrases.monoids[0] == Monoid::Multiset {
+            phrases.flow = 0;
+            let more = ["max($F) $< max($F)", "max($F) $< $k", "$n in $F ==> $n in $F", "$F \\ $F $R $N->s"];
+            facts.extend(more.map(|template| phrases.expand(template)));
+        }
         let graph = |facts: &[String]| format!("@graph {{\n{nodes}{}}}\n", assertions(facts));
         tally.add("graphs", 1);
 

@@ -4,14 +4,15 @@ use super::model::{Change, FlowGraph};
 use crate::ide::Document;
 use crate::oracle::chance::any;
 use crate::oracle::phrases::Phrases;
-use crate::program::{Graph, Program, Role};
+use crate::program::{Graph, Program, Role, Type};
 use crate::run::{Heap, Value};
 use fastrand::Rng;
 
 /// The struct, the flows and the generators.
 pub fn header(phrases: &mut Phrases) -> String {
+    let store = phrases.store().map_or(String::new(), |ty| format!(" {ty} s;"));
     let flows = phrases.flows(&[("N", "a"), ("N", "b")]).join("\n");
-    format!("struct N {{ data_t key; nat w; bool on; N* a; N* b; }}\n{flows}\n")
+    format!("struct N {{ data_t key; nat w; bool on; N* a; N* b;{store} }}\n{flows}\n")
 }
 
 /// The lines inside a `@graph` with an update. Its nodes are `n0`, `n1` and so on, and `out` leads outside.
@@ -45,6 +46,12 @@ pub fn nodes(phrases: &mut Phrases, symbolic: bool) -> String {
             let (before, after) = (value(), value());
             text +=
                 &format!(" @field {field} = {before}{};", if updated { format!(" / {after}") } else { String::new() });
+        }
+        if let Some(ty) = phrases.store() {
+            phrases.flow = 0;
+            let value = if symbolic && phrases.chance(40) { "s$n" } else { "$V" };
+            let after = if phrases.chance(if node == written { 30 } else { 2 }) { " / $V" } else { "" };
+            text += &phrases.expand(&format!(" @field s : {ty} = {value}{after};"));
         }
         text += " }\n";
     }
@@ -92,10 +99,12 @@ pub fn written(name: &str, graph: &FlowGraph, facts: &[String]) -> String {
     for node in graph.members.iter() {
         text += &format!("    @node[n{node} : N*] {{ @inflow ZERO;");
         for (field, value) in declarations.structs[0].fields.iter().zip(&graph.heap.nodes[node].fields) {
+            let value = spelt(graph, *value, field.ty);
             text += &format!(" @field {} : {} = {value};", field.name, declarations.type_name(field.ty));
         }
         for (&(flow, _, source), value) in graph.inflow.iter().filter(|(key, _)| key.1 == node) {
             let source = source.map_or(String::new(), |source| format!("[n{source}]"));
+            let value = spelt(graph, *value, declarations.flows[flow].ty());
             text += &format!(" @inflow{}{source} ({value});", declarations.flows[flow].selector());
         }
         text += " }\n";
@@ -104,6 +113,13 @@ pub fn written(name: &str, graph: &FlowGraph, facts: &[String]) -> String {
     let constraints: String =
         graph.heap.all().iter().filter(outside).map(|node| format!("    @constraint n{node} != NULL;\n")).collect();
     text + &constraints + &assertions(facts) + "}\n"
+}
+
+fn spelt(graph: &FlowGraph, value: Value, ty: Type) -> String {
+    match (value, ty) {
+        (Value::Number(member), Type::Enum(_)) => graph.heap.declarations.spell(member, ty),
+        _ => value.to_string(),
+    }
 }
 
 pub fn assertions(facts: &[String]) -> String {
@@ -115,7 +131,8 @@ pub fn flow_facts(graph: &FlowGraph, old: bool) -> Vec<String> {
     let of_flow = |flow| {
         let (values, selector) = (graph.flow(flow), graph.heap.declarations.flows[flow].selector());
         let wrapper = if old { "old" } else { "" };
-        graph.members.iter().map(move |node| format!("{wrapper}(n{node}->_flow{selector}) == {}", values[node]))
+        let value = move |node: usize| spelt(graph, values[node], graph.heap.declarations.flows[flow].ty());
+        graph.members.iter().map(move |node| format!("{wrapper}(n{node}->_flow{selector}) == {}", value(node)))
     };
     graph.flows().flat_map(of_flow).collect()
 }

@@ -1,7 +1,7 @@
 //! Flow graphs, restriction, composition and transfer failure, by their definitions.
 
 use crate::program::{Declarations, FlowId, Graph};
-use crate::run::{Heap, Monoid, Nodes, Value, View};
+use crate::run::{Heap, Keys, MAX, MIN, Monoid, Multiset, Nodes, Value, View};
 use std::collections::BTreeMap;
 
 /// The inflows that one transfer failure may try.
@@ -44,7 +44,7 @@ impl<'p> FlowGraph<'p> {
         let monoid = self.heap.monoids[flow];
         let mut total = vec![monoid.zero(); self.heap.nodes.len()];
         for (&(_, target, _), &value) in self.inflow.iter().filter(|(key, _)| key.0 == flow) {
-            total[target] = monoid.sum(total[target], value);
+            total[target] = self.heap.sum(flow, total[target], value).unwrap();
         }
         total
     }
@@ -142,7 +142,7 @@ impl<'p> Change<'p> {
             for (flow, monoid) in heap.monoids.iter().enumerate() {
                 let lines = node.inflows.iter().flatten().filter(|line| line.flow == flow);
                 let start = if node.inflows.is_some() { monoid.zero() } else { open(flow) };
-                let sum = lines.fold(start, |sum, line| monoid.sum(sum, value(&line.value)));
+                let sum = lines.fold(start, |sum, line| heap.sum(flow, sum, value(&line.value)).unwrap());
                 before.set_inflow(flow, address, None, sum);
             }
         }
@@ -157,7 +157,7 @@ impl<'p> Change<'p> {
         let mut failure = Nodes::default();
         for flow in part.flows() {
             let real = part.total_inflow(flow);
-            let choices: Vec<Vec<Value>> = real.iter().map(|&bound| at_or_below(old.monoids[flow], bound)).collect();
+            let choices: Vec<Vec<Value>> = real.iter().map(|&bound| at_or_below(old, flow, bound)).collect();
             let count = Some(choices.iter().map(Vec::len).product::<usize>()).filter(|&count| count <= INFLOWS)?;
             for mut index in 0..count {
                 let digit = |values: &Vec<Value>| {
@@ -191,18 +191,47 @@ impl<'p> Change<'p> {
 }
 
 /// Values at or below `bound` in the monoid's order: enough to tell apart generators with small constants.
-/// Generators treat each key on its own, so a set is tried whole or not at all.
-fn at_or_below(monoid: Monoid, bound: Value) -> Vec<Value> {
+/// Generators treat each key on its own, so a set is tried whole or not at all, and a multiset with one cap on all counts.
+fn at_or_below(heap: &Heap, flow: FlowId, bound: Value) -> Vec<Value> {
+    let monoid = heap.monoids[flow];
     let numbers = (0..=6).chain([9, 30]).map(Value::Number);
     let mut values = vec![monoid.zero(), bound];
     match monoid {
         Monoid::Keyset | Monoid::Reach => {}
         Monoid::Count | Monoid::Max => values.extend(numbers.filter(|&number| number < bound)),
         Monoid::Distance => values.extend(numbers.filter(|&number| number > bound)),
+        Monoid::Multiset => values.extend(numbers.map(|cap| {
+            let entries =
+                bound.multiset().unwrap().entries().map(|(key, count)| (key, count.min(cap.number().unwrap())));
+            Value::Multiset(Multiset::of(entries).unwrap())
+        })),
+        Monoid::Own => {
+            let is_below = |&low: &Value| members(heap, flow).any(|step| heap.sum(flow, low, step).unwrap() == bound);
+            values.extend(members(heap, flow).filter(is_below));
+        }
     }
     values.sort();
     values.dedup();
     values
+}
+
+/// A value at or above all that a flow takes in a random graph.
+pub fn top(heap: &Heap, flow: FlowId) -> Value {
+    match heap.monoids[flow] {
+        Monoid::Keyset => Value::Keys(Keys::ALL),
+        Monoid::Reach => Value::Truth(true),
+        Monoid::Count | Monoid::Max => Value::Number(MAX),
+        Monoid::Distance => Value::Number(0),
+        Monoid::Multiset => {
+            Value::Multiset(Multiset::of([MIN].into_iter().chain(-1..=6).chain([MAX]).map(|key| (key, MAX))).unwrap())
+        }
+        Monoid::Own => members(heap, flow).reduce(|total, member| heap.sum(flow, total, member).unwrap()).unwrap(),
+    }
+}
+
+/// The values of a flow over a `def @monoid`.
+fn members(heap: &Heap, flow: FlowId) -> impl Iterator<Item = Value> + use<> {
+    (0..heap.declarations.flows[flow].monoid.table().unwrap().size() as i64).map(Value::Number)
 }
 
 fn pairs(sources: Nodes, targets: Nodes) -> impl Iterator<Item = (usize, usize)> {

@@ -29,7 +29,7 @@ struct Writer {
 
 impl Writer {
     fn new(seed: u64, concurrent: bool) -> Self {
-        let mut phrases = Phrases::new(seed);
+        let mut phrases = Phrases::with_any_flow(seed);
         vocabulary(&mut phrases);
         let two_structs = phrases.chance(20);
         let (lines, callees, owned, earlier) = Default::default();
@@ -46,7 +46,11 @@ impl Writer {
     }
 
     fn file(&mut self) {
-        let fields = "data_t key; nat w; bool on; nat tag; thread_t lock; N* a;";
+        let store = self.phrases.store().map(|ty| format!(" {ty} s;"));
+        if store.is_some() {
+            stored_flows(&mut self.phrases);
+        }
+        let fields = format!("data_t key; nat w; bool on; nat tag; thread_t lock; N* a;{}", store.unwrap_or_default());
         // Two edges a node make the solver's questions much harder, so most programs have one.
         let mut edges = vec![("N", "a")];
         edges.extend(self.phrases.chance(25).then_some(("N", "b")));
@@ -259,6 +263,23 @@ impl Writer {
 
 fn owns(clause: &str) -> bool {
     clause.contains("Obj(") || clause.contains("Fresh(")
+}
+
+/// Phrases about the field `s`, which holds a value of the first flow.
+fn stored_flows(phrases: &mut Phrases) {
+    phrases.extend('C', "$O->$s $R $O->s | $O->$s $R $V");
+    phrases.extend('A', "$O->$s $R $F | $O->$s $= ZERO");
+    phrases.extend('B', "CAS($O->$s, $V, $V)");
+    phrases.extend('D', "$O->$s $R old($O->s) | old($O->$s) $R $O->s");
+    phrases.extend('S', "$O->$s = $V; | $O->$s = $O->s; | c = CAS($O->$s, $O->s, $V);");
+    phrases.extend('I', "x->$s $R x->_flow# | x->$s $R $V");
+    phrases.extend('Y', "old(x->$s) $R x->s | x->$s == old(x->s)");
+    if phrases.monoids[0] == Monoid::Multiset {
+        phrases.extend('K', "max($O->s)");
+        phrases.extend('C', "$K in $O->s | $O->s $= 0");
+        phrases.extend('A', "max($O->$s) $< max($F) | max($O->s) in $O->s | $O->$s + $V \\ $V $R $F");
+        phrases.extend('S', "$O->s = $O->s + {$K}; | $O->s = $O->s \\ {$K}; | $O->s = $O->s & $O->s + {k: $U};");
+    }
 }
 
 /// `$O` is a parameter that is owned and `$P` any pointer; each function defines them.

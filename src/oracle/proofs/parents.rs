@@ -5,7 +5,7 @@ use super::script::{NODE, Script};
 use crate::run::Monoid;
 
 pub fn program(seed: u64) -> Vec<String> {
-    let mut script = Script::new(seed);
+    let mut script = Script::with_any_flow(seed);
     vocabulary(&mut script);
     script.say(&format!("{NODE} N* G, H;"));
     script.phrases.monoids.truncate(1);
@@ -58,6 +58,8 @@ pub fn root_inflow(script: &mut Script) -> String {
     script.phrases.expand(match script.phrases.monoids[0] {
         Monoid::Keyset => "[MIN, MAX] in @->_flow#",
         Monoid::Reach => "@->_flow#",
+        Monoid::Multiset => "$V in @->_flow#",
+        Monoid::Own => "@->_flow# == $V",
         _ => "@->_flow# == $n",
     })
 }

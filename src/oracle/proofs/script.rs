@@ -16,6 +16,10 @@ impl Script {
         Self { phrases: Phrases::new(seed), lines: Vec::new() }
     }
 
+    pub fn with_any_flow(seed: u64) -> Self {
+        Self { phrases: Phrases::with_any_flow(seed), lines: Vec::new() }
+    }
+
     /// The phrases of a letter, with ` | ` between them.
     pub fn define(&mut self, letter: char, text: &str) {
         self.phrases.define(letter, &text.split(" | ").collect::<Vec<_>>());

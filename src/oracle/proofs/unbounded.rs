@@ -8,7 +8,7 @@ const INIT: &str = "void __init__()\n{ G = malloc; <G->tag, G->key, G->w, G->on>
 
 /// A list that is a search structure, or has one path to each node, or nearly so.
 pub fn runs(seed: u64) -> Vec<String> {
-    let mut script = Script::new(seed);
+    let mut script = Script::with_any_flow(seed);
     vocabulary(&mut script);
     script.say(&format!("{NODE} N* G, H; nat g;"));
     script.say("def @invariant[shared](N* x) { G != NULL }");
@@ -94,7 +94,7 @@ fn unlink(script: &mut Script, index: usize) {
 
 /// Any flows, invariants that a change in one direction keeps, and updates under relations that may fit them.
 pub fn spreads(seed: u64) -> Vec<String> {
-    let mut script = Script::new(seed);
+    let mut script = Script::with_any_flow(seed);
     vocabulary(&mut script);
     script.say(&format!("{NODE} N* G, H; nat g;"));
     let second = script.chance(50);
@@ -143,7 +143,16 @@ const SPREADING: [(&str, &str); 11] = [
 
 /// Among them are relations that a sum, a generator or the limit of a chain breaks.
 fn relation(script: &mut Script, flow: usize) -> String {
+    let table = &script.phrases.tables[flow];
+    let (up, down) = (table.order("old(m)", "m"), table.order("m", "old(m)"));
+    let own = format!("{up} | {down} | {up} | {down} | old(m) $= ZERO ==> m $= ZERO | old(m) == $V ==> m == $V");
     let relations = match script.phrases.monoids[flow] {
+        Monoid::Own => &own,
+        Monoid::Multiset => {
+            "old(m) in m | m in old(m) | old(m) in m | m in old(m) | m \\ {1: INF} == old(m) \\ {1: INF} | m in old(m) + {1} \
+             | old(m) != 0 ==> m != 0 | j in old(m) ==> j in m | max(old(m)) <= max(m) | max(m) <= max(old(m)) \
+             | {1: INF} in m ==> {1: INF} in old(m) | old(m) in m && ({j: INF} in m ==> {j: INF} in old(m))"
+        }
         Monoid::Keyset => {
             "old(m) in m | m in old(m) | old(m) in m | m in old(m) | m \\ [MIN, 3] == old(m) \\ [MIN, 3] \
              | old(m) != 0 ==> m != 0 | j in old(m) ==> j in m | old(m) == 0 ==> m == 0 | m in old(m) + [0, 3]"

@@ -1,6 +1,6 @@
 //! Counterexamples as text.
 
-use crate::logic::{Example, MAX, MIN, Solver, Term, Undecided};
+use crate::logic::{Example, MAX, MIN, Multiset, Solver, Term, Undecided};
 use crate::program::{Declarations, Printer, Type};
 use crate::proof::state::evaluate::this_thread;
 
@@ -70,6 +70,12 @@ impl<'a> Concrete<'a> {
                 let place = if self.example.prefer(null)? { Some("NULL".to_owned()) } else { self.place(term, ty)? };
                 place.unwrap_or_else(|| "another node".to_owned())
             }
+            Type::Multiset => match self.example.multiset(term)? {
+                Multiset::Few(entries) => {
+                    Printer::multiset(entries.into_iter().map(|[key, count]| (Printer::number(key, Type::Data), count)))
+                }
+                Multiset::Many => "a multiset of many keys".to_owned(),
+            },
             Type::Keys => runs(&self.example.set(term, &self.cuts)?),
         })
     }

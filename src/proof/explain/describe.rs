@@ -4,7 +4,7 @@
 
 use super::names::Binding;
 use crate::logic::{Model, Node, Solver, Sort, Term, Undecided};
-use crate::program::{Declarations, Type};
+use crate::program::{Declarations, Printer, Type};
 use crate::proof::state::evaluate::this_thread;
 use crate::proof::state::heap;
 use std::rc::Rc;
@@ -153,9 +153,51 @@ impl<'a> Describer<'a> {
             Type::Thread => &[(Term::NULL, "UNLOCKED"), (this, "SELF")],
             Type::Pointer(_) | Type::Null => &[(Term::NULL, "NULL")],
             Type::Keys => return None,
+            Type::Multiset => return self.listed(term),
             _ => return self.number(term).map(|value| self.declarations.spell(value, ty)),
         };
         options.iter().find(|(value, _)| self.same(term, *value)).map(|(_, text)| (*text).to_owned())
+    }
+
+    /// A multiset as `{1, 4: 2}`, if it holds only some of the numbers that it is built from, each a known number of times.
+    fn listed(&mut self, multiset: Term) -> Option<String> {
+        if self.same(multiset, Term::ZERO) {
+            return Some("0".to_owned());
+        }
+        let mut bounds = self.solver.terms.bounds(&[multiset]);
+        bounds.extend(self.known_bounds());
+        let mut keys: Vec<i64> = bounds.into_iter().take(MOST_BOUNDS).filter_map(|it| self.number(it)).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        let (mut entries, mut listed) = (Vec::new(), Term::ZERO);
+        for key in keys {
+            let terms = &mut self.solver.terms;
+            let number = terms.number(key);
+            let is_key = terms.equal(Term::KEY, number);
+            let count = self.find_at_key(&[is_key]).ok()??.value(&self.solver.terms, multiset);
+            if count != 0 {
+                let count_term = self.solver.terms.number(count);
+                listed = self.solver.terms.ite(is_key, count_term, listed);
+                entries.push((Printer::number(key, Type::Data), count));
+            }
+        }
+        (!entries.is_empty() && self.same(multiset, listed)).then(|| Printer::multiset(entries))
+    }
+
+    /// A multiset that is no sum, in the words of its own operators.
+    fn multiset(&mut self, term: Term, depth: usize) -> Option<String> {
+        if let Some([key, count]) = self.solver.terms.as_copies(term) {
+            let (key, count) = (self.spelt(key, Type::Data, depth)?, self.spelt(count, Type::Amount, depth)?);
+            return Some(if count == "1" { format!("{{{key}}}") } else { format!("{{{}: {count}}}", enclosed(&key)) });
+        }
+        let (a, sign, b) = match self.solver.terms.node(term) {
+            Node::Deduct(a, b) => (a, '\\', b),
+            Node::Ite(condition, a, b) if self.solver.terms.at_most(a, b) == condition => (a, '&', b),
+            _ => return None,
+        };
+        let (a, b) = (self.spelt(a, Type::Multiset, depth)?, self.spelt(b, Type::Multiset, depth)?);
+        let b = if b.contains(" + ") { format!("({b})") } else { enclosed(&b) };
+        Some(format!("{} {sign} {b}", enclosed(&a)))
     }
 
     fn equal_name(&mut self, term: Term, ty: Type) -> Option<String> {
@@ -163,7 +205,10 @@ impl<'a> Describer<'a> {
         let value = model.value(&self.solver.terms, term);
         let index = (0..self.names.len()).find(|&index| {
             let (named, named_type) = (self.names[index].0, self.names[index].1);
-            named_type.join(ty).is_some() && model.value(&self.solver.terms, named) == value && self.same(named, term)
+            // A model that sets multisets aside says nothing of their values.
+            named_type.join(ty).is_some()
+                && (ty == Type::Multiset || model.value(&self.solver.terms, named) == value)
+                && self.same(named, term)
         });
         index.map(|index| self.names[index].2.clone())
     }
@@ -177,6 +222,23 @@ impl<'a> Describer<'a> {
             && let Some(value) = self.decided(condition)
         {
             return self.spelt(if value { a } else { b }.negate_if(term.is_negated()), ty, depth);
+        }
+        match node {
+            // The sum of a table is a choice between members by conditions that no reader wants to see.
+            Node::Ite(condition, ..)
+                if matches!(ty, Type::Enum(_)) && self.names.iter().all(|name| name.0 != condition) =>
+            {
+                return None;
+            }
+            Node::Deduct(..) => return self.multiset(term, depth + 1),
+            Node::Ite(condition, ..) if self.solver.terms.has_key(condition) => return self.multiset(term, depth + 1),
+            Node::AtMost(..) if self.solver.terms.has_key(term) => return None,
+            Node::Highest(_) => {
+                let mut multisets = self.names.iter().filter(|name| name.1 == Type::Multiset);
+                let name = multisets.find(|name| self.solver.terms.highest(name.0) == term)?;
+                return Some(format!("max({})", name.2));
+            }
+            _ => {}
         }
         let negated = term.is_negated();
         if let Some(name) = self.names.iter().find(|name| negated && name.0 == !term) {
@@ -198,7 +260,9 @@ impl<'a> Describer<'a> {
             Node::Add(a, b) => match pair(a, b, ty)? {
                 (zero, other) | (other, zero) if zero == "0" => other,
                 (a, b) | (b, a) if a.parse::<i64>().is_ok_and(|it| it < 0) => format!("{} - {}", enclosed(&b), &a[1..]),
-                (a, b) if a.parse::<i64>().is_ok() => format!("{} + {a}", enclosed(&b)),
+                (a, b) if a.parse::<i64>().is_ok() || a.starts_with('{') && !b.starts_with('{') => {
+                    format!("{} + {a}", enclosed(&b))
+                }
                 (a, b) => format!("{} + {}", enclosed(&a), enclosed(&b)),
             },
             Node::Remainder(a, modulus) => format!("{} % {modulus}", operand(&self.spelt(a, Type::Data, depth + 1)?)),
@@ -326,6 +390,17 @@ impl<'a> Describer<'a> {
         Some((part, literals.into_iter().map(|(_, test, holds)| (test, holds)).collect()))
     }
 
+    fn known_bounds(&mut self) -> &[Term] {
+        self.known_bounds.get_or_insert_with(|| {
+            let mut bodies = Vec::new();
+            self.solver.terms.walk(self.solver.facts(), |_, node| {
+                bodies.extend(if let Node::Forall(body) = node { Some(body) } else { None });
+                !matches!(node, Node::Forall(_))
+            });
+            self.solver.terms.bounds(&bodies)
+        })
+    }
+
     /// The tests that may tell the keys of `set`, those first that are best left out.
     fn tests(&mut self, set: Term, sources: &[(Term, String)]) -> Vec<(Term, Test)> {
         let terms = &self.solver.terms;
@@ -337,15 +412,8 @@ impl<'a> Describer<'a> {
             conditions.extend((atom && terms.sort(term) == Sort::Bool).then_some(term));
             !atom && terms.sort(term) == Sort::Bool
         });
-        let known = self.known_bounds.get_or_insert_with(|| {
-            let mut bodies = Vec::new();
-            terms.walk(self.solver.facts(), |_, node| {
-                bodies.extend(if let Node::Forall(body) = node { Some(body) } else { None });
-                !matches!(node, Node::Forall(_))
-            });
-            terms.bounds(&bodies)
-        });
         let own = terms.bounds(&[set]);
+        let known = self.known_bounds();
         let foreign = known.iter().filter(|bound| !own.contains(bound) && sources.is_empty());
         let mut bounds: Vec<Term> =
             own.iter().chain(foreign).copied().take(MOST_BOUNDS).chain([Term::MIN, Term::MAX]).collect();

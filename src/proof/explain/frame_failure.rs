@@ -60,6 +60,9 @@ impl Witness {
             let (key, gained) = (concrete.value(Term::KEY, Type::Data)?, concrete.example.prefer(self.sent[1])?);
             format!("`{from}` {} sends key {key} to `{to}`", if gained { "now" } else { "no longer" })
         } else {
+            if flow.ty() == Type::Multiset {
+                concrete.value(Term::KEY, Type::Data)?;
+            }
             let (before, after) = (concrete.value(self.sent[0], flow.ty())?, concrete.value(self.sent[1], flow.ty())?);
             format!("`{from}` sent `{to}` {before}, and now sends {after}")
         };
@@ -197,6 +200,6 @@ fn symbolic_label(
         describer.flow(sent, flow.ty(), &inflows).filter(|text| text.len() <= LONGEST && !text.contains('?'))
     });
     let [before, after] =
-        [before?, after?].map(|text| if text == "0" && flow.ty() == Type::Keys { "nothing".to_owned() } else { text });
+        [before?, after?].map(|text| if text == "0" && flow.ty().holds_keys() { "nothing".to_owned() } else { text });
     Some(format!("`{from}` sent `{to}` {before}, and now sends {after}"))
 }

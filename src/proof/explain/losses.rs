@@ -83,7 +83,7 @@ pub fn blame_global(view: &mut View<'_>, losses: &[Loss], failure: Term, mut err
         let mut kept = given;
         let culprit = losses.iter().filter(|loss| !loss.described.contains(&id)).find(|loss| {
             let terms = &mut view.solver.terms;
-            let same = terms.equal(loss.before.globals[id], loss.after.globals[id]);
+            let same = terms.identical(loss.before.globals[id], loss.after.globals[id]);
             let same = terms.implies(loss.after.path, same);
             kept = terms.and(kept, same);
             view.solver.allows(kept, failure) == Ok(false)

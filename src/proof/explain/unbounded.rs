@@ -53,8 +53,13 @@ fn name(view: &mut View<'_>, (pointer, ty): Pointer) -> String {
 }
 
 pub fn broken_spread(view: &mut View<'_>, at: Span, flow: FlowId, condition: SpreadCondition) -> Diagnostic {
-    let (declarations, law) =
-        (view.declarations, "the usual relations are `old(m) in m`, `old(m) ==> m`, `old(m) <= m` and their reverses");
+    let declarations = view.declarations;
+    let law = match declarations.flows[flow].ty() {
+        Type::Enum(_) => {
+            "the usual relations are the order of the monoid and its reverse; `<=` is the order of the enum"
+        }
+        _ => "the usual relations are `old(m) in m`, `old(m) ==> m`, `old(m) <= m` and their reverses",
+    };
     let (message, help) = match condition {
         SpreadCondition::Reflexive => (
             "this relation is not reflexive, but some nodes keep their flow".to_owned(),
@@ -69,6 +74,10 @@ pub fn broken_spread(view: &mut View<'_>, at: Span, flow: FlowId, condition: Spr
                 declarations.structs[ty].fields[field].name
             ),
             law,
+        ),
+        SpreadCondition::ClosedUnderLimits if declarations.flows[flow].ty() == Type::Multiset => (
+            "this relation is not known to be closed under limits: a cycle may pump a count to `INF`".to_owned(),
+            "use `in`, `==` and `<=` between sides that grow with `m`, and deny them only of `0` or `{…}`",
         ),
         SpreadCondition::ClosedUnderLimits => {
             ("this relation is not closed under limits: a cycle may pump one of the two flows to `INF`".to_owned(), law)

@@ -2,8 +2,9 @@
 
 use crate::program::{Declarations, Expr, ExprKind, Operator, Type};
 
-/// Numbers that are compared pairwise.
+/// Numbers and multisets that are compared pairwise.
 const MOST_NUMBERS: usize = 16;
+const MOST_MULTISETS: usize = 6;
 /// Members of an enum that a value is compared with.
 const MOST_MEMBERS: u32 = 8;
 
@@ -52,7 +53,7 @@ impl Vocabulary {
                 Type::Bool => strong.extend([value.clone(), value.clone().negated()]),
                 Type::Thread => strong
                     .extend([ExprKind::ThisThread, ExprKind::Null].map(|it| compare_with(value, Operator::Equal, it))),
-                Type::Keys => {
+                Type::Keys | Type::Multiset => {
                     let keys = self.names.iter().filter(|key| key.ty == Type::Data);
                     strong.extend(keys.map(|key| compare(key, Operator::Member, value)));
                     strong.push(compare_with(value, Operator::Equal, ExprKind::NoKeys));
@@ -81,6 +82,12 @@ impl Vocabulary {
             weak.extend(
                 fields.iter().filter(|field| field.ty == Type::Bool).map(|field| compare(flag, Operator::Equal, field)),
             );
+        }
+        let multisets = fields.iter().chain(&self.names).chain(&flows).filter(|it| it.ty == Type::Multiset);
+        let multisets: Vec<&Expr> = multisets.take(MOST_MULTISETS).collect();
+        for (a, b) in multisets.iter().enumerate().flat_map(|(at, a)| multisets[at + 1..].iter().map(move |b| (a, b))) {
+            strong.push(compare(a, Operator::Equal, b));
+            weak.extend([compare(a, Operator::Subset, b), compare(b, Operator::Subset, a)]);
         }
         let numbers = fields.iter().chain(&self.names).chain(&flows).chain(&self.literals);
         let numbers: Vec<&Expr> = numbers.filter(|it| it.ty.is_number()).take(MOST_NUMBERS).collect();

@@ -150,7 +150,7 @@ fn candidates(declarations: &Declarations, owner: StructId, wide_locks: &[Expr])
     effects.extend(flags.iter().cloned().map(stays));
     for flow in flows(declarations, &node) {
         effects.push(compare(&flow, Operator::Equal, &flow.clone().old()));
-        if flow.ty == Type::Keys {
+        if flow.ty.holds_keys() {
             effects.push(compare(&flow.clone().old(), Operator::Subset, &flow));
             effects.extend(
                 [Operator::Unequal, Operator::Equal].map(|it| stays(compare_with(&flow, it, ExprKind::NoKeys))),
@@ -164,6 +164,9 @@ fn candidates(declarations: &Declarations, owner: StructId, wide_locks: &[Expr])
                     .old()
                     .test(Operator::Implies, compare(field, Operator::Equal, &field.clone().old())),
             );
+        } else if field.ty == Type::Multiset {
+            let old = field.clone().old();
+            effects.extend([compare(&old, Operator::Subset, field), compare(field, Operator::Subset, &old)]);
         } else if field.ty.is_number() {
             effects.extend([Operator::AtLeast, Operator::AtMost].map(|it| compare(field, it, &field.clone().old())));
         }

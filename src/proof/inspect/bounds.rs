@@ -151,6 +151,25 @@ pub fn of_set(inquiry: &mut Inquiry<'_>, set: Term, landmarks: &[Landmark]) -> V
     Value { bounds, ..Value::default() }
 }
 
+/// Which of the named keys a `multiset` holds and lacks, and else whether it holds any.
+pub fn of_multiset(inquiry: &mut Inquiry<'_>, multiset: Term, landmarks: &[Landmark]) -> Value {
+    let keys: Vec<&Landmark> = landmarks.iter().filter(|it| it.ty.fits(Type::Data)).collect();
+    let terms = &mut inquiry.solver.terms;
+    let support = terms.support(multiset);
+    let claims: Vec<Term> = keys.iter().map(|key| terms.contains(support, key.term)).flat_map(|it| [it, !it]).collect();
+    let mut bounds = Vec::new();
+    for (key, known) in keys.iter().zip(inquiry.known(&claims).chunks(2)) {
+        let has = Bound::Has(key.variable.clone().unwrap_or_else(|| key.text.clone()));
+        bounds.extend(Some(has).filter(|has| known[0] && !bounds.contains(has)));
+        bounds.extend(key.variable.clone().filter(|_| known[1]).map(Bound::Lacks));
+    }
+    if !bounds.iter().any(|it| matches!(it, Bound::Has(_))) && inquiry.knows_some(support) {
+        bounds.insert(0, Bound::Relation('≠', "0".to_owned()));
+    }
+    bounds.truncate(MOST_BOUNDS);
+    Value { bounds, ..Value::default() }
+}
+
 /// What is proved of a set at one landmark.
 #[derive(Clone, Copy)]
 struct Standing<'a> {

@@ -196,7 +196,7 @@ impl<'x, 'a> Painter<'x, 'a> {
 
     /// The flow. If it all comes from known senders, it may be told by their flows.
     fn flow(&mut self, id: FlowId, inflow: &Inflow) -> Value {
-        let (term, monoid) = (self.node().flow[id], self.stage.declarations.flows[id].monoid);
+        let (term, monoid) = (self.node().flow[id], &self.stage.declarations.flows[id].monoid);
         self.tell(Subject::Flow(id), term, |this| {
             let is_all = !inflow.senders.contains(&this.index) && this.inquiry.same(inflow.others, monoid.zero());
             this.relative(id, term, if is_all { &inflow.senders } else { &[] }, |this, flows| {
@@ -209,7 +209,7 @@ impl<'x, 'a> Painter<'x, 'a> {
 
     /// What the entry `from` sends this node if it has the `flow`.
     fn sends(&mut self, from: usize, id: FlowId, flow: Term) -> Term {
-        let monoid = self.stage.declarations.flows[id].monoid;
+        let monoid = &self.stage.declarations.flows[id].monoid;
         self.links(from, id).into_iter().fold(monoid.zero(), |total, (generator, leads)| {
             let known = self.inquiry.known(&[leads, !leads]);
             let (leads, terms) =
@@ -243,7 +243,7 @@ impl<'x, 'a> Painter<'x, 'a> {
         let rest: Vec<usize> = (0..nodes.len()).filter(|it| !senders.contains(it)).collect();
         let mut ordered = self.heap.clone();
         ordered.reorder(&senders);
-        let (monoid, primary) = (declarations.flows[id].monoid, ordered.primary(&mut self.inquiry.solver.terms));
+        let (monoid, primary) = (&declarations.flows[id].monoid, ordered.primary(&mut self.inquiry.solver.terms));
         let (mut others, mut possible_senders) = (self.node().inflow[id], Vec::new());
         for (&from, &counts) in rest.iter().zip(&primary[senders.len()..]) {
             for (generator, leads) in self.links(from, id) {

@@ -144,7 +144,7 @@ fn conjuncts(
     let mut simple =
         Vocabulary { names: names.clone(), nodes: nodes.clone(), literals: Vec::new() }.facts(declarations);
     let is_told = |part: &Expr| sets.iter().any(|(flow, _)| proof.printer().expr(part) == *flow);
-    simple.retain(|fact| !fact.children().iter().any(|part| part.ty == Type::Keys && is_told(part)));
+    simple.retain(|fact| !fact.children().iter().any(|part| part.ty.holds_keys() && is_told(part)));
     // Their facts come first, so that those are the ones that stay.
     let uses = true_uses(proof, state, others, &names, &reads_elsewhere);
     assertion.conjuncts.extend(uses.iter().flat_map(|it| &it.body.conjuncts).filter(|it| is_fact(it)).cloned());
@@ -269,6 +269,8 @@ fn known_values(
             facts.extend(
                 describer.number(*value).map(|number| compare_with(expr, Operator::Equal, ExprKind::Number(number))),
             );
+        } else if expr.ty == Type::Multiset {
+            sets.extend(describer.constant(*value, expr.ty).filter(|it| it != "0").map(|it| (text.clone(), it)));
         } else if expr.ty == Type::Keys {
             sets.extend(
                 describer

@@ -152,7 +152,7 @@ impl<'a> Wording<'a> {
         let mut value = self.bounded(inquiry, term, flow.ty());
         if value.exact.is_none() {
             value.exact = self.expression(inquiry, term, flow.ty(), &[]);
-            value.bounds.retain(|it| value.exact.is_none() || flow.ty() != Type::Keys || matches!(it, Bound::Has(_)));
+            value.bounds.retain(|it| value.exact.is_none() || !flow.ty().holds_keys() || matches!(it, Bound::Has(_)));
         }
         if let (None, Some((term, sources))) = (&value.exact, relative) {
             value.exact = self.expression(inquiry, term, flow.ty(), sources);
@@ -175,6 +175,10 @@ impl<'a> Wording<'a> {
     fn bounded(&self, inquiry: &mut Inquiry<'_>, term: Term, ty: Type) -> Value {
         match ty {
             Type::Keys => bounds::of_set(inquiry, term, &self.landmarks),
+            Type::Multiset => match self.describer(inquiry, "").constant(term, ty) {
+                Some(constant) => Value::exactly(constant),
+                None => bounds::of_multiset(inquiry, term, &self.landmarks),
+            },
             _ if !ty.is_number() => bounds::of_reference(inquiry, self.declarations, term, ty),
             _ => match self.describer(inquiry, "").constant(term, ty) {
                 Some(constant) => Value::exactly(constant),

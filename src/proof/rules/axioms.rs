@@ -67,7 +67,7 @@ impl Axioms {
         for (owner, field) in rely.iter().filter_map(|rely| Some((rely.owner, unchanging_field(rely)?))) {
             constant[owner][field] = true;
         }
-        let monoids: Vec<Monoid> = declarations.flows.iter().map(|flow| flow.monoid).collect();
+        let monoids: Vec<&Monoid> = declarations.flows.iter().map(|flow| &flow.monoid).collect();
         let fields =
             declarations.generators.iter().map(|it| declarations.structs[it.owner].fields[it.field].name.as_str());
         let objection = method.objection(&monoids, fields.zip(laws.iter().copied()));
@@ -103,7 +103,7 @@ pub fn laws(declarations: &Declarations, generator: &Generator, wanted: &[Law], 
     let address = solver.terms.fresh_reference();
     let node = Node::any(&mut solver.terms, declarations, (address, generator.owner));
     let function = edge_function(&mut solver.terms, generator, &node);
-    Laws::prove(&mut solver, declarations.flows[generator.flow].monoid, &function, wanted)
+    Laws::prove(&mut solver, &declarations.flows[generator.flow].monoid, &function, wanted)
 }
 
 /// The field `f`, if the conjunct is `x->f == old(x->f)`.

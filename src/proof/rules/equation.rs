@@ -40,7 +40,7 @@ pub fn relate_parts(cx: &mut Reasoner<'_>, state: &mut State, parts: &[Part]) {
     let wiring = Wiring::inner(cx.terms(), declarations, &state.heap);
     let primary = state.heap.primary(cx.terms());
     for (flow, declared) in declarations.flows.iter().enumerate() {
-        let monoid = declared.monoid;
+        let monoid = &declared.monoid;
         let graph = wiring.graph(cx.terms(), declarations, &state.heap.nodes, flow);
         for (index, &part) in parts.iter().enumerate() {
             let terms = cx.terms();

@@ -214,7 +214,7 @@ fn cas<'a>(
     let succeeds = proof.terms().fresh_bool();
     let failed = state.split(proof.terms(), succeeds);
     for (found, expected) in found.into_iter().zip(expected) {
-        let matches = proof.terms().equal(found, expected);
+        let matches = proof.terms().identical(found, expected);
         proof.assume(state, matches);
     }
     assign(proof, state, &targets, &values, sources);

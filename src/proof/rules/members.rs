@@ -70,8 +70,8 @@ pub fn summarise(cx: &mut Reasoner<'_>, state: &State, run: &Run, first: &Node, 
             if generator.field != run.field {
                 is_sent(cx, declared.monoid.zero(), null).then_some(())?;
             } else if !is_sent(cx, value, Term::FALSE) {
-                let kept = function.apply(cx.terms(), declared.monoid.top());
-                let filtered = if declared.ty() == Type::Keys { cx.terms().and(value, kept) } else { return None };
+                let kept = (declared.ty() == Type::Keys).then(|| function.apply(cx.terms(), Term::TRUE))?;
+                let filtered = cx.terms().and(value, kept);
                 filter = Some(is_sent(cx, filtered, Term::FALSE).then_some(generator)?);
             }
         }

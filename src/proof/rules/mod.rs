@@ -3,6 +3,7 @@
 //! A rule assumes facts, raises obligations and tells an [`events::Observer`] what it does. It builds no message.
 
 pub mod access;
+mod admissible;
 mod allocate;
 mod assign;
 pub mod axioms;
@@ -20,6 +21,7 @@ pub mod expansion;
 mod footprint;
 pub mod frame;
 pub mod function;
+pub mod generators;
 pub mod hindsight;
 mod init;
 mod inline;

@@ -40,7 +40,7 @@ pub fn outsider(cx: &mut Reasoner<'_>, state: &State, ty: StructId) -> Node {
 
 /// What `from` sends `to`.
 pub fn sends(terms: &mut Terms, declarations: &Declarations, flow: FlowId, from: &Node, to: &Node) -> Term {
-    let monoid = declarations.flows[flow].monoid;
+    let monoid = &declarations.flows[flow].monoid;
     let fields = from.pointers(declarations).filter(|it| it.2 == to.ty);
     let mut total = monoid.zero();
     for (field, pointer, _) in fields {

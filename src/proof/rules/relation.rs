@@ -2,12 +2,13 @@
 //! each step of the iteration to its limit.
 
 use super::access::{Reading, demand_accesses};
+use super::admissible::is_admissible;
 use super::context::Proof;
 use super::demand::demand;
 use super::quantify::schema;
 use crate::flow::Convergence;
 use crate::logic::{Sort, Term, Terms};
-use crate::program::Spread;
+use crate::program::{Expr, Spread, Type};
 use crate::proof::prover::{Access, Duty, SpreadCondition};
 use crate::proof::state::epoch::Spreading;
 use crate::proof::state::evaluate::unknown;
@@ -42,7 +43,12 @@ pub fn lawful(proof: &mut Proof<'_>, state: &mut State, spread: &Spread) -> Spre
         ));
     }
     // Only growing numbers have chains that never end. If both sides grow for ever, the limits are equal.
-    if matches!(declared.monoid.convergence(), Convergence::Growing { .. }) {
+    let grows = matches!(declared.monoid.convergence(), Convergence::Growing { .. });
+    let counts_it = |part: &Expr| part.ty == Type::Multiset && part.mentions(variable);
+    if spread.relation.find(&counts_it).is_some() {
+        let is_closed = declared.ty() == Type::Multiset && is_admissible(&spread.relation, variable);
+        laws.push((SpreadCondition::ClosedUnderLimits, Term::truth(is_closed || !grows)));
+    } else if grows {
         for side in 0..2 {
             let mut limit = a;
             limit[side] = Term::MAX;

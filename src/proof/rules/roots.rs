@@ -49,14 +49,20 @@ pub fn root_inflow(
     node: &Node,
     flow: FlowId,
 ) -> Term {
-    let monoid = declarations.flows[flow].monoid;
-    let mut fed = monoid.zero();
+    let monoid = &declarations.flows[flow].monoid;
+    let (mut fed, is_multiset) = (monoid.zero(), declarations.flows[flow].ty() == Type::Multiset);
     for (root, value) in roots.iter().filter(|(root, _)| root.flow == flow) {
         let Type::Pointer(ty) = declarations.globals[root.global].ty else { continue };
-        let value = if root.is_key { terms.interval([*value; 2], [true, true]) } else { *value };
-        let (at, more) = (node.is_at(terms, globals[root.global], ty), monoid.sum(terms, fed, value));
+        let one = terms.number(1);
+        let value = match root.is_key {
+            true if is_multiset => terms.copies(*value, one),
+            true => terms.interval([*value; 2], [true, true]),
+            false => *value,
+        };
+        let at = node.is_at(terms, globals[root.global], ty);
+        let more = if is_multiset { terms.max(fed, value) } else { monoid.sum(terms, fed, value) };
         // Two conjuncts that say the same do not feed a root twice.
-        let enough = if monoid.is_idempotent() { Term::FALSE } else { monoid.below(terms, value, fed) };
+        let enough = if monoid.is_idempotent() || is_multiset { Term::FALSE } else { monoid.below(terms, value, fed) };
         let feeds = terms.and(at, !enough);
         fed = terms.ite(feeds, more, fed);
     }
@@ -84,7 +90,7 @@ pub fn assume_senders(cx: &mut Reasoner<'_>, state: &State) {
     }
     let roots = roots(cx, &state.globals);
     for (flow, declared) in declarations.flows.iter().enumerate().filter(|(flow, _)| axioms.strict[*flow]) {
-        let monoid = declared.monoid;
+        let monoid = &declared.monoid;
         for node in state.heap.nodes.iter().filter(|node| node.fresh != Term::TRUE) {
             let (root, inflow) =
                 (root_inflow(cx.terms(), declarations, &roots, &state.globals, node, flow), node.inflow[flow]);

@@ -127,7 +127,7 @@ fn outflows(
 ) -> Result<Vec<Outflow>, Undecided> {
     let (declarations, given, flow) = (proof.declarations, proof.given(state), spread.flow);
     let (heap, after, monoid) =
-        (&state.heap, state.heap.written(proof.terms(), writes), declarations.flows[flow].monoid);
+        (&state.heap, state.heap.written(proof.terms(), writes), &declarations.flows[flow].monoid);
     let cut = survey(proof.ask(), declarations, given, heap, Some(&after))?.loose;
     let mut wirings = [heap, &after].map(|heap| Wiring::of(proof.terms(), declarations, heap, |it| !cut.contains(&it)));
     prune(proof.ask(), given, &mut wirings)?;

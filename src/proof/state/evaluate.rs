@@ -48,6 +48,7 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
         ExprKind::Truth(value) => Term::truth(*value),
         ExprKind::Number(value) => world.terms().number(*value),
         ExprKind::Null => Term::NULL,
+        ExprKind::NoKeys if expr.ty == Type::Multiset => Term::ZERO,
         ExprKind::NoKeys => Term::FALSE,
         ExprKind::ThisThread => world.this_thread(),
         ExprKind::Variable(id) => world.variable(*id),
@@ -74,6 +75,10 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
             let pointer = evaluate(world, inner, guard);
             world.shared(inner.ty, pointer)
         }
+        ExprKind::Highest(inner) => {
+            let multiset = evaluate(world, inner, guard);
+            world.terms().highest(multiset)
+        }
         ExprKind::Contents => world.contents(expr, guard),
         ExprKind::Once(body) => world.once(body, guard),
         ExprKind::Conditional(parts) => {
@@ -94,7 +99,10 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
                 _ => guard,
             };
             let right = evaluate(world, &parts[1], guard);
-            apply(world.terms(), *operator, parts[0].ty, left, right)
+            match parts[1].ty {
+                Type::Multiset => apply_to_multisets(world.terms(), *operator, left, right),
+                _ => apply(world.terms(), *operator, parts[0].ty, left, right),
+            }
         }
     }
 }
@@ -127,7 +135,7 @@ fn apply(terms: &mut Terms, operator: Operator, operands: Type, a: Term, b: Term
         Operator::Implies => terms.implies(a, b),
         Operator::Without => terms.and(a, !b),
         Operator::Equal | Operator::Unequal => {
-            let equal = if operands == Type::Keys { terms.identical(a, b) } else { terms.equal(a, b) };
+            let equal = if operands.holds_keys() { terms.identical(a, b) } else { terms.equal(a, b) };
             equal.negate_if(operator == Operator::Unequal)
         }
         Operator::Less => terms.less(a, b),
@@ -147,6 +155,24 @@ fn apply(terms: &mut Terms, operator: Operator, operands: Type, a: Term, b: Term
         },
         Operator::Min => terms.min(a, b),
         Operator::Max => terms.max(a, b),
+        Operator::Copies => terms.copies(a, b),
+    }
+}
+
+fn apply_to_multisets(terms: &mut Terms, operator: Operator, a: Term, b: Term) -> Term {
+    match operator {
+        Operator::Union => terms.add(a, b),
+        Operator::Meet => terms.min(a, b),
+        Operator::Without => terms.deduct(a, b),
+        Operator::Member => {
+            let keys = terms.support(b);
+            terms.contains(keys, a)
+        }
+        Operator::Subset => {
+            let included = terms.at_most(a, b);
+            terms.forall(included)
+        }
+        _ => apply(terms, operator, Type::Multiset, a, b),
     }
 }
 
@@ -161,6 +187,7 @@ pub fn unknown(terms: &mut Terms, ty: Type) -> Term {
         Type::Enum(it) => terms.fresh_number(Range::Below(it.members.into())),
         Type::Thread | Type::Pointer(_) | Type::Null => terms.fresh_reference(),
         Type::Keys => terms.fresh_set(),
+        Type::Multiset => terms.fresh_multiset(),
     }
 }
 

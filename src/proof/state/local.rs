@@ -18,20 +18,33 @@ struct OneNode<'a> {
     globals: &'a [Term],
     /// Where a read has been an error.
     undefined: Term,
+    /// The key, or the member of a finite monoid for which a generator is worked out.
+    argument: Term,
 }
 
 impl<'a> OneNode<'a> {
     fn new(terms: &'a mut Terms, node: Option<&'a Node>, globals: &'a [Term]) -> Self {
-        Self { terms, node, globals, undefined: Term::FALSE }
+        Self { terms, node, globals, undefined: Term::FALSE, argument: Term::KEY }
+    }
+
+    fn at_member(&mut self, body: &Expr, member: u32) -> Term {
+        self.argument = self.terms.number(member.into());
+        evaluate(self, body, Term::TRUE)
     }
 
     fn function(&mut self, body: &Expr) -> EdgeFunction {
+        let members = if let Type::Enum(ty) = body.ty { ty.members } else { 0 };
         let (operation, parts) = match &body.kind {
             _ if !body.mentions(ARGUMENT) => return EdgeFunction::Constant(evaluate(self, body, Term::TRUE)),
-            ExprKind::Conditional(parts) => {
+            ExprKind::Conditional(parts) if !parts[0].mentions(ARGUMENT) => {
                 let condition = evaluate(self, &parts[0], Term::TRUE);
                 return EdgeFunction::Choose(condition, Box::new([self.function(&parts[1]), self.function(&parts[2])]));
             }
+            ExprKind::Variable(_) => return EdgeFunction::Argument,
+            _ if members > 0 => return EdgeFunction::Table((0..members).map(|it| self.at_member(body, it)).collect()),
+            ExprKind::Binary(Operator::Union, parts) if body.ty == Type::Multiset => (Operation::Add, parts),
+            ExprKind::Binary(Operator::Meet, parts) if body.ty == Type::Multiset => (Operation::Min, parts),
+            ExprKind::Binary(Operator::Without, parts) if body.ty == Type::Multiset => (Operation::Deduct, parts),
             ExprKind::Binary(Operator::Without, parts) => {
                 let kept = EdgeFunction::Constant(!evaluate(self, &parts[1], Term::TRUE));
                 return EdgeFunction::Combine(Operation::And, Box::new([self.function(&parts[0]), kept]));
@@ -41,7 +54,6 @@ impl<'a> OneNode<'a> {
             ExprKind::Binary(Operator::Add, parts) => (Operation::Add, parts),
             ExprKind::Binary(Operator::Min, parts) => (Operation::Min, parts),
             ExprKind::Binary(Operator::Max, parts) => (Operation::Max, parts),
-            ExprKind::Variable(_) => return EdgeFunction::Argument,
             _ => unreachable!("the flow of a generator stands only under monotone operators"),
         };
         EdgeFunction::Combine(operation, Box::new([self.function(&parts[0]), self.function(&parts[1])]))
@@ -54,7 +66,7 @@ impl World for OneNode<'_> {
     }
 
     fn variable(&mut self, id: VariableId) -> Term {
-        if id == ARGUMENT { Term::KEY } else { self.node.map_or(Term::NULL, |node| node.address) }
+        if id == ARGUMENT { self.argument } else { self.node.map_or(Term::NULL, |node| node.address) }
     }
 
     fn global(&mut self, id: GlobalId) -> Term {

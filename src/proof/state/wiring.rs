@@ -120,7 +120,7 @@ impl Wiring {
         });
         let edges = edges.collect();
         Graph {
-            monoid: declarations.flows[flow].monoid,
+            monoid: declarations.flows[flow].monoid.clone(),
             inflow: nodes.iter().map(|node| node.inflow[flow]).collect(),
             edges,
         }

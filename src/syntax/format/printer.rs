@@ -84,13 +84,15 @@ struct Group {
     /// The column of its operands. It is unknown until the first is written.
     operands: Option<usize>,
     tuple: bool,
+    /// In a multiset, the `?`s that have no `:` yet. Any further `:` stands before a count.
+    choices: Option<usize>,
 }
 
 impl Printer<'_> {
     fn token(&mut self, token: Token, place: Place) {
         let text = token.span.text(self.source);
         let group = *self.group();
-        let closes = matches!(token.kind, K::CloseParen | K::CloseBracket)
+        let closes = matches!(token.kind, K::CloseParen | K::CloseBracket | K::CloseMultiset)
             || group.tuple && matches!(token.kind, K::Greater | K::AtLeast);
         let (margin, hang) = match place.line {
             Some(line) => (line.level * INDENT, 0),
@@ -138,6 +140,7 @@ impl Printer<'_> {
             K::Comma | K::Semicolon | K::Arrow | K::Dot | K::ColonColon => false,
             K::OpenParen => !matches!(previous, K::Ident | K::Cas | K::Assume | K::Assert | K::Lock | K::Unlock),
             K::OpenBracket => !matches!(previous, K::AtNode | K::Ident),
+            K::Colon if self.brackets.last().is_some_and(|group| group.choices == Some(0)) => false,
             K::Colon => !matches!(previous, K::AtField | K::AtConstraint),
             K::CloseBrace => previous != K::OpenBrace,
             _ => true,
@@ -147,26 +150,37 @@ impl Printer<'_> {
     /// Updates the open groups for a token that is about to be written at the current column.
     fn track(&mut self, kind: K, Place { line, space }: Place, closes: bool) {
         if line.is_some() {
-            self.statement = Group { margin: self.margin, operands: None, tuple: false };
+            self.statement = Group { margin: self.margin, ..Group::default() };
         }
         let (column, margin) = (self.column, self.margin);
         let group = self.group();
+        if let Some(choices) = &mut group.choices {
+            *choices = (*choices + usize::from(kind == K::Question)).saturating_sub(usize::from(kind == K::Colon));
+        }
         group.operands.get_or_insert(if column > margin + FURTHEST_ALIGNMENT { group.margin + INDENT } else { column });
 
         let after = |kinds: &[K]| self.previous.is_some_and(|previous| kinds.contains(&previous));
         let tuple = kind == K::Less
             && (line.is_some()
                 || after(&[K::Assign, K::AtLeast, K::Return, K::OpenParen, K::Comma, K::Semicolon, K::Inline]));
-        let opens = tuple || matches!(kind, K::OpenParen | K::OpenBracket);
+        let opens = tuple || matches!(kind, K::OpenParen | K::OpenBracket | K::OpenMultiset);
         // The layout sets off the value of an `@inflow`, which may follow a name or a bracket.
         let follows_operand = space.is_none()
-            && matches!(self.previous, Some(K::Ident | K::Number | K::Constant(_) | K::CloseParen | K::CloseBracket));
+            && matches!(
+                self.previous,
+                Some(K::Ident | K::Number | K::Constant(_) | K::CloseParen | K::CloseBracket | K::CloseMultiset)
+            );
         self.binds_next = opens
             || matches!(kind, K::Arrow | K::Dot | K::ColonColon | K::Not | K::Hash)
             || kind == K::Minus && !follows_operand
             || kind == K::Star && after(&[K::Comma]);
         if opens {
-            self.brackets.push(Group { margin, operands: None, tuple });
+            self.brackets.push(Group {
+                margin,
+                operands: None,
+                tuple,
+                choices: (kind == K::OpenMultiset).then_some(0),
+            });
         } else if closes {
             self.brackets.pop();
         } else if let K::AtRequires

@@ -195,3 +195,15 @@ void f(ghost int g, int a) {
     check(&spaced, tidy);
     check(&tidy.replace("N - ", "N-").replace(" -= ", "-=").replace("; i", ";i"), tidy);
 }
+
+#[test]
+fn the_braces_of_a_multiset_are_brackets() {
+    let tidy = "def @monoid Sum(E a, E b) { max(a, b) }
+def @edge[next](N* n, flow_t m) { {n->key} }
+void f(multiset s) @requires s == {1, c ? 2 : 3: INF} { s = s \\ {-1} + {}; }
+@graph {
+    @node[a : N*] { @inflow {1: 2}; @field s : multiset = {} / {1}; }
+}
+";
+    check(&tidy.replace("{1", "{ 1").replace(": INF}", " :INF }").replace("Sum(", "Sum ("), tidy);
+}

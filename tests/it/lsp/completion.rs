@@ -45,13 +45,13 @@ fn variables_are_those_in_scope() {
 
 #[test]
 fn keywords_suit_the_place() {
-    assert_snapshot!(labels("$0"), @"struct, struct …, void, void …, inline, def, def …, enum, enum …, const, const …, ghost, @graph, @graph …, @compose, @compose …, #dialect, #dialect …, Item, Lock, bool, int, nat, data_t, thread_t");
-    assert_snapshot!(labels("def $0"), @"@flow, @flow …, @edge, @edge …, @outflow, @outflow …, @invariant, @invariant …, @invariant[pairwise], @invariant[pairwise] …, @rely, @rely …, @contains, @contains …, Item, Lock, bool, int, nat, data_t, thread_t");
-    assert_snapshot!(labels("def @flow { $0 }"), @"keyset, count, reach, distance, max");
+    assert_snapshot!(labels("$0"), @"struct, struct …, void, void …, inline, def, def …, enum, enum …, const, const …, ghost, @graph, @graph …, @compose, @compose …, #dialect, #dialect …, Item, Lock, bool, int, nat, data_t, thread_t, multiset");
+    assert_snapshot!(labels("def $0"), @"@flow, @flow …, @monoid, @monoid …, @edge, @edge …, @outflow, @outflow …, @invariant, @invariant …, @invariant[pairwise], @invariant[pairwise] …, @rely, @rely …, @contains, @contains …, Item, Lock, bool, int, nat, data_t, thread_t, multiset");
+    assert_snapshot!(labels("def @flow { $0 }"), @"keyset, count, reach, distance, max, multiset");
     assert_snapshot!(labels("def @outflow[$0"), @"next, guard");
-    assert_snapshot!(labels("void f(Item* a, $0"), @"Item, Lock, bool, int, nat, data_t, thread_t");
+    assert_snapshot!(labels("void f(Item* a, $0"), @"Item, Lock, bool, int, nat, data_t, thread_t, multiset");
     assert_snapshot!(labels("void f(Item* a) @requires Obj(a)\n@$0 { }"), @"@requires, @ensures, @writes");
-    assert_snapshot!(labels("void f(Item* a) { $0 }"), @"a, First, find, f, @assert, @update, @update …, @spread, @spread …, @stub, if, if …, else, while, while …, for, for …, do, do …, loop, loop …, choose, choose …, atomic, atomic …, return, break, continue, const, ghost, skip, assume, assert, CAS, __lock__, __unlock__, Item, Lock, bool, int, nat, data_t, thread_t");
+    assert_snapshot!(labels("void f(Item* a) { $0 }"), @"a, First, find, f, @assert, @update, @update …, @spread, @spread …, @stub, if, if …, else, while, while …, for, for …, do, do …, loop, loop …, choose, choose …, atomic, atomic …, return, break, continue, const, ghost, skip, assume, assert, CAS, __lock__, __unlock__, Item, Lock, bool, int, nat, data_t, thread_t, multiset");
     assert_snapshot!(labels("void f() { @$0 }"), @"@assert, @update, @update …, @spread, @spread …, @stub");
     assert_snapshot!(labels("void f() { while (true) @inv$0 { } }"), @"@invariant");
     assert_snapshot!(labels("@graph { $0 }"), @"@node, @node …, @constraint, @assert");
@@ -109,9 +109,19 @@ fn constants_definitions_and_arrays_are_offered() {
     let offered = |marked: &str| check(Feature::Completion, declared, marked);
     assert_snapshot!(offered("void f(P* p, nat i) { p->child[i + 1]->$0 }"), @"child, e");
     assert_snapshot!(offered("void f(P* p) { left(p)->$0 }"), @"child, e");
-    assert_snapshot!(offered("struct Q { $0"), @"P, E, bool, int, nat, data_t, thread_t, ghost");
     assert!(offered("void f() { for (nat i = 0, j = 0; i < $0").starts_with("j, i, N, A, ok, left, forall, CAS"));
+    assert_snapshot!(offered("struct Q { $0"), @"P, E, bool, int, nat, data_t, thread_t, multiset, ghost");
     assert!(offered("void f() { for (nat i = 0;;) { } for (nat j = 0;;) skip; int k = $0").starts_with("k, N"));
     assert!(offered("def All(P* p) { forall(nat i < N: $0").starts_with("i, p, N, A, ok, Whole, left, Obj"));
     assert_snapshot!(offered("const int M = $0"), @"N, A, true, false, MIN, MAX");
+}
+
+#[test]
+fn a_monoid_is_offered_as_a_flow_and_as_a_function() {
+    let declared = "enum E { A, B } def @monoid Sum(E a, E b) { max(a, b) } struct P { multiset bag; } ";
+    let offered = |marked: &str| check(Feature::Completion, declared, marked);
+    assert_snapshot!(offered("def @flow { $0 }"), @"Sum, keyset, count, reach, distance, max, multiset");
+    assert!(offered("def @monoid Other(E x, E y) { $0").starts_with("y, x, A, B, Sum"));
+    assert_snapshot!(offered("void f(P* p) { p->bag = {1, max(p->$0)}; }"), @"bag");
+    assert!(offered("void f(P* p) { int n; p->bag = {1} + {$0}; }").starts_with("n, p"));
 }

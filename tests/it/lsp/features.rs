@@ -162,7 +162,7 @@ fn signature_help_follows_the_arguments() {
     let help = |code: &str| check(Signature, &preamble, &format!("void f(Stage* s) {code}"));
     assert_snapshot!(help("{ step($0"), @"<bool, int> step(‹Stage* 𝒰›, data_t k) @requires Obj(𝒰)");
     assert_snapshot!(help("{ step(s, (min(1, 2) + $0); }"), @"<bool, int> step(Stage* 𝒰, ‹data_t k›) @requires Obj(𝒰)");
-    assert_snapshot!(help("{ step(s, max(1, $0)); }"), @"max(first, ‹second›) The larger of two numbers.");
+    assert_snapshot!(help("{ step(s, max(1, $0)); }"), @"max(first, ‹second›) The larger of two numbers. Of one multiset, the least upper bound of its keys.");
     assert_snapshot!(help("{ CAS(<s->busy, s->next>, <true, $0"), @"CAS(place, ‹expected›, replacement) In one step, writes the place if it holds the expected value. It may fail even then.");
     assert_snapshot!(help("@requires s->next |-> ((1, 2], 3, $0"), @"Stage |-> (keyset _flow, data_t floor, ‹bool busy›, Stage* next) Owns the node, and gives its flow and fields. `_` is anything, and a new name is bound.");
     assert_snapshot!(help("{ step(s, 1); $0 }"), @"nothing");

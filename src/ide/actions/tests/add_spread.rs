@@ -68,3 +68,15 @@ fn an_error_that_the_failure_hid_is_announced() {
     let text = CUT.replace("NULL;", "NULL; @assert n->used;");
     assert_eq!(title(REACH, &text), "> Add @spread(m ==> old(m)), which uncovers another error");
 }
+
+#[test]
+fn a_multiset_or_a_monoid_of_its_own_shrinks() {
+    assert_eq!(title(&REACH.replace("reach", "multiset"), CUT), "> Add @spread(m in old(m))");
+    let own =
+        |sum: &str| format!("enum E {{ A, B, C }} def @monoid S(E a, E b) {{ {sum} }} {}", REACH.replace("reach", "S"));
+    assert_eq!(title(&own("max(a, b)"), CUT), "> Add @spread(S(m, old(m)) == old(m))");
+    assert_eq!(
+        title(&own("min(a, b) == A ? max(a, b) : C"), CUT),
+        "> Add @spread((m != B || old(m) == B || old(m) == C) && (m != C || old(m) == C))"
+    );
+}
