@@ -105,6 +105,13 @@ pub fn literal(span: Span, value: i64) -> Expr {
     Expr::new(span, ty, ExprKind::Number(value))
 }
 
+impl Expr {
+    /// See [`fold`].
+    pub fn folded(self) -> Self {
+        fold(self)
+    }
+}
+
 /// `expr` with each operation on constants done, and without the parts that constants keep from being read.
 pub fn fold(mut expr: Expr) -> Expr {
     use ExprKind::{Binary, Conditional, Element, Not, Number, Truth};

@@ -33,6 +33,13 @@ pub fn flows(declarations: &Declarations, pointer: &Expr) -> Vec<Expr> {
     flows.map(|(id, flow)| Expr::new(pointer.span, flow.ty(), ExprKind::Flow(Box::new(pointer.clone()), id))).collect()
 }
 
+fn is_element(declarations: &Declarations, read: &Expr) -> bool {
+    let (ExprKind::Field(_, field), Some(Type::Pointer(owner))) = (&read.kind, read.base().map(|it| it.ty)) else {
+        return false;
+    };
+    declarations.structs[owner].fields[*field].is_element()
+}
+
 pub fn compare(left: &Expr, operator: Operator, right: &Expr) -> Expr {
     left.clone().test(operator, right.clone())
 }
@@ -89,7 +96,9 @@ impl Vocabulary {
             strong.push(compare(a, Operator::Equal, b));
             weak.extend([compare(a, Operator::Subset, b), compare(b, Operator::Subset, a)]);
         }
-        let numbers = fields.iter().chain(&self.names).chain(&flows).chain(&self.literals);
+        // Elements are many, and would crowd all else out.
+        let (elements, plain): (Vec<&Expr>, Vec<&Expr>) = fields.iter().partition(|it| is_element(declarations, it));
+        let numbers = plain.into_iter().chain(&self.names).chain(&flows).chain(&self.literals).chain(elements);
         let numbers: Vec<&Expr> = numbers.filter(|it| it.ty.is_number()).take(MOST_NUMBERS).collect();
         for (index, a) in numbers.iter().enumerate().filter(|(_, a)| !matches!(a.kind, ExprKind::Number(_))) {
             for b in numbers[index + 1..].iter().filter(|b| a.ty.join(b.ty).is_some()) {
@@ -126,5 +135,12 @@ impl Vocabulary {
                 weak.extend(pointer.base().is_none().then(|| compare(pointer, Operator::Unequal, other)));
             }
         }
+    }
+}
+
+pub fn same_name(a: &Expr, b: &Expr) -> bool {
+    match (&a.kind, &b.kind) {
+        (ExprKind::Variable(a), ExprKind::Variable(b)) | (ExprKind::Global(a), ExprKind::Global(b)) => a == b,
+        _ => false,
     }
 }

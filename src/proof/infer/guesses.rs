@@ -1,7 +1,7 @@
 //! The candidates for the invariant of one loop.
 
-use super::candidates::{Vocabulary, compare, compare_with, fields, flows};
-use super::{searches, walks};
+use super::candidates::{Vocabulary, compare, compare_with, fields, flows, same_name};
+use super::{searches, sweeps, walks};
 use crate::diagnostic::Span;
 use crate::logic::Term;
 use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Loop, Operator, Path, Role, StatementKind, Type};
@@ -88,6 +88,11 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
             )
         })
     });
+    // Where a `for` starts to count.
+    let starts = repetition.counters.iter().filter(|&&id| proof.site.scope.function.variables[id].ty.is_number());
+    for start in starts.filter_map(|&id| proof.variable(state, id)).collect::<Vec<_>>() {
+        literals.extend(proof.terms().as_number(start).map(|it| Expr::new(span, Type::Int, ExprKind::Number(it))));
+    }
     literals.dedup_by_key(|it| if let ExprKind::Number(value) = it.kind { value } else { 0 });
     let mut facts = stated_facts(proof, state, span);
     if !declarations.is_concurrent() && proof.site.calls.is_empty() {
@@ -105,6 +110,7 @@ pub fn candidates(proof: &mut Proof<'_>, state: &mut State, repetition: &Loop, w
     let pointers: Vec<Expr> = names.iter().filter(|name| walks && name.ty.is_pointer()).cloned().collect();
     let paths = walks::paths(declarations, proof.site.scope.function, &pointers, &is_changing, &used, &stated_paths);
     let searches = searches::facts(proof, state, &names, &is_changing);
+    facts.extend(sweeps::facts(repetition, &names, &is_changing, &used));
     facts.extend(Vocabulary { names, nodes, literals }.facts(declarations).into_iter().chain(searches));
     facts.retain(|fact| fact.reads_heap() || fact.find(&is_changing).is_some());
 
@@ -198,11 +204,4 @@ fn holds_lock(proof: &mut Proof<'_>, state: &State, (pointer, ty): Pointer) -> b
         let held = proof.terms().equal(holder, this);
         proof.plainly(state, held)
     })
-}
-
-pub fn same_name(a: &Expr, b: &Expr) -> bool {
-    match (&a.kind, &b.kind) {
-        (ExprKind::Variable(a), ExprKind::Variable(b)) | (ExprKind::Global(a), ExprKind::Global(b)) => a == b,
-        _ => false,
-    }
 }

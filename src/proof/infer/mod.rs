@@ -11,4 +11,5 @@ pub mod loops;
 pub mod rely;
 mod searches;
 pub mod sieve;
+mod sweeps;
 mod walks;

@@ -1,7 +1,6 @@
 //! Inference of the rely: the candidates that every update of every function keeps.
 
-use super::candidates::{compare, compare_with, fields, flows};
-use super::guesses::same_name;
+use super::candidates::{compare, compare_with, fields, flows, same_name};
 use super::loops::{Tables, trial};
 use crate::logic::{Term, repeatably};
 use crate::program::{

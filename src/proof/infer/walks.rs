@@ -86,7 +86,7 @@ fn conditions(
     conditions
 }
 
-fn replace(expr: &mut Expr, is_it: &dyn Fn(&Expr) -> bool, by: &Expr) {
+pub fn replace(expr: &mut Expr, is_it: &dyn Fn(&Expr) -> bool, by: &Expr) {
     match is_it(expr) {
         true => *expr = by.clone(),
         false => expr.children_mut().iter_mut().for_each(|child| replace(child, is_it, by)),

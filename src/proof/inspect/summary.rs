@@ -6,9 +6,9 @@ use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, Operator, Role,
 use crate::proof::explain::describe::Describer;
 use crate::proof::explain::names::Binding;
 use crate::proof::explain::shorthand::{Use, abbreviate, uses};
-use crate::proof::infer::candidates::{Vocabulary, compare, compare_with, fields, flows};
+use crate::proof::infer::candidates::{Vocabulary, compare, compare_with, fields, flows, same_name};
 use crate::proof::infer::essence::essence;
-use crate::proof::infer::guesses::{names_in_scope, same_name, stated_facts};
+use crate::proof::infer::guesses::{names_in_scope, stated_facts};
 use crate::proof::infer::sieve::{is_fact, sift};
 use crate::proof::rules::access::{Reading, guard, peek, reach};
 use crate::proof::rules::context::Proof;
