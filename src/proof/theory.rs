@@ -36,10 +36,11 @@ pub struct Theory {
     pub outcome: Outcome,
     inferred: Option<Vec<Rely>>,
     walkers: Vec<String>,
-    /// Whether each generator is known to be monotone. If not, no flow has a meaning.
-    is_monotone: bool,
     /// Whether the rely is proved to be reflexive and transitive.
     is_lawful: bool,
+    /// Whether a declaration has an error, also one that only the solver finds: an index that may be outside its array,
+    /// or a generator that is not known to be monotone.
+    is_broken: bool,
     /// See [`Axioms::stands_alone`].
     stands_alone: Vec<bool>,
     /// See [`SetRules::grows`].
@@ -71,8 +72,8 @@ impl Theory {
             outcome: Outcome::default(),
             inferred: None,
             walkers: Vec::new(),
-            is_monotone: true,
             is_lawful: true,
+            is_broken: declarations.broken,
             stands_alone: Vec::new(),
             keeps_keys: false,
             objection: None,
@@ -80,11 +81,12 @@ impl Theory {
         theory.objection = theory.axioms(program, Vec::new(), options).objection;
         for overrun in if declarations.broken { Vec::new() } else { bounds::in_declarations(declarations, setup) } {
             theory.outcome.diagnostics.push(explain::overrun::in_declaration(declarations, &overrun));
+            theory.is_broken = true;
         }
         if !declarations.broken {
             theory.check_generators(declarations, options);
         }
-        if declarations.is_concurrent() && !theory.is_broken(program) {
+        if declarations.is_concurrent() && !theory.is_broken {
             if declarations.rely.is_empty() {
                 let proposal = infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options));
                 (theory.inferred, theory.walkers) = (Some(proposal.rely), proposal.walkers);
@@ -111,10 +113,6 @@ impl Theory {
         Axioms::new(program, &laws, options.method, rely)
     }
 
-    fn is_broken(&self, program: &Program) -> bool {
-        program.declarations.broken || !self.is_monotone
-    }
-
     fn check_generators(&mut self, declarations: &Declarations, options: &Options) {
         // The elements of an array share their text, and so their error.
         for elements in declarations.generators.chunk_by(|a, b| a.span == b.span) {
@@ -122,7 +120,7 @@ impl Theory {
                 Ok(decrease) => Some(explain::laws::decrease(declarations, it, decrease?)),
                 Err(reason) => Some(undecided(it.span, "this generator could not be shown to be monotone", &reason)),
             });
-            self.is_monotone &= fault.is_none();
+            self.is_broken |= fault.is_some();
             self.outcome.diagnostics.extend(fault);
         }
     }
@@ -179,7 +177,7 @@ impl Theory {
     ) -> Result<&'f Contract, Box<Diagnostic>> {
         let refuse = |reason: &str| Err(Box::new(unchecked(function.span, &format!("`{}`", function.name), reason)));
         let contract = match &function.contract {
-            _ if self.is_broken(program) => return refuse("a declaration has an error"),
+            _ if self.is_broken => return refuse("a declaration has an error"),
             Some(contract) if function.body.is_some() => contract,
             _ => return refuse("it calls a function whose head has an error"),
         };
@@ -228,7 +226,7 @@ impl Theory {
     }
 
     pub fn check_graph(&self, program: &Program, graph: &Graph, options: &Options) -> Outcome {
-        if self.is_broken(program) || graph.broken {
+        if self.is_broken || graph.broken {
             let updates = vec![Update::undecided(graph.keyword, "A declaration has an error.")];
             return Outcome {
                 updates,
@@ -247,9 +245,7 @@ impl Theory {
     }
 
     pub fn check_composition(&self, program: &Program, composition: &Composition, options: &Options) -> Outcome {
-        if self.is_broken(program)
-            || composition.broken
-            || composition.graphs.iter().any(|&graph| program.graphs[graph].broken)
+        if self.is_broken || composition.broken || composition.graphs.iter().any(|&graph| program.graphs[graph].broken)
         {
             return Outcome::refused(unchecked(
                 composition.span,
