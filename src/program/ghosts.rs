@@ -64,7 +64,9 @@ impl<'a> Audit<'a, '_, '_> {
                 places.iter().zip(values).for_each(|(place, value)| self.assignment(span, place, value, guard));
             }
             StatementKind::Cas { result, places, expected, values } => {
-                let guard = guard.or_else(|| places.iter().chain(expected).find_map(|it| self.read_by(it)));
+                // A place that is compared with itself has no say in the result.
+                let compared = places.iter().zip(expected).filter(|(place, it)| !self.is_same(place, it));
+                let guard = guard.or_else(|| compared.flat_map(<[&Expr; 2]>::from).find_map(|it| self.read_by(it)));
                 places.iter().zip(values).for_each(|(place, value)| self.assignment(span, place, value, guard));
                 self.tainted.extend(guard.map(|ghost| (*result, ghost)));
             }
@@ -76,7 +78,7 @@ impl<'a> Audit<'a, '_, '_> {
                 self.real(span, guard);
                 let ghosts = self.resolver.signatures[*function].iter().flat_map(|it| &it.ghosts);
                 for (argument, _) in arguments.iter().zip(ghosts).filter(|(_, is_ghost)| !**is_ghost) {
-                    self.without_ghost(argument, "be passed for a parameter that is none");
+                    self.without_ghost(argument, "go into an argument for a real parameter");
                 }
             }
             StatementKind::If { condition, then, otherwise } => {
@@ -123,8 +125,8 @@ impl<'a> Audit<'a, '_, '_> {
             _ if self.is_ghost(&place.alternatives()[0]) => {}
             _ => {
                 self.real(span, guard);
-                self.without_ghost(place, "choose a place that is none");
-                self.without_ghost(value, &format!("be assigned to `{}`, which is none", self.text(place)));
+                self.without_ghost(place, "choose the place of a real assignment");
+                self.without_ghost(value, &format!("go into the real value of `{}`", self.text(place)));
             }
         }
     }
@@ -167,6 +169,12 @@ impl<'a> Audit<'a, '_, '_> {
             (ExprKind::Field(_, field), Some(Type::Pointer(owner))) => declarations.structs[owner].fields[*field].ghost,
             _ => false,
         }
+    }
+
+    /// Two temporaries may be spelt alike, and differ.
+    fn is_same(&self, a: &Expr, b: &Expr) -> bool {
+        let is_temporary = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if self.is_temporary(id));
+        self.text(a) == self.text(b) && a.find(&is_temporary).is_none()
     }
 
     fn is_temporary(&self, variable: VariableId) -> bool {

@@ -113,7 +113,7 @@ fn no_real_value_or_choice_depends_on_a_ghost() {
         assert_eq!(check(body), [format!("ghost {ghost}")], "{body}");
     }
     let allowed = "k = h + n; T++; x->p->g = x->a[k]; <n, k> = <1, k>; spy(k); x->p = malloc; @assert k == h;
-        CAS(x->g, k, h); if (real(n) && seen(x)) { k = 1; @stub G::g; assert(k > 0); }
+        CAS(x->g, k, h); if (CAS(<x->v, x->g>, <0, x->g>, <1, h>)) n = 1; if (real(n) && seen(x)) { k = 1; @stub G::g; assert(k > 0); }
         for (ghost int i = 0; i < h; i++) { if (k > 0) break; if (n > 0) continue; } return n;";
     assert_eq!(check(allowed), [""; 0]);
 }
