@@ -171,7 +171,10 @@ pub fn describe(source: &str, tokens: &[Token], error: &ParseError) -> Diagnosti
             let ends_statement =
                 |it: &Token| matches!(it.kind, TokenKind::Semicolon | TokenKind::OpenBrace | TokenKind::CloseBrace);
             let first = tokens[..index].iter().rposition(ends_statement).map_or(0, |end| end + 1);
-            misspelt_keyword(diagnostic, tokens[first].span.text(source))
+            match tokens[first].span.text(source) {
+                "switch" => diagnostic.help("there is no `switch`: use `if` and `else if`"),
+                word => misspelt_keyword(diagnostic, word),
+            }
         }
         _ => match previous.filter(|previous| previous.kind == TokenKind::Ident) {
             Some(word) => misspelt_keyword(diagnostic, word.span.text(source)),
@@ -192,11 +195,17 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         }
         [_, "]", _, "["] if expected == ["("] => "arrays are fields, so an element is read as `x->child[i]`",
         [_, "[", ..] if expected == ["name"] => "arrays are fields, so an element is read as `x->child[i]`",
-        ["return", "{", ")", _] if expected.contains(&"!") => {
+        ["return" | ";", ..] if tokens[0].kind == TokenKind::Def => {
             "the body of a `def` is one expression, without `return` or `;`"
         }
         ["=", _, "," | "{", ..] if expected.contains(&"}") => "the members of an enum have no values of their own",
         ["=", "*" | "%" | "/", ..] => "only `+=` and `-=` are short forms: write it out",
+        ["*" | "%" | "/", ..]
+            if expected.contains(&"=") && source[tokens[tokens.len() - 1].span.end as usize..].starts_with('=') =>
+        {
+            "only `+=` and `-=` are short forms: write it out"
+        }
+        [_, "define", "#", ..] => "a constant is declared as `const int N = 4;`",
         [_, _, "@stub", ..] => "name the struct and its field, as in `@stub Node::next;`",
         [_, "@writes", ..] => "list fields, globals and `malloc`, or write `@writes nothing`",
         ["->" | ".", _, "@writes", ..] => "a field is listed for all nodes, as `next` or `Node::next`",

@@ -45,6 +45,8 @@ fn habits_from_other_languages_get_a_help() {
         ("n = i++;", "no value"),
         ("n = a / 2;", "no division"),
         ("n *= 2;", "write it out"),
+        ("x->a[0] *= 2;", "write it out"),
+        ("switch (n) { }", "`else if`"),
         ("n = a[i];", "x->child[i]"),
         ("@assert forall(nat i <= 4: p);", "forall(nat i < 4: P)"),
         ("N* n = new N;", "`malloc`"),
