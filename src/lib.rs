@@ -11,6 +11,8 @@ mod logic;
 mod lsp;
 mod program;
 mod proof;
+mod run;
+mod search;
 mod spelling;
 mod splice;
 mod syntax;
@@ -18,5 +20,3 @@ mod syntax;
 pub use cli::run;
 #[cfg(test)]
 mod oracle;
-#[cfg(test)]
-mod run;

@@ -4,6 +4,7 @@ use super::explain;
 use crate::flow::Method;
 use crate::ide::Settings;
 use crate::logic::Engine;
+use crate::search::{Bounds, THREADS};
 use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
@@ -20,6 +21,9 @@ pub struct Arguments {
 const EXIT_STATUS: &str =
     "Exit status: 1 if there is an error or something is undecided, 2 on bad usage or an unreadable path, else 0.";
 
+const TEST_STATUS: &str = "Exit status: 1 if a run fails or a file has an error in its syntax, names or types, \
+                           2 on bad usage or an unreadable path, else 0.";
+
 fn version() -> String {
     format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), crate::logic::z3_version())
 }
@@ -29,6 +33,13 @@ pub enum Command {
     /// Check proofs and graphs
     #[command(after_help = EXIT_STATUS)]
     Check(Check),
+    /// Search for runs that fail, with no proof
+    ///
+    /// Runs the functions of each file on small heaps, from `__init__` and from heaps that meet a precondition, with
+    /// threads in any interleaving. Reports a run that crashes, is not linearizable, or makes an annotation false. The
+    /// file needs no invariant. Finding no such run proves nothing.
+    #[command(after_help = TEST_STATUS)]
+    Test(Test),
     /// Run the language server on standard input and output
     Lsp {
         /// Changes nothing; some editors pass it
@@ -64,6 +75,9 @@ pub struct Check {
     /// Exit 1 unless every item is proved and there is no warning
     #[arg(long)]
     pub strict: bool,
+    /// After a failed proof, look for a real run that fails
+    #[arg(long, value_enum, default_value_t = Switch::On)]
+    pub runs: Switch,
     /// Check on N threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = range(1, 1024))]
     pub jobs: Option<usize>,
@@ -72,6 +86,34 @@ pub struct Check {
     /// Files, or folders to search for .flow files; `-` is standard input
     #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
     pub paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// Write a report for people, or for scripts
+    #[arg(long, value_enum, default_value_t = Report::Text)]
+    pub format: Report,
+    /// The most threads in a run of a concurrent file, up to 4
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().threads.into(), value_parser = range(1, THREADS as u64))]
+    threads: usize,
+    /// The most calls in a run, of all threads together
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().calls, value_parser = range(1, 100))]
+    calls: usize,
+    /// Try the keys and numbers from 1 to N
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().keys, value_parser = range(1, 100))]
+    keys: usize,
+    /// Millions of steps for each file; fractions are allowed
+    #[arg(long, value_name = "M", default_value_t = Bounds::default().steps as f64 / MILLION, value_parser = budget)]
+    effort: f64,
+    /// Files, or folders to search for .flow files; `-` is standard input
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -149,6 +191,13 @@ pub struct Effort {
 }
 
 const MILLION: f64 = 1e6;
+
+impl Test {
+    pub fn bounds(&self) -> Bounds {
+        let steps = (self.effort * MILLION).ceil() as u64;
+        Bounds { threads: self.threads as u8, calls: self.calls, keys: self.keys, steps }
+    }
+}
 
 impl Search {
     pub fn settings(&self) -> Settings {

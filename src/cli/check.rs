@@ -1,6 +1,6 @@
 //! `flowls check`: files are checked side by side, and reported in order.
 
-use super::arguments::{Check, Report};
+use super::arguments::{Check, Report, Switch};
 use super::files::{self, Source, Unread};
 use super::findings::Findings;
 use super::output::{Colours, Console};
@@ -79,6 +79,11 @@ fn file(path: &Path, arguments: &Check, colours: Colours, progress: &Progress) -
     let mut analysis = Analysis::start(document, arguments.search.settings(), Cache::default());
     progress.expect(analysis.items.len(), files::name(path));
     analysis.run(&Cancel::default(), &|_, _| progress.advance());
+    if arguments.runs == Switch::On && analysis.wants_runs() {
+        progress.expect(1, format!("{}: looking for a failing run", files::name(path)));
+        analysis.take_runs(analysis.search_runs(&|_| true));
+        progress.advance();
+    }
 
     let source = &analysis.document.source;
     let mut diagnostics: Vec<Diagnostic> = analysis.diagnostics().into_iter().cloned().collect();

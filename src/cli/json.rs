@@ -3,8 +3,9 @@
 use super::findings::Findings;
 use super::positions::Positions;
 use super::tally::Tally;
-use crate::diagnostic::Span;
-use crate::ide::{Linearizability, Subject};
+use crate::diagnostic::{self, Span};
+use crate::ide::{Linearizability, Story, Subject};
+use crate::search::Record;
 use serde::Serialize;
 use std::borrow::Cow;
 
@@ -16,13 +17,7 @@ pub fn report(files: &[String], total: &Tally) -> String {
 pub fn file(findings: &Findings<'_>) -> String {
     let Findings { path, positions, analysis, diagnostics, updates, tally } = findings;
     let place = |span| Place::of(span, positions);
-    let diagnostics = diagnostics.iter().map(|diagnostic| Diagnostic {
-        code: diagnostic.code.name(),
-        severity: diagnostic.severity().name(),
-        place: place(diagnostic.span),
-        message: diagnostic.full_text(),
-        related: diagnostic.related.iter().map(|(span, message)| Related { place: place(*span), message }).collect(),
-    });
+    let diagnostics = diagnostics.iter().map(|it| diagnostic(it, analysis.story_of(it), positions));
     let updates = updates.iter().map(|update| Update {
         place: place(update.span),
         status: update.status.name(),
@@ -44,7 +39,7 @@ pub fn file(findings: &Findings<'_>) -> String {
         name: &item.name,
         place: place(item.span),
         status: item.status().name(),
-        linearizable: analysis.is_operation(item).then(|| linearizability.unwrap_or(Linearizability::Unproved).name()),
+        linearizable: analysis.linearizability_of(item, linearizability).map(Linearizability::name),
     });
     encode(&File {
         path: path.to_string_lossy(),
@@ -57,6 +52,45 @@ pub fn file(findings: &Findings<'_>) -> String {
         verified: tally.is_verified(),
         summary: tally,
     })
+}
+
+pub fn diagnostic<'a>(
+    diagnostic: &'a diagnostic::Diagnostic,
+    story: Option<&'a Story>,
+    positions: &Positions,
+) -> Diagnostic<'a> {
+    let place = |span| Place::of(span, positions);
+    Diagnostic {
+        code: diagnostic.code.name(),
+        severity: diagnostic.severity().name(),
+        place: place(diagnostic.span),
+        message: diagnostic.full_text(),
+        related: diagnostic.related.iter().map(|(span, message)| Related { place: place(*span), message }).collect(),
+        run: story.map(run),
+    }
+}
+
+fn run(story: &Story) -> Run<'_> {
+    let steps = story.lines.iter().map(|line| Step {
+        thread: line.thread,
+        line: line.number,
+        text: &line.text,
+        kind: line.kind.name(),
+        effect: &line.effect,
+    });
+    let history = story.run.history.iter().map(|record| match *record {
+        Record::Call { thread, kind, key, .. } => Event::Call { thread, call: kind.name(), key },
+        Record::Return { thread, result, .. } => Event::Return { thread, result },
+    });
+    Run {
+        threads: story.run.threads(),
+        steps: steps.collect(),
+        history: history.collect(),
+        kind: story.gravity.name(),
+        real_bug: story.is_real_bug(),
+        start: story.run.start.is_some().then_some(&story.start),
+        outcome: &story.outcome,
+    }
 }
 
 /// These types have only strings as keys, which leaves the encoder no way to fail.
@@ -78,13 +112,49 @@ struct File<'a> {
 }
 
 #[derive(Serialize)]
-struct Diagnostic<'a> {
+pub struct Diagnostic<'a> {
     code: &'a str,
     severity: &'a str,
     #[serde(flatten)]
     place: Place,
     message: String,
     related: Vec<Related<'a>>,
+    run: Option<Run<'a>>,
+}
+
+#[derive(Serialize)]
+struct Run<'a> {
+    threads: u8,
+    steps: Vec<Step<'a>>,
+    history: Vec<Event>,
+    kind: &'a str,
+    real_bug: bool,
+    start: Option<&'a [String]>,
+    outcome: &'a str,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    thread: u8,
+    line: usize,
+    text: &'a str,
+    kind: &'a str,
+    effect: &'a str,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Event {
+    Call {
+        thread: u8,
+        call: &'static str,
+        key: i64,
+    },
+    Return {
+        thread: u8,
+        #[serde(rename = "return")]
+        result: bool,
+    },
 }
 
 #[derive(Serialize)]

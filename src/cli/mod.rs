@@ -17,6 +17,7 @@ mod progress;
 mod replace;
 mod snippet;
 mod tally;
+mod test;
 mod text;
 
 use crate::limits;
@@ -35,6 +36,7 @@ pub fn run() -> ExitCode {
     let words = std::env::args_os();
     match Arguments::parse_from(words).command {
         Command::Check(arguments) => guarded(|console| check::run(&arguments, console)),
+        Command::Test(arguments) => guarded(|console| test::run(&arguments, console)),
         Command::Lsp { client_process, .. } => crate::lsp::serve(client_process),
         Command::Graph(arguments) => guarded(|console| graph::run(&arguments, console)),
         Command::Bench(arguments) => guarded(|console| bench::run(&arguments, console)),

@@ -46,7 +46,16 @@ impl Progress {
     }
 
     pub fn advance(&self) {
-        self.0.iter().for_each(|bar| bar.inc(1));
+        self.advance_by(1);
+    }
+
+    pub fn advance_by(&self, steps: u64) {
+        self.0.iter().for_each(|bar| bar.inc(steps));
+    }
+
+    /// Counts so many steps as done, as work may end early or take a little more.
+    pub fn reach(&self, steps: u64) {
+        self.0.iter().for_each(|bar| bar.set_position(steps));
     }
 
     /// Keeps the bar out of the way of other output.

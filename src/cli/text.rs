@@ -5,7 +5,7 @@ use super::output::{BAD, Colours, DOUBTFUL, GOOD, STRONG, printable};
 use super::tally::Tally;
 use super::{files, snippet};
 use crate::diagnostic::counted;
-use crate::ide::Subject;
+use crate::ide::{Linearizability, Subject};
 use crate::proof::{Finding, Update};
 use crate::syntax::Dialect;
 
@@ -31,10 +31,12 @@ pub fn file(findings: &Findings<'_>, footprints: bool, colours: Colours) -> Stri
         let operations = findings.analysis.items.iter().filter(|item| findings.analysis.is_operation(item));
         let names: Vec<&str> = operations.map(|item| item.name.as_str()).collect();
         let names = if names.is_empty() { String::new() } else { format!(": {}", names.join(", ")) };
-        text += &format!(
-            "  {}{names}\n",
-            colours.paint(if verdict.is_proved() { GOOD } else { DOUBTFUL }, verdict.phrase())
-        );
+        let style = match verdict {
+            Linearizability::Proved => GOOD,
+            Linearizability::Unproved => DOUBTFUL,
+            Linearizability::Refuted => BAD,
+        };
+        text += &format!("  {}{names}\n", colours.paint(style, verdict.phrase()));
     } else if let Some(scope) = findings.analysis.scope() {
         text += &format!("  concurrent: {scope}\n");
     }

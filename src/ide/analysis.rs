@@ -23,6 +23,8 @@ pub struct Analysis {
     pub theory: Option<Arc<Theory>>,
     /// The diagnostics in `inline` functions, each with the failing calls of all items.
     inlined: Vec<Diagnostic>,
+    /// `None` until runs have been looked for.
+    pub(super) runs: Option<Arc<super::runs::Runs>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +60,7 @@ impl Analysis {
 
     /// An analysis that knows only the errors in syntax, names and types.
     pub fn without_items(document: Arc<Document>, settings: Settings) -> Self {
-        Self { document, settings, items: Vec::new(), theory: None, inlined: Vec::new() }
+        Self { document, settings, items: Vec::new(), theory: None, inlined: Vec::new(), runs: None }
     }
 
     /// Starts on the next version of the text, with all of this analysis that is still good.
@@ -142,6 +144,7 @@ impl Analysis {
     /// Their statuses mean nothing, and must not be shown.
     pub fn without_open_work(&self) -> Self {
         let mut copy = self.clone();
+        copy.forget_runs();
         copy.items.iter_mut().for_each(|item| item.outcome = Some(item.outcome.take().unwrap_or_default()));
         copy
     }
@@ -171,6 +174,7 @@ impl Analysis {
         // Code of an `inline` function is out of reach only if it is so for every caller.
         let is_reached = |span: Span| self.outcomes().flat_map(|it| &it.reached).any(|&it| span.covers(it));
         all.retain(|diagnostic| diagnostic.code != Code::Unreachable || !is_reached(diagnostic.span));
+        self.runs.iter().for_each(|runs| runs.revise(&mut all));
         all.sort_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
         all.dedup_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
         all

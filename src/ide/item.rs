@@ -22,6 +22,8 @@ pub struct Item {
     pub broken: bool,
     /// `None` while it is being checked.
     pub outcome: Option<Arc<Outcome>>,
+    /// Whether a run shows it to be wrong, whatever its outcome says.
+    pub(super) is_refuted: bool,
     /// What its outcome is cached under, if that has been worked out.
     pub(super) key: Option<Tokens>,
 }
@@ -59,6 +61,7 @@ impl Item {
             head,
             broken: unresolved && (tree.items[place].broken || faulty.contains(&place)),
             outcome: None,
+            is_refuted: false,
             key: None,
         };
         let stands_alone =
@@ -97,6 +100,7 @@ impl Item {
             return if self.broken { Status::Failed } else { Status::Checking };
         };
         match outcome.verdict.standing() {
+            _ if self.is_refuted => Status::Failed,
             Standing::Proved => Status::Proved,
             Standing::Vacuous => Status::Vacuous,
             Standing::Unchecked => Status::Unchecked,

@@ -38,6 +38,9 @@ fn lens(
     let is_operation = analysis.is_operation(item);
     let mut parts = vec![match (status, linearizability) {
         (Status::Proved, Some(Linearizability::Proved)) if is_operation => "✓ linearizable".to_owned(),
+        _ if analysis.linearizability_of(item, linearizability) == Some(Linearizability::Refuted) => {
+            "✗ not linearizable".to_owned()
+        }
         (Status::Proved, _) if is_operation => "◐ safe only".to_owned(),
         _ => format!("{} {}", mark(status), status.name()),
     }];

@@ -12,6 +12,8 @@ use crate::syntax::ast::ItemKind;
 pub enum Linearizability {
     Proved,
     Unproved,
+    /// A run has a history that no set can give.
+    Refuted,
 }
 
 impl Analysis {
@@ -20,12 +22,25 @@ impl Analysis {
         if self.document.program.declarations.operations == Operations::None {
             return None;
         }
+        if !self.refuted_operations().is_empty() {
+            return Some(Linearizability::Refuted);
+        }
         let is_obstacle =
             |it: &&Diagnostic| it.is_error() || matches!(it.code, Code::LinearizabilityWarning | Code::Undecided);
         let is_proved = self.theory.is_some()
             && self.items.iter().all(Item::has_done_its_part)
             && !self.diagnostics().iter().any(is_obstacle);
         Some(if is_proved { Linearizability::Proved } else { Linearizability::Unproved })
+    }
+
+    /// The verdict on one item, if it is an operation, in a file with this verdict. Only those to blame are refuted.
+    pub fn linearizability_of(&self, item: &Item, of_file: Option<Linearizability>) -> Option<Linearizability> {
+        let is_refuted = self.refuted_operations().iter().any(|&id| item.subject == Subject::Function(id));
+        self.is_operation(item).then_some(match of_file {
+            _ if is_refuted => Linearizability::Refuted,
+            Some(Linearizability::Proved) => Linearizability::Proved,
+            _ => Linearizability::Unproved,
+        })
     }
 
     /// A function with a `@linearizes` counts even if its contract has an error.
@@ -50,6 +65,7 @@ impl Linearizability {
         match self {
             Self::Proved => "proved",
             Self::Unproved => "unproved",
+            Self::Refuted => "refuted",
         }
     }
 
@@ -62,6 +78,7 @@ impl Linearizability {
         match self {
             Self::Proved => "linearizable",
             Self::Unproved => "not proved linearizable",
+            Self::Refuted => "not linearizable",
         }
     }
 }

@@ -18,6 +18,7 @@ mod outline;
 mod picture;
 mod reformat;
 mod rename;
+mod runs;
 #[cfg(test)]
 mod sample;
 mod signature;
@@ -43,5 +44,6 @@ pub use outline::{Entry, EntryKind, outline};
 pub use picture::{Picture, picture};
 pub use reformat::reformat;
 pub use rename::{prepare_rename, rename};
+pub use runs::{Play, Story, Trial, play, trial};
 pub use signature::signature;
 pub use view::{UpdateView, View, view};

@@ -5,6 +5,8 @@ use serde_json::Value;
 
 /// A command of the client, which lenses carry if the client has it.
 pub const PANEL_COMMAND: &str = "flowls.showPanel";
+/// Likewise, for a diagnostic that has a run.
+pub const RUN_COMMAND: &str = "flowls.showRun";
 /// A command of the server, which stands for a code action if the client takes only commands.
 pub const APPLY_COMMAND: &str = "flowls.applyEdit";
 
@@ -34,6 +36,7 @@ pub struct Abilities {
     /// Whether the server may ask to hear of changes to the configuration.
     pub registers_configuration: bool,
     pub has_panel: bool,
+    pub plays_runs: bool,
 }
 
 impl Abilities {
@@ -75,6 +78,7 @@ impl Abilities {
             gives_configuration: has("/workspace/configuration"),
             registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             has_panel: list(options.get("clientCommands")).iter().any(|name| name == PANEL_COMMAND),
+            plays_runs: list(options.get("clientCommands")).iter().any(|name| name == RUN_COMMAND),
         }
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! A quick check publishes its diagnostics once, at its end, so an error that stays does not blink. A long one also
 //! publishes what it has so far, so an error that may be gone does not linger.
+//!
+//! The search for runs starts only once the verdict is out, and publishes again when it is over.
 
 use super::notices::{self, StatusNotice};
 use super::peer::Peer;
@@ -24,6 +26,8 @@ use tower_lsp::lsp_types::{
 pub const PATIENCE: Duration = Duration::from_millis(400);
 /// A check that is over within this time is not announced.
 const INSTANT: Duration = Duration::from_millis(10);
+/// The wait between a verdict and the search for runs, which the next keystroke would only cancel.
+const PAUSE: Duration = Duration::from_millis(200);
 
 /// Checks `revision` after `delay`. Once it is superseded, the client hears no more of it.
 pub async fn run(peer: Arc<Peer>, revision: Arc<Revision>, delay: Duration) {
@@ -32,12 +36,17 @@ pub async fn run(peer: Arc<Peer>, revision: Arc<Revision>, delay: Duration) {
             sleep(delay).await;
         }
         peer.settings_due.subscribe().wait_for(|due| !due).await.ok();
-        if let Err(error) = check(&peer, &revision).await {
+        let checked = check(&peer, &revision).await;
+        if let Err(error) = &checked {
             let (diagnostics, status) = notices::failure(&revision, peer.abilities(), &error.message);
             peer.outbox.notify::<PublishDiagnostics>(diagnostics);
             peer.outbox.notify::<StatusNotice>(status);
         }
         revision.finish();
+        if checked == Ok(true) {
+            // If this fails, the verdict stands.
+            search(&peer, &revision).await.ok();
+        }
     };
     tokio::select! {
         biased;
@@ -46,7 +55,8 @@ pub async fn run(peer: Arc<Peer>, revision: Arc<Revision>, delay: Duration) {
     }
 }
 
-async fn check(peer: &Arc<Peer>, revision: &Arc<Revision>) -> Result<()> {
+/// Tells whether runs are to be looked for.
+async fn check(peer: &Arc<Peer>, revision: &Arc<Revision>) -> Result<bool> {
     let (parsed, checked) = (revision.clone(), revision.clone());
     let start = peer.workers.parse(move || parsed.analysis()).await?;
     if !start.is_done() {
@@ -57,6 +67,13 @@ async fn check(peer: &Arc<Peer>, revision: &Arc<Revision>) -> Result<()> {
         }
     }
     publish(peer, revision, true).await
+}
+
+async fn search(peer: &Peer, revision: &Arc<Revision>) -> Result<()> {
+    sleep(PAUSE).await;
+    let searched = revision.clone();
+    peer.workers.search(move || searched.search_runs()).await?;
+    publish(peer, revision, true).await.map(drop)
 }
 
 /// Reports on a running check, which began with `start`, until it is dropped.
@@ -82,18 +99,20 @@ async fn accompany(peer: &Arc<Peer>, revision: &Arc<Revision>, start: Arc<Analys
     }
 }
 
-/// The diagnostics go first, so a client that has the status of a version has its diagnostics.
-async fn publish(peer: &Peer, revision: &Arc<Revision>, done: bool) -> Result<()> {
+/// The diagnostics go first, so a client that has the status of a version has its diagnostics. Tells whether that
+/// status has announced a search for runs.
+async fn publish(peer: &Peer, revision: &Arc<Revision>, done: bool) -> Result<bool> {
     let (revision, abilities) = (revision.clone(), peer.abilities().clone());
     let notices = peer.workers.quick(move || {
         let analysis = revision.analysis();
         (notices::diagnostics(&revision, &abilities, &analysis), notices::status(&revision, &analysis, done))
     });
     let (diagnostics, status) = notices.await?;
+    let is_searching = status.searching;
     peer.outbox.notify::<PublishDiagnostics>(diagnostics);
     peer.outbox.notify::<StatusNotice>(status);
     peer.outdated.notify_one();
-    Ok(())
+    Ok(is_searching)
 }
 
 /// Ends when the sender of `done` goes. It is a task of its own, as a request to the client must not be dropped.

@@ -55,7 +55,8 @@ fn run(client_process: Option<u32>) -> io::Result<std::convert::Infallible> {
         let session = Arc::new(Session::new(Peer::new(client, outbox.clone(), workers)));
         Server { session, watchdog: watchdog.clone() }
     };
-    let (service, socket) = LspService::build(server).custom_method("flowls/view", Server::view).finish();
+    let service = LspService::build(server).custom_method("flowls/view", Server::view);
+    let (service, socket) = service.custom_method("flowls/run", Server::run).finish();
     let session = service.inner().session.clone();
     let orderly = runtime.block_on(async {
         client_process.into_iter().for_each(|process| watchdog.watch(process));

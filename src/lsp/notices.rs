@@ -29,6 +29,17 @@ pub struct Report {
     linearizable: Option<bool>,
     items: Vec<ItemReport>,
     errors: usize,
+    /// Whether the verdict is out, and runs are being looked for. Another report follows.
+    pub searching: bool,
+    runs: Vec<RunReport>,
+}
+
+/// A diagnostic for which `flowls/run` has a run.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct RunReport {
+    range: Range,
+    real_bug: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,7 +57,6 @@ struct ItemReport {
 
 pub fn status(revision: &Revision, analysis: &Analysis, done: bool) -> Report {
     let linearizability = analysis.linearizability();
-    let of_operations = linearizability.unwrap_or(Linearizability::Unproved).name();
     let items = analysis.items.iter().map(|item| ItemReport {
         name: item.name.clone(),
         kind: match item.subject {
@@ -57,8 +67,11 @@ pub fn status(revision: &Revision, analysis: &Analysis, done: bool) -> Report {
         range: revision.text.range(item.span),
         selection_range: revision.text.range(item.head),
         status: item.status().name().into(),
-        linearizable: analysis.is_operation(item).then(|| of_operations.into()),
+        linearizable: analysis.linearizability_of(item, linearizability).map(|it| it.name().into()),
     });
+    let runs = analysis
+        .stories()
+        .map(|(it, story)| RunReport { range: revision.text.range(it.span), real_bug: story.is_real_bug() });
     let errors = analysis.diagnostics().iter().filter(|diagnostic| diagnostic.is_error()).count();
     Report {
         uri: revision.uri.clone(),
@@ -73,6 +86,8 @@ pub fn status(revision: &Revision, analysis: &Analysis, done: bool) -> Report {
         dialect: Some(analysis.document.tree.dialect.name().to_owned()),
         items: items.collect(),
         errors,
+        searching: done && revision.awaits_runs(analysis),
+        runs: runs.collect(),
     }
 }
 
@@ -131,6 +146,8 @@ pub fn failure(revision: &Revision, abilities: &Abilities, message: &str) -> (Pu
         linearizable: None,
         items: Vec::new(),
         errors: 1,
+        searching: false,
+        runs: Vec::new(),
     };
     (PublishDiagnosticsParams::new(uri, vec![only], Some(version)), report)
 }

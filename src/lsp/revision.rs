@@ -1,8 +1,9 @@
 //! One version of an open document under one choice of settings, and what is known of it so far.
 
+use super::settings::Settings;
 use super::text::Text;
 use super::uri;
-use crate::ide::{Analysis, Cache, Document, Settings};
+use crate::ide::{Analysis, Cache, Document};
 use crate::logic::Cancel;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use tokio::sync::watch;
@@ -55,10 +56,10 @@ impl Revision {
             let earlier =
                 if inherits { heritage.take() } else { heritage.clone() }.map(|results| lock(&results).clone());
             let analysis = match earlier {
-                Some(earlier) => Arc::unwrap_or_clone(earlier).edited(source, self.settings),
+                Some(earlier) => Arc::unwrap_or_clone(earlier).edited(source, self.settings.proof),
                 None => {
                     let document = Document::with_ending(source, uri::ending(&self.uri), true);
-                    Analysis::start(Arc::new(document), self.settings, Cache::default())
+                    Analysis::start(Arc::new(document), self.settings.proof, Cache::default())
                 }
             };
             let results = Arc::new(Mutex::new(Arc::new(analysis)));
@@ -75,6 +76,19 @@ impl Revision {
             Arc::make_mut(&mut lock(self.results())).take(step);
             self.phase.send_modify(|_| {});
         });
+    }
+
+    /// Whether `analysis` is finished, and a search for runs is still to add to it.
+    pub fn awaits_runs(&self, analysis: &Analysis) -> bool {
+        self.settings.runs && analysis.is_done() && analysis.wants_runs()
+    }
+
+    /// Looks for runs that confirm the failures, on the thread for that. An edit ends it.
+    pub fn search_runs(&self) {
+        let runs = self.analysis().search_runs(&|_| !self.cancel.is_cancelled());
+        if !self.cancel.is_cancelled() {
+            Arc::make_mut(&mut lock(self.results())).take_runs(runs);
+        }
     }
 
     pub fn finish(&self) {

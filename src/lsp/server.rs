@@ -173,6 +173,10 @@ impl Server {
         self.at(params, Asked::view).await
     }
 
+    pub async fn run(&self, params: TextDocumentPositionParams) -> Result<Option<Value>> {
+        self.at(params, Asked::run).await
+    }
+
     /// Answers from what is known now, without waiting for the solver. A document that is not open gives `null`.
     async fn ask<T: Send + 'static>(
         &self,

@@ -14,6 +14,8 @@ pub struct Workers {
     solvers: rayon::ThreadPool,
     /// One thread builds and frees the documents, so that each reuses the memory of the one before.
     parser: rayon::ThreadPool,
+    /// One thread looks for runs, so that no verdict queues behind that, and its memory is needed once.
+    searcher: rayon::ThreadPool,
 }
 
 impl Workers {
@@ -23,11 +25,13 @@ impl Workers {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .stack_size(limits::STACK_BYTES)
-            .start_handler(|_| give_way());
-        let parser = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(limits::STACK_BYTES);
+            .start_handler(|_| give_way(5));
+        let single = || rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(limits::STACK_BYTES);
+        let (parser, searcher) = (single(), single().start_handler(|_| give_way(15)));
         Ok(Self {
             solvers: pool.thread_name(|_| "solver".into()).build().map_err(io::Error::other)?,
             parser: parser.thread_name(|_| "parser".into()).build().map_err(io::Error::other)?,
+            searcher: searcher.thread_name(|_| "searcher".into()).build().map_err(io::Error::other)?,
         })
     }
 
@@ -48,15 +52,22 @@ impl Workers {
         self.solvers.spawn(job);
         result.await
     }
+
+    pub async fn search<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (job, result) = job(work);
+        self.searcher.spawn(job);
+        result.await
+    }
 }
 
 /// Lowers this thread's priority, so that answers do not share a core evenly with a long check. Elsewhere than on
 /// Linux, the call would lower the whole process.
-fn give_way() {
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn give_way(by: i32) {
     // SAFETY: `nice` has no preconditions.
     #[cfg(target_os = "linux")]
     unsafe {
-        libc::nice(5)
+        libc::nice(by)
     };
 }
 

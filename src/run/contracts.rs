@@ -1,11 +1,13 @@
 //! The annotations that a run meets: assertions, contracts and loop invariants, and the nodes that they hand over.
 
 use super::claims::{Claims, Owned, is_fact};
+use super::driver::Event;
 use super::eval::View;
-use super::fault::{Fault, Outcome, Stop};
+use super::fault::{Cause, Fault, Outcome, Stop};
 use super::invariants::shared_breaches;
 use super::machine::{Progress, Step};
 use super::nodes::Nodes;
+use super::rigour::Rigour;
 use super::thread::{Call, Entry, Frame, Part, Task};
 use super::value::{ThreadId, Value};
 use crate::diagnostic::Code;
@@ -40,6 +42,9 @@ impl Check {
 
 impl<'p> Step<'_, 'p> {
     pub fn assert(&mut self, assertion: &'p Assertion) -> Outcome<()> {
+        if self.rigour == Rigour::Bare {
+            return Ok(());
+        }
         let check = Check { code: Code::Assertion, unpublished: Unpublished::Refused, named: self.thread.named };
         let claims = self.establish_here(assertion, check)?;
         self.thread.named = self.thread.named.map(|named| named | claims.named());
@@ -59,7 +64,10 @@ impl<'p> Step<'_, 'p> {
         let check =
             Check::clause(Code::Precondition, if expands { Unpublished::Refused } else { Unpublished::Published });
         let mut claims = Claims { variables, ..Claims::default() };
-        if contract.written || !expands {
+        if let Some(operation) = contract.operation {
+            self.driver.observe(Event::Invoke(operation.kind, arguments[operation.key].number()?));
+        }
+        if (contract.written || !expands) && self.rigour != Rigour::Bare {
             claims = self.establish(function, &contract.requires, &claims.variables, check)?;
         }
         let (thread, given) = (&mut *self.thread, claims.owned());
@@ -86,6 +94,11 @@ impl<'p> Step<'_, 'p> {
         let (function, entry, frame) = (call.function.0, Arc::clone(&call.entry), call.frame);
         let contract = function.contract.as_ref().ok_or(Stop::Undefined)?;
         let variables = with_arguments(&entry, &call.variables);
+        let results = &variables[function.result_variables()];
+        results.iter().for_each(|&result| self.driver.observe(Event::Result(result)));
+        if let (Some(_), [result]) = (contract.operation, results) {
+            self.driver.observe(Event::Respond(result.truth()?));
+        }
         self.at = function.span;
         if function.is_init() {
             self.publish_all()?;
@@ -94,14 +107,14 @@ impl<'p> Step<'_, 'p> {
         let check =
             Check::clause(Code::Postcondition, if in_init { Unpublished::Previewed } else { Unpublished::Published });
         let mut back = Owned::default();
-        if contract.written || frame.is_some() {
+        if (contract.written || frame.is_some()) && self.rigour != Rigour::Bare {
             back = self.establish(function, &contract.ensures, &variables, check)?.owned();
         }
         let thread = &mut *self.thread;
         if let Some(frame) = frame {
             let keeps_names = back == entry.owned && !back.rest;
             thread.named = frame.named.filter(|&named| keeps_names && back.nodes.within(named));
-            thread.owned = frame.owned.with(back);
+            thread.owned = frame.owned.with(if self.rigour == Rigour::Strict { back } else { back.with(thread.owned) });
         } else {
             thread.named = thread.named.map(|named| named | back.nodes);
         }
@@ -119,7 +132,7 @@ impl<'p> Step<'_, 'p> {
     /// Checks the loop's invariant, which is all that the next round owns. The first round sets the `frame` aside,
     /// and later ones drop what is left over.
     pub fn start_round(&mut self, it: &'p Loop, frame: Option<Owned>) -> Outcome<Option<Owned>> {
-        let Some(invariant) = &it.invariant else {
+        let Some(invariant) = it.invariant.as_ref().filter(|_| self.rigour != Rigour::Bare) else {
             self.thread.named = None;
             return Ok(frame);
         };
@@ -127,9 +140,12 @@ impl<'p> Step<'_, 'p> {
         let check = Check::clause(Code::LoopInvariant, unpublished);
         let claims = self.establish_here(invariant, check)?;
         let given = claims.owned();
-        let left = std::mem::replace(&mut self.thread.owned, given).without(given, self.heap);
         self.thread.named = self.thread.named.filter(|&named| named == given.nodes);
         self.thread.call_mut()?.variables = claims.variables;
+        if self.rigour == Rigour::Lenient {
+            return Ok(None);
+        }
+        let left = std::mem::replace(&mut self.thread.owned, given).without(given, self.heap);
         Ok(frame.or(Some(left)))
     }
 
@@ -159,7 +175,7 @@ impl<'p> Step<'_, 'p> {
             Unpublished::Published => self.publish(claims.objects)?,
             Unpublished::Previewed => as_shared = claims.objects,
         }
-        shared_breaches(self.heap, id, as_shared).iter().try_for_each(|breach| Err(breach.at(self.at)))?;
+        shared_breaches(self.heap, id, as_shared).iter().try_for_each(|breach| self.check(Err(breach.at(self.at))))?;
 
         // `old` sees the names that the assertion has just bound.
         let old_variables = entry.map(|entry| with_arguments(entry, &claims.variables)).unwrap_or_default();
@@ -177,6 +193,9 @@ impl<'p> Step<'_, 'p> {
             match (is_fact(&conjunct.claim), self.blame(conjunct, stop, check.code)) {
                 (true, Stop::Undefined) if !self.thread.calls.is_empty() => {}
                 (true, Stop::Fault(fault)) if self.driver.tolerates(&fault) => {}
+                // To a lenient machine, an assertion that owns too little is weak, but not false.
+                (true, Stop::Fault(Fault { cause: Cause::Unowned(_), .. })) if self.rigour == Rigour::Lenient => {}
+                (_, stop @ Stop::Fault(_)) => self.check(Err(stop))?,
                 (_, stop) => return Err(stop),
             }
         }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub struct View<'a> {
     pub heap: &'a Heap<'a>,
     pub variables: &'a [Value],
-    /// Whose variables they are, where an assertion is at hand.
+    /// Whose variables they are, unless a declaration is at hand.
     pub function: Option<&'a Function>,
     pub thread: ThreadId,
     pub readable: Nodes,

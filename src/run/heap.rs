@@ -5,7 +5,7 @@ use super::fault::{Outcome, Stop};
 use super::monoid::Monoid;
 use super::nodes::Nodes;
 use super::value::Value;
-use crate::program::{Declarations, ExprKind, FlowId, Generator, StructId};
+use crate::program::{Declarations, Expr, ExprKind, FlowId, Generator, Operator, StructId};
 use smallvec::SmallVec;
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -62,16 +62,26 @@ impl<'p> Heap<'p> {
 
     /// Brings every node's flow up to date.
     pub fn settle(&mut self) -> Outcome<()> {
+        self.settle_counting(&mut 0)
+    }
+
+    /// Like [`Self::settle`], and adds to `work` how often it has applied a generator.
+    pub fn settle_counting(&mut self, work: &mut usize) -> Outcome<()> {
         for flow in 0..self.monoids.len() {
             let inflow: Vec<Value> = self.nodes.iter().map(|node| node.inflow[flow]).collect();
-            let solution = self.solve(flow, self.all(), &inflow)?;
+            let solution = self.iterate(flow, self.all(), &inflow, work)?;
             self.nodes.iter_mut().zip(solution).for_each(|(node, value)| node.flow[flow] = value);
         }
         Ok(())
     }
 
-    /// The least solution of the flow equation among `members`. A number that never stops growing is `INF`.
+    #[cfg(test)]
     pub fn solve(&self, flow: FlowId, members: Nodes, inflow: &[Value]) -> Outcome<Vec<Value>> {
+        self.iterate(flow, members, inflow, &mut 0)
+    }
+
+    /// The least solution of the flow equation among `members`. A number that never stops growing is `INF`.
+    fn iterate(&self, flow: FlowId, members: Nodes, inflow: &[Value], work: &mut usize) -> Outcome<Vec<Value>> {
         let monoid = self.monoids[flow];
         let edges = members.iter().flat_map(|from| self.edges(from, flow).map(move |(to, it)| (from, to, it)));
         let edges: Vec<_> = edges.filter(|&(_, to, _)| members.has(to)).collect();
@@ -84,7 +94,13 @@ impl<'p> Heap<'p> {
                 }
             });
         }
+        // A filter that takes a remainder is tested on each key.
+        let divides = |part: &Expr| matches!(part.kind, ExprKind::Binary(Operator::Remainder, _));
+        let cost =
+            |generator: &Generator| if generator.filter && generator.body.find(&divides).is_some() { 40 } else { 1 };
+        let cost: usize = edges.iter().map(|edge| cost(edge.2)).sum();
         for round in 0..ROUNDS {
+            *work += cost;
             next.copy_from_slice(inflow);
             for &(from, to, generator) in &edges {
                 next[to] = self.sum(flow, next[to], self.apply(generator, from, values[from])?)?;

@@ -6,10 +6,12 @@ use super::eval::View;
 use super::fault::{Outcome, Stop};
 use super::heap::Heap;
 use super::nodes::Nodes;
+use super::rigour::{Rigour, code_reads_flows};
 use super::thread::Thread;
 use super::value::{ThreadId, Value};
 use crate::diagnostic::Span;
 use crate::program::{ExprKind, Function, Program};
+use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -21,11 +23,14 @@ const ATOMIC_STATEMENTS: usize = 400;
 /// After a [`Stop`], a machine shows the state in which it stopped, and is good for nothing else.
 #[derive(Clone)]
 pub struct Machine<'p> {
-    program: &'p Program,
-    heap: Arc<Heap<'p>>,
-    threads: Vec<Arc<Thread<'p>>>,
-    /// Whether the program has a `once`.
+    pub(super) program: &'p Program,
+    pub(super) heap: Arc<Heap<'p>>,
+    pub(super) threads: SmallVec<[Arc<Thread<'p>>; 4]>,
+    pub(super) rigour: Rigour,
+    /// Whether a `once` may be evaluated.
     looks_back: bool,
+    /// Whether the flows are kept up to date.
+    settles: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,14 +53,19 @@ pub(super) struct Step<'a, 'p> {
     pub driver: &'a mut dyn Driver,
     /// The statement at hand.
     pub at: Span,
+    pub rigour: Rigour,
     pub looks_back: bool,
+    pub settles: bool,
 }
 
 impl<'p> Machine<'p> {
     /// The threads, `1..=threads`, are idle. The heap is empty for `__init__`, and else meets the invariants.
-    pub fn new(program: &'p Program, heap: Heap<'p>, threads: ThreadId) -> Self {
-        let looks_back = program.functions.iter().any(|it| it.states(&|part| matches!(part.kind, ExprKind::Once(_))));
-        Self { looks_back, program, heap: Arc::new(heap), threads: (0..threads).map(|_| Arc::default()).collect() }
+    pub fn new(program: &'p Program, heap: Heap<'p>, threads: ThreadId, rigour: Rigour) -> Self {
+        let checks = rigour != Rigour::Bare;
+        let looks_back =
+            checks && program.functions.iter().any(|it| it.states(&|part| matches!(part.kind, ExprKind::Once(_))));
+        let (settles, threads) = (checks || code_reads_flows(program), (0..threads).map(|_| Arc::default()).collect());
+        Self { program, heap: Arc::new(heap), threads, rigour, looks_back, settles }
     }
 
     pub fn heap(&self) -> &Heap<'p> {
@@ -63,6 +73,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Stands for steps of threads that the machine does not hold. The new heap has at least the nodes of the old one.
+    #[cfg(test)]
     pub fn set_heap(&mut self, heap: Heap<'p>) {
         self.heap = Arc::new(heap);
         self.witness();
@@ -72,6 +83,15 @@ impl<'p> Machine<'p> {
         for thread in self.threads.iter_mut().filter(|_| self.looks_back) {
             Arc::make_mut(thread).witness(&self.heap);
         }
+    }
+
+    pub fn threads(&self) -> std::ops::RangeInclusive<ThreadId> {
+        1..=self.threads.len() as ThreadId
+    }
+
+    /// Whether [`Self::heap`] has its flows up to date.
+    pub fn has_flows(&self) -> bool {
+        self.settles
     }
 
     pub fn is_idle(&self, thread: ThreadId) -> bool {
@@ -119,7 +139,7 @@ impl<'p> Machine<'p> {
         Err(Stop::Limit)
     }
 
-    fn thread(&self, id: ThreadId) -> Option<&Thread<'p>> {
+    pub(super) fn thread(&self, id: ThreadId) -> Option<&Thread<'p>> {
         self.threads.get(usize::from(id).checked_sub(1)?).map(Arc::as_ref)
     }
 
@@ -135,7 +155,9 @@ impl<'p> Machine<'p> {
             threads,
             driver,
             at: Span::default(),
+            rigour: self.rigour,
             looks_back: self.looks_back,
+            settles: self.settles,
         })
     }
 }
@@ -149,17 +171,16 @@ impl<'p> Step<'_, 'p> {
     pub fn view_with<'v>(&'v self, variables: &'v [Value]) -> View<'v> {
         let owned = self.thread.owned;
         let earlier = self.thread.calls.iter().rfind(|call| call.frame.is_some()).map_or(&[][..], |call| &call.earlier);
-        View {
-            earlier,
-            thread: self.id,
-            readable: owned.all(self.heap),
-            rest: owned.rest,
-            ..View::of(self.heap, variables)
+        let view = View { earlier, thread: self.id, ..View::of(self.heap, variables) };
+        match self.rigour {
+            Rigour::Strict => View { readable: owned.all(self.heap), rest: owned.rest, ..view },
+            Rigour::Lenient | Rigour::Bare => view,
         }
     }
 
     pub fn view(&self) -> Outcome<View<'_>> {
-        Ok(self.view_with(&self.thread.call()?.variables))
+        let call = self.thread.call()?;
+        Ok(View { function: Some(call.function.0), ..self.view_with(&call.variables) })
     }
 }
 

@@ -1,11 +1,13 @@
 //! What each statement does.
 
-use super::driver::{Choice, Event};
+use super::driver::{Choice, Event, Unknown};
 use super::fault::{Outcome, Stop};
 use super::machine::{Progress, Step};
+use super::rigour::Rigour;
 use super::thread::{Part, Task};
 use super::value::{NOBODY, Value};
 use crate::program::{Expr, ExprKind, Loop, LoopKind, Statement, StatementKind, VariableId};
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 impl<'p> Step<'_, 'p> {
@@ -26,6 +28,9 @@ impl<'p> Step<'_, 'p> {
                 self.thread.call_mut()?.resume(later);
                 self.at = statement.span;
                 self.driver.observe(Event::Statement(self.id, self.at));
+                if self.rigour == Rigour::Lenient && !is_annotated(statement) {
+                    self.audit(statement.kind.expressions())?;
+                }
                 self.execute(statement, later)?;
             }
             Some(Task::Head(Part(it), frame)) => {
@@ -70,10 +75,10 @@ impl<'p> Step<'_, 'p> {
                 self.thread.call_mut()?.variables[*result] = Value::Truth(writes);
             }
             StatementKind::Call { function, arguments, results } => {
-                self.enter(&self.program.functions[*function], self.values(arguments)?, results)?
+                self.enter(&self.program.functions[*function], self.values(arguments)?.into_vec(), results)?
             }
             StatementKind::If { condition, then, otherwise } => {
-                let branch = if self.view()?.holds(condition)? { then } else { otherwise };
+                let branch = if self.decide(condition)? { then } else { otherwise };
                 self.thread.call_mut()?.push(branch);
             }
             StatementKind::Loop(it) => self.thread.call_mut()?.tasks.push(Task::Head(Part(it), None)),
@@ -120,7 +125,10 @@ impl<'p> Step<'_, 'p> {
 
     fn test(&mut self, it: &'p Loop) -> Outcome<()> {
         let again = match &it.condition {
-            Some(condition) => self.view()?.holds(condition)?,
+            Some(condition) => {
+                self.audit([condition])?;
+                self.decide(condition)?
+            }
             None => self.driver.pick(Choice::Round, 2) == 1,
         };
         match it.kind {
@@ -131,16 +139,28 @@ impl<'p> Step<'_, 'p> {
         Ok(())
     }
 
+    fn decide(&mut self, condition: &Expr) -> Outcome<bool> {
+        let holds = self.view()?.holds(condition)?;
+        self.driver.observe(Event::Condition(holds));
+        Ok(holds)
+    }
+
     fn choose_value(&mut self, variable: VariableId) -> Outcome<()> {
         let call = self.thread.call_mut()?;
-        call.variables[variable] = self.driver.value(call.function.0.variables[variable].ty, self.heap);
+        let ty = call.function.0.variables[variable].ty;
+        call.variables[variable] = self.driver.value(ty, Unknown::Variable(variable), self.heap);
         Ok(())
     }
 
-    fn values(&self, expressions: &[Expr]) -> Outcome<Vec<Value>> {
+    fn values(&self, expressions: &[Expr]) -> Outcome<SmallVec<[Value; 4]>> {
         let view = self.view()?;
         expressions.iter().map(|expr| view.eval(expr)).collect()
     }
+}
+
+/// Whether some of the statement's expressions are not code, or are not evaluated when it starts.
+fn is_annotated(statement: &Statement) -> bool {
+    matches!(statement.kind, StatementKind::Assert(_) | StatementKind::Loop(_) | StatementKind::Spread(..))
 }
 
 /// Whether the statements plainly assign the variable before they read it. Its value is then no choice worth making.

@@ -1,4 +1,4 @@
-use super::{Cause, Choice, Driver, Fault, Heap, Machine, Progress, Stop, Value};
+use super::{Cause, Choice, Driver, Fault, Heap, Machine, Progress, Rigour, Stop, Unknown, Value};
 use crate::diagnostic::Code;
 use crate::program::{Program, Type, resolve};
 use std::collections::{BTreeSet, HashSet};
@@ -17,7 +17,7 @@ impl Driver for Script {
         self.answers[self.counts.len() - 1]
     }
 
-    fn value(&mut self, ty: Type, _: &Heap) -> Value {
+    fn value(&mut self, ty: Type, _: Unknown, _: &Heap) -> Value {
         if ty.is_number() { Value::Number(self.pick(Choice::Branch, 2) as i64) } else { Value::blank(ty) }
     }
 }
@@ -73,7 +73,7 @@ fn program(source: &str) -> Program {
 }
 
 fn empty(program: &Program) -> Machine<'_> {
-    Machine::new(program, Heap::new(&program.declarations).unwrap(), 3)
+    Machine::new(program, Heap::new(&program.declarations).unwrap(), 3, Rigour::Strict)
 }
 
 /// The first fault of any run of the last function: its code, its text and its cause.

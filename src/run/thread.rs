@@ -7,6 +7,7 @@ use super::nodes::Nodes;
 use super::value::Value;
 use crate::diagnostic::Span;
 use crate::program::{Block, Function, Loop, Statement, VariableId};
+use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -126,6 +127,21 @@ impl<'p> Thread<'p> {
 }
 
 impl<'p> Call<'p> {
+    /// A hash of where the call is in the program. It is the same only within one process.
+    pub fn place(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        hasher.write_usize(self.function.0.item);
+        for task in &self.tasks {
+            std::mem::discriminant(task).hash(&mut hasher);
+            match task {
+                Task::Run(Part(statements)) => std::ptr::hash(statements.as_ptr(), &mut hasher),
+                Task::Head(Part(it), _) => std::ptr::hash(*it, &mut hasher),
+                _ => {}
+            }
+        }
+        hasher.finish()
+    }
+
     /// Makes the block the next thing to do.
     pub fn push(&mut self, block: &'p Block) {
         self.resume(&block.statements);

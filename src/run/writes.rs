@@ -2,6 +2,7 @@
 
 use super::fault::{Cause, Fault, Outcome, Stop};
 use super::machine::Step;
+use super::rigour::Rigour;
 use crate::diagnostic::Code;
 use crate::program::{FieldId, GlobalId, StructId, Writes};
 
@@ -14,16 +15,20 @@ pub enum Effect {
 }
 
 impl Step<'_, '_> {
-    pub fn permit(&self, effect: Effect) -> Outcome<()> {
+    pub fn permit(&mut self, effect: Effect) -> Outcome<()> {
+        if self.rigour == Rigour::Bare {
+            return Ok(());
+        }
         let lists = |writes: &Writes| match effect {
             Effect::Field(owner, field) => writes.fields.contains(&(owner, field)),
             Effect::Global(global) => writes.globals.contains(&global),
             Effect::Node => writes.allocates,
         };
         let clauses = self.thread.calls.iter().filter_map(|call| call.function.0.contract.as_ref()?.writes.as_ref());
-        clauses.filter(|writes| !lists(writes)).try_for_each(|writes| {
+        let permitted = clauses.filter(|writes| !lists(writes)).try_for_each(|writes| {
             let conjunct = Some(writes.span);
             Err(Stop::Fault(Fault { code: Code::Writes, span: self.at, conjunct, cause: Cause::Unlisted }))
-        })
+        });
+        self.check(permitted)
     }
 }

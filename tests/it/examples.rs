@@ -1,4 +1,4 @@
-//! The examples are proved, and each broken one gives its one error.
+//! The examples are proved, and each broken one gives its one error, with a run that fails.
 
 use crate::sandbox::{Run, Sandbox};
 use serde_json::{Value, json};
@@ -30,6 +30,9 @@ fn every_broken_example_explains_its_bug() {
     for path in broken() {
         let run = flowls(&format!("check {path}"));
         assert_eq!((run.status, run.stdout.matches("error[").count()), (1, 1), "{}", run.stdout);
+        // Only graphs have no code to run.
+        let has_run = run.stdout.contains("  in the end, ");
+        assert!(has_run || run.stdout.contains("error[composition]"), "{path} has no run:\n{}", run.stdout);
         insta::assert_snapshot!(path.trim_start_matches("broken/").trim_end_matches(".flow.broken"), run.stdout, &path);
     }
 }

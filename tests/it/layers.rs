@@ -7,7 +7,7 @@ use std::path::Path;
 
 type Module = Vec<String>;
 
-const LAYERS: [&str; 9] = ["syntax", "logic", "flow", "program", "run", "proof", "ide", "lsp", "cli"];
+const LAYERS: [&str; 10] = ["syntax", "logic", "flow", "program", "run", "search", "proof", "ide", "lsp", "cli"];
 const CORE: [&str; 7] = ["state", "prover", "rules", "graphs", "infer", "explain", "inspect"];
 
 /// Each module's text, without comments and tests.

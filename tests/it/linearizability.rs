@@ -4,7 +4,7 @@ use crate::sandbox::Sandbox;
 use serde_json::{Value, json};
 
 /// A set that stays empty.
-const EMPTY: &str = "struct Node { data_t key; }
+const EMPTY: &str = "struct Node { data_t key; Node* next; }
 Node* Root;
 def @contains(Node* n, data_t k) { false }
 def @invariant[shared](Node* n) { Root != NULL && [MIN, MAX] in Root->_flow }
@@ -36,8 +36,20 @@ fn a_fault_in_another_function_leaves_every_operation_unproved() {
 }
 
 #[test]
-fn a_wrong_operation_by_name_fails_only_the_strict_check() {
-    let functions = "bool contains(data_t k) { return true; }";
+fn a_wrong_operation_by_name_is_refuted_by_a_run() {
+    let functions = "bool contains(data_t k) { return true; } bool remove(data_t k) { return false; }";
+    let items = vec![json!(["failed", "refuted"]), json!(["proved", "unproved"])];
+    assert_eq!(verdicts(functions, ""), (1, json!(false), items));
+    assert_eq!(verdicts(functions, "--runs off"), (0, json!(false), vec![json!(["proved", "unproved"]); 2]));
+    let sandbox = Sandbox::with(format!("{EMPTY}{functions}"));
+    assert_eq!(sandbox.run("check --format json a.flow").findings(), ["6 error linearizability"]);
+    assert!(sandbox.run("check a.flow").stdout.ends_with("\n  not linearizable: contains, remove\n"));
+}
+
+#[test]
+fn an_unproved_operation_by_name_fails_only_the_strict_check() {
+    // No invariant says that `Root->next` stays `NULL`.
+    let functions = "bool contains(data_t k) { return Root->next != NULL; }";
     assert_eq!(verdicts(functions, ""), (0, json!(false), vec![json!(["proved", "unproved"])]));
     assert_eq!(verdicts(functions, "--strict").0, 1);
     let sandbox = Sandbox::with(format!("{EMPTY}{functions}"));

@@ -15,6 +15,7 @@ mod linearizability;
 mod lsp;
 mod messages;
 mod rules;
+mod runs;
 mod sandbox;
 #[cfg(windows)]
 mod windows;

@@ -25,7 +25,7 @@ fn diagnostics(source: &str) -> Vec<Value> {
 /// The one diagnostic of `source`, as the terminal shows it, which has each text of `has` and none of `lacks`.
 #[track_caller]
 fn check(source: &str, has: &[&str], lacks: &[&str]) -> String {
-    let text = Sandbox::with(source).run("check a.flow").stdout;
+    let text = Sandbox::with(source).run("check --runs off a.flow").stdout;
     assert_eq!(text.matches("error[").count(), 1, "{text}");
     has.iter().for_each(|part| assert!(text.contains(part), "no {part:?} in\n{text}"));
     lacks.iter().for_each(|part| assert!(!text.contains(part), "{part:?} in\n{text}"));

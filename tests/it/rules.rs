@@ -24,7 +24,7 @@ fn cases() -> Vec<(String, String)> {
 #[test]
 fn every_case_gets_its_verdicts_and_no_others() {
     for (path, source) in cases() {
-        let run = check(&source, "");
+        let run = check(&source, "--runs off");
         let report = run.json();
         let mut expected = Vec::new();
         for (line, text) in (1..).zip(source.lines()) {
@@ -47,8 +47,28 @@ fn every_case_gets_its_verdicts_and_no_others() {
 #[test]
 fn the_output_is_the_same_under_each_solver_and_thread_count() {
     for (path, source) in cases() {
-        assert_eq!(check(&source, "--jobs 1").stdout, check(&source, "--solver z3 --jobs 2").stdout, "{path}");
+        assert_eq!(
+            check(&source, "--runs off --jobs 1").stdout,
+            check(&source, "--runs off --solver z3 --jobs 2").stdout,
+            "{path}"
+        );
     }
+}
+
+#[test]
+fn most_errors_get_a_run_and_no_run_denies_a_proof() {
+    let (mut errors, mut runs) = (0, 0);
+    for (path, source) in cases() {
+        let run = check(&source, "");
+        assert!(
+            !run.stdout.contains("fault in flowls") && !run.stdout.contains("flowls failed"),
+            "{path}: {}",
+            run.stdout
+        );
+        errors += run.stdout.matches("\"severity\":\"error\"").count();
+        runs += run.stdout.matches("\"run\":{").count();
+    }
+    assert!(2 * runs > errors, "{runs} runs for {errors} errors");
 }
 
 #[test]

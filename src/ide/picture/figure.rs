@@ -71,6 +71,8 @@ pub enum Style {
     Changed,
     /// A value of the counterexample.
     Example,
+    /// The variables of this thread that point to the node.
+    Thread(u8),
 }
 
 impl Phase {

@@ -2,6 +2,7 @@
 
 mod dot;
 mod figure;
+mod film;
 mod placement;
 mod svg;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod tests;
 use super::{Analysis, view};
 use crate::proof::{Detail, Finding, Scene, Update};
 use figure::{Figure, Phase};
+pub(super) use film::film;
 use placement::Placement;
 
 pub struct Picture {

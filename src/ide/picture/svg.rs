@@ -71,7 +71,8 @@ fn graph(picture: &Picture, phase: Phase) -> String {
     let Picture { figure, placement, .. } = picture;
     let arrows = figure.arrows.iter().enumerate().filter(|(_, it)| !it.text[phase as usize].is_empty());
     let arrows = arrows.map(|(index, it)| arrow(it, index, placement, phase));
-    let nodes = figure.nodes.iter().zip(&placement.nodes).map(|(it, area)| node(it, area, phase));
+    let nodes = figure.nodes.iter().zip(&placement.nodes).filter(|(it, _)| !it.text[phase as usize].is_empty());
+    let nodes = nodes.map(|(it, area)| node(it, area, phase));
     let note = figure.omission.iter().map(|note| line(note, Style::Plain));
     let note = note.map(|note| text(Point::new(PADDING, placement.size.y), "start", QUIET, &note));
     arrows.chain(nodes).chain(note).collect()
@@ -91,6 +92,7 @@ fn node(node: &Node, area: &Area, phase: Phase) -> String {
         match line.style {
             Style::Name => text(Point::new(area.middle.x, y), "middle", INK, line),
             Style::Example => text(Point::new(area.left() + PADDING, y), "start", FAULT, line),
+            Style::Thread(_) => text(Point::new(area.left() + PADDING, y), "start", ACCENT, line),
             Style::Plain | Style::Changed => text(Point::new(area.left() + PADDING, y), "start", INK, line),
         }
     });
@@ -244,6 +246,7 @@ fn text(at: Point, anchor: &str, colour: &str, line: &Line) -> String {
     let font = match line.style {
         Style::Name | Style::Changed => " font-weight=\"bold\"",
         Style::Example => " font-style=\"italic\"",
+        Style::Thread(thread) => &format!(" class=\"holder thread{thread}\""),
         Style::Plain => "",
     };
     let title = line.uncut.as_ref().map_or(String::new(), |whole| format!("<title>{}</title>", escaped(whole)));

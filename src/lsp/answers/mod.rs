@@ -3,6 +3,7 @@
 mod asked;
 mod names;
 mod proofs;
+mod runs;
 mod structure;
 mod typing;
 

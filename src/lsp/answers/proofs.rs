@@ -45,7 +45,7 @@ impl Asked {
             };
             CodeLens { range: self.text().range(lens.span), command: Some(command), data: None }
         });
-        lenses.collect()
+        lenses.chain(self.run_lenses()).collect()
     }
 
     /// Uses the solver.
@@ -72,7 +72,9 @@ impl Asked {
             let arguments = vec![json!(self.revision.uri), json!(self.revision.version), json!(edit)];
             return Command::new(action.title, APPLY_COMMAND.to_owned(), Some(arguments)).into();
         }
-        let fixed = self.analysis.diagnostics().into_iter().find(|it| action.fixes == Some((it.span, it.code)));
+        // By name, as a run may have turned a warning into an error.
+        let fixes = action.fixes.map(|(span, code)| (span, code.name()));
+        let fixed = self.analysis.diagnostics().into_iter().find(|it| fixes == Some((it.span, it.code.name())));
         CodeActionOrCommand::CodeAction(CodeAction {
             title: action.title,
             kind: Some(kind),

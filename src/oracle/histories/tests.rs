@@ -1,31 +1,65 @@
 use super::generate;
-use super::monitor::{Monitor, Request};
-use super::scenarios::refute;
-use super::search::{Finding, Subject};
 use crate::diagnostic::Code;
-use crate::ide::{Cache, Document, Linearizability, Settings};
+use crate::ide::{Cache, Document, Linearizability, Settings, Story};
 use crate::oracle::proofs::mutate::mutant;
 use crate::oracle::{Tally, check_with, crash, seeds};
-use crate::program::OperationKind::{Add, Contains, Remove};
-use crate::program::Operations;
+use crate::program::{FunctionId, Operations};
+use crate::search::{Bounds, Failure, Quest, Run, Wants, search};
 use fastrand::Rng;
 use std::path::Path;
+use std::sync::Arc;
+
+/// A run that is not linearizable, or else any that fails.
+struct Worst(Option<Run>);
+
+impl Worst {
+    fn has_bad_history(&self) -> bool {
+        self.0.as_ref().is_some_and(|run| run.failure == Failure::History)
+    }
+}
+
+impl Quest for Worst {
+    fn wants(&mut self, _: usize) -> Wants {
+        match self.0 {
+            None => Wants::All,
+            Some(_) if self.has_bad_history() => Wants::Nothing,
+            Some(_) => Wants::Harm,
+        }
+    }
+
+    fn heap_starts(&self) -> Vec<FunctionId> {
+        Vec::new()
+    }
+
+    fn needs(&self, run: &Run) -> bool {
+        self.0.is_none() || run.failure == Failure::History
+    }
+
+    fn take(&mut self, run: Run) {
+        self.0 = Some(run);
+    }
+}
 
 /// Holds the checker's verdict on a file against its runs.
 fn judge(seed: u64, source: &str, tally: &mut Tally) {
     let analysis = check_with(source, Settings { budget: 500_000, ..Settings::default() }, &Cache::default());
-    let finding = refute(&Subject::new(&analysis.document), &mut Rng::with_seed(seed)).err();
+    let mut found = Worst(None);
+    let bounds = Bounds { keys: 3, steps: 1_000_000, ..Bounds::default() };
+    let coverage = search(&analysis.document.program, bounds, &mut found, &|_| true);
     let is_linearizable = analysis.linearizability() == Some(Linearizability::Proved);
     let is_safe = analysis.diagnostics().iter().all(|it| !it.is_error() || it.code == Code::Linearizability);
-    let has_bad_history = matches!(finding, Some(Finding::BadHistory(_)));
+    let has_bad_history = found.has_bad_history();
     tally.add("files", 1);
     tally.add("linearizable", usize::from(is_linearizable));
     tally.add("with a bad history", usize::from(has_bad_history));
     tally.add("safe, with a bad history", usize::from(has_bad_history && is_safe));
     if let Some(message) = crash(&analysis) {
         tally.fault(seed, &message, source);
-    } else if let Some(Finding::BadHistory(run) | Finding::Fault(run)) = finding.filter(|_| is_linearizable) {
-        tally.fault(seed, &format!("this is called linearizable, but has the run: {run}"), source);
+    } else if coverage.unconfirmed > 0 {
+        tally.fault(seed, "the search has found a failure that its replay does not have", source);
+    } else if let Some(run) = found.0.filter(|_| is_linearizable) {
+        let story = Story::new(&analysis.document, Arc::new(run), Default::default());
+        tally.fault(seed, &format!("this is called linearizable, but has the run:\n{}", story.transcript()), source);
     }
 }
 
@@ -65,40 +99,4 @@ fn every_slip_is_well_typed() {
             assert_ne!(source, generate::with_slip(&styled, None));
         }
     }
-}
-
-#[test]
-fn the_search_finds_a_race_and_clears_its_cure() {
-    let finding = |add: &str| {
-        let source = format!(
-            "struct N {{ data_t key; }} def @contains(N* n, data_t k) {{ false }} bool One;
-             void __init__() {{ One = false; }}
-             bool add(data_t k) {{ assume(k == 1); {add} return !was; }}"
-        );
-        refute(&Subject::new(&Document::new(source, false)), &mut Rng::with_seed(0)).err()
-    };
-    assert!(matches!(finding("bool was = One; One = true;"), Some(Finding::BadHistory(_))));
-    assert!(matches!(finding("bool was = One; @assert was == One; One = true;"), Some(Finding::Fault(_))));
-    assert!(finding("bool was; atomic { was = One; One = true; }").is_none());
-}
-
-#[test]
-fn the_monitor_lets_only_overlapping_calls_swap() {
-    let accepts = |events: &[(usize, Result<_, bool>)]| {
-        let mut monitor = Monitor::new();
-        for &(thread, event) in events {
-            match event {
-                Ok(kind) => monitor.call(thread, Request { kind, key: 1 }),
-                Err(result) => monitor.finish(thread, result),
-            }
-        }
-        monitor.is_linearizable()
-    };
-    let (yes, no) = (Err(true), Err(false));
-    assert!(accepts(&[(0, Ok(Add)), (1, Ok(Contains)), (0, yes), (1, no)]));
-    assert!(!accepts(&[(0, Ok(Add)), (0, yes), (1, Ok(Contains)), (1, no)]));
-    assert!(!accepts(&[(0, Ok(Add)), (1, Ok(Add)), (0, yes), (1, yes)]));
-    assert!(accepts(&[(0, Ok(Add)), (1, Ok(Add)), (2, Ok(Remove)), (0, yes), (1, yes)]));
-    // A pending call takes effect once, and stays in effect.
-    assert!(!accepts(&[(0, Ok(Add)), (1, Ok(Contains)), (1, yes), (1, Ok(Contains)), (1, no)]));
 }

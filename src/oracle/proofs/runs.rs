@@ -3,7 +3,7 @@
 use super::states;
 use crate::oracle::chance::Chance;
 use crate::program::{Function, Program};
-use crate::run::{Fault, Heap, Machine, Nodes, Outcome, Progress, Stop, ThreadId, Value};
+use crate::run::{Fault, Heap, Machine, Nodes, Outcome, Progress, Rigour, Stop, ThreadId, Value};
 
 const MOST_NODES: usize = 16;
 /// Waiting for a lock counts as a statement.
@@ -34,7 +34,7 @@ impl<'p> Run<'p> {
     pub fn new(program: &'p Program, operations: &[&'p Function], seed: u64) -> Self {
         Self {
             program,
-            machine: Machine::new(program, Heap::new(&program.declarations).unwrap(), 2),
+            machine: Machine::new(program, Heap::new(&program.declarations).unwrap(), 2, Rigour::Strict),
             chance: Chance::new(seed),
             operations: operations.iter().copied().filter(|function| !function.is_init()).collect(),
             story: Vec::new(),

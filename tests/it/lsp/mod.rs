@@ -10,6 +10,7 @@ mod many_nodes;
 mod operations;
 mod proofs;
 mod protocol;
+mod runs;
 mod samples;
 mod survival;
 mod systems;

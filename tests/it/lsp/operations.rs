@@ -1,6 +1,6 @@
 //! What an editor hears of the operations of a set.
 
-use super::client::Client;
+use super::client::{Client, modern};
 use super::features::{Feature, check};
 use serde_json::json;
 
@@ -13,7 +13,7 @@ void __init__() { Root = malloc; }
 
 #[test]
 fn the_status_tells_linearizable_from_safe() {
-    let mut client = Client::new();
+    let mut client = Client::with(modern(), json!({"runs": false}));
     for (result, file, item, summary) in [
         ("false", true, "proved", "2 proved; linearizable"),
         ("true", false, "unproved", "2 proved; not proved linearizable"),

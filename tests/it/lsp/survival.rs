@@ -71,7 +71,7 @@ fn ask_everything(client: &mut Client, buffer: &Buffer, offset: usize) {
 
 /// An edit can turn an easy proof into a hard one, and these tests are not about the solver.
 fn thrifty() -> Client {
-    Client::with(modern(), json!({"solverBudget": 0.05}))
+    Client::with(modern(), json!({"runs": false, "solverBudget": 0.05}))
 }
 
 fn examples() -> Vec<String> {
