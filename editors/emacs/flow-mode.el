@@ -20,7 +20,7 @@
   "The flowls binary."
   :type 'string)
 
-(defcustom flow-server-settings '(:method "auto" :unfoldDepth 3 :solverBudget 10)
+(defcustom flow-server-settings '(:method "auto" :unfoldDepth 3 :solverBudget 10 :runs t)
   "The settings that the server starts with."
   :type 'plist)
 

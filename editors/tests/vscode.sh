@@ -4,11 +4,11 @@
 set -euo pipefail
 
 if [ $# -lt 1 ] || [ ! -f "$1" ]; then
-  echo "usage: $0 <file.vsix> [walkthrough|extension|examples]..." >&2
+  echo "usage: $0 <file.vsix> [walkthrough|extension|runs|examples]..." >&2
   exit 2
 fi
 FLOWLS_VSIX=$(realpath "$1")
-sittings=(walkthrough extension)
+sittings=(walkthrough extension runs)
 [ $# -eq 1 ] || sittings=("${@:2}")
 CHROMIUM=${CHROMIUM:-$(command -v chromium || command -v chromium-browser)} ||
   { echo "Install Chromium, or set CHROMIUM to its path." >&2; exit 2; }

@@ -3,7 +3,7 @@ local M = {}
 
 local options = {
   cmd = { 'flowls', 'lsp' },
-  settings = { method = 'auto', unfoldDepth = 3, solverBudget = 10 },
+  settings = { method = 'auto', unfoldDepth = 3, solverBudget = 10, runs = true },
 }
 local client_id
 local warned = false

@@ -5,7 +5,7 @@ import type { CancellationToken, LogOutputChannel, Uri } from 'vscode';
 import { CloseAction, ErrorAction, LanguageClient, RevealOutputChannelOn } from 'vscode-languageclient/node';
 import { PROOFS } from './documents';
 import type { Failure, Launch } from './launch';
-import type { Position, Report, View } from './protocol';
+import type { Position, Report } from './protocol';
 import { checkerSettings } from './settings';
 
 const START_TIMEOUT_MS = 30_000;
@@ -43,10 +43,10 @@ export class Connection {
     });
   }
 
-  async view(uri: Uri, { line, character }: Position, token: CancellationToken): Promise<View | null> {
+  async ask<T>(method: string, uri: Uri, { line, character }: Position, token: CancellationToken): Promise<T | null> {
     if (this.phase !== 'running') return null;
     const textDocument = { uri: this.client.code2ProtocolConverter.asUri(uri) };
-    return this.client.sendRequest('flowls/view', { textDocument, position: { line, character } }, token);
+    return this.client.sendRequest(method, { textDocument, position: { line, character } }, token);
   }
 
   /** A server that is still starting gets the settings when it has started. */
@@ -71,7 +71,7 @@ export class Connection {
     const streams = () => Promise.resolve({ reader: this.child.stdout, writer: this.child.stdin });
     const client = new QuietClient('flowls', 'flowls', streams, {
       documentSelector: PROOFS,
-      initializationOptions: () => ({ ...checkerSettings(), clientCommands: ['flowls.showPanel'] }),
+      initializationOptions: () => ({ ...checkerSettings(), clientCommands: ['flowls.showPanel', 'flowls.showRun'] }),
       outputChannel: this.log,
       revealOutputChannelOn: RevealOutputChannelOn.Never,
       initializationFailedHandler: () => false,

@@ -20,6 +20,7 @@ export function activate(context: vscode.ExtensionContext): void {
     'flowls.getStarted': () => vscode.commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#start`),
     'flowls.openExample': () => openExample(context.asAbsolutePath('dist/examples')),
     'flowls.showPanel': (uri?: unknown, position?: Position) => panel.show(uri, position),
+    'flowls.showRun': (uri?: unknown, position?: Position) => panel.showRun(uri, position),
     'flowls.nextStep': () => panel.step(1),
     'flowls.previousStep': () => panel.step(-1),
     'flowls.openAsFlow': openAsFlow,

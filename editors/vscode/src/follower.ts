@@ -5,11 +5,11 @@ import { movePosition } from './edits';
 import type { Content } from './panelMessages';
 import type { Position, Range, View } from './protocol';
 import type { Server } from './server';
-import { isSettled, itemStatus } from './verdict';
+import { isSettled, itemStatus, runStatus } from './verdict';
 
 const DEBOUNCE_MS = 50;
 
-interface Place {
+export interface Place {
   document: vscode.TextDocument;
   position: Position;
 }
@@ -50,6 +50,10 @@ export class Follower implements vscode.Disposable {
     return this.latest;
   }
 
+  get at(): Place | undefined {
+    return this.place;
+  }
+
   content(): Content {
     if (this.server.problem) return { kind: 'broken', problem: this.server.problem };
     if (!this.place) return { kind: 'idle' };
@@ -67,6 +71,7 @@ export class Follower implements vscode.Disposable {
       stale: !isSettled(knowledge) || (view !== null && view.version !== document.version),
       scope: knowledge.report?.scope ?? null,
       view: view && { ...view, item },
+      run: runStatus(knowledge),
     };
   }
 

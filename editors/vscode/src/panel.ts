@@ -1,15 +1,19 @@
 /** Hosts the proof panel: opens the webview, sends it what to show, and acts on its clicks. */
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
-import { Follower } from './follower';
+import { isProof } from './documents';
+import { Follower, type Place } from './follower';
 import type { FromPanel, ToPanel } from './panelMessages';
+import { Playback } from './playback';
 import type { Position } from './protocol';
 import type { Server } from './server';
+import { isSettled, runStatus } from './verdict';
 
 export const PANEL_TYPE = 'flowls.panel';
 
 export class Panel implements vscode.WebviewPanelSerializer, vscode.Disposable {
   private open: { panel: vscode.WebviewPanel; follower: Follower } | undefined;
+  private playback: Playback | undefined;
 
   constructor(
     private readonly server: Server,
@@ -18,9 +22,8 @@ export class Panel implements vscode.WebviewPanelSerializer, vscode.Disposable {
 
   /** A code lens passes a URI as a string and a position. The editor's title button passes a `Uri` alone. */
   async show(uri?: unknown, position?: Position): Promise<void> {
-    const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
-    if (this.open) this.open.panel.reveal(this.open.panel.viewColumn, true);
-    else this.adopt(vscode.window.createWebviewPanel(PANEL_TYPE, 'Proof', beside, { enableFindWidget: true }));
+    this.stopRun();
+    this.reveal();
     if (typeof uri !== 'string' || !position) return;
 
     const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(uri));
@@ -28,6 +31,14 @@ export class Panel implements vscode.WebviewPanelSerializer, vscode.Disposable {
     const cursor = new vscode.Position(position.line, position.character);
     if (editor) editor.selection = new vscode.Selection(cursor, cursor);
     this.open?.follower.goTo({ document, position });
+  }
+
+  /** A code lens passes a URI as a string and a position. Otherwise the run is the one nearest to the cursor. */
+  async showRun(uri?: unknown, position?: Position): Promise<void> {
+    const editor = vscode.window.activeTextEditor;
+    const cursor = editor && isProof(editor.document) ? { document: editor.document, position: editor.selection.active } : undefined;
+    const named = typeof uri === 'string' && position;
+    this.playRun(named ? { document: await vscode.workspace.openTextDocument(vscode.Uri.parse(uri)), position } : (cursor ?? this.open?.follower.at));
   }
 
   step(by: 1 | -1): void {
@@ -43,6 +54,35 @@ export class Panel implements vscode.WebviewPanelSerializer, vscode.Disposable {
 
   dispose(): void {
     this.open?.follower.dispose();
+    this.playback?.dispose();
+  }
+
+  private reveal(): void {
+    const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    if (this.open) this.open.panel.reveal(this.open.panel.viewColumn, true);
+    else this.adopt(vscode.window.createWebviewPanel(PANEL_TYPE, 'Proof', beside, { enableFindWidget: true }));
+  }
+
+  private playRun(place: Place | undefined): void {
+    const knowledge = place && this.server.knowledge(place.document);
+    if (!place || !knowledge || knowledge.broken || (isSettled(knowledge) && !runStatus(knowledge))) {
+      const off = vscode.workspace.getConfiguration('flowls').get('runs') === false;
+      void vscode.window.showInformationMessage(off ? 'The setting flowls.runs is off.' : 'flowls has no failing run for this file.');
+      return;
+    }
+    this.stopRun();
+    this.reveal();
+    this.playback = new Playback(this.server, place.document, place.position, () => this.postRun(), () => this.stopRun());
+  }
+
+  private stopRun(): void {
+    this.playback?.dispose();
+    this.playback = undefined;
+    this.postRun();
+  }
+
+  private postRun(): void {
+    this.post({ type: 'play', playing: this.playback?.content() ?? null });
   }
 
   private adopt(panel: vscode.WebviewPanel): void {
@@ -55,6 +95,7 @@ export class Panel implements vscode.WebviewPanelSerializer, vscode.Disposable {
     panel.onDidDispose(() => {
       follower.dispose();
       this.open = undefined;
+      this.stopRun();
       setVisible(false);
     });
     setVisible(true);
@@ -65,6 +106,16 @@ export class Panel implements vscode.WebviewPanelSerializer, vscode.Disposable {
     switch (message.type) {
       case 'ready':
         this.post({ type: 'show', content: follower.content() });
+        this.postRun();
+        break;
+      case 'playRun':
+        this.playRun(follower.at);
+        break;
+      case 'runStep':
+        this.playback?.goTo(message.step);
+        break;
+      case 'closeRun':
+        this.stopRun();
         break;
       case 'revealNode': {
         const node = view?.update?.nodes.find(({ name }) => name === message.name);

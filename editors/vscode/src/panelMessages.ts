@@ -1,5 +1,5 @@
 /** What the extension and the panel's webview say to each other. */
-import type { View } from './protocol';
+import type { Run, View } from './protocol';
 
 export type Content =
   | { kind: 'idle' }
@@ -13,9 +13,21 @@ export type Content =
       stale: boolean;
       scope: string | null;
       view: View | null;
+      /** What the search for a failing run of the file has come to, if there is anything to say. */
+      run: 'searching' | 'bug' | 'found' | null;
     };
 
-export type ToPanel = { type: 'show'; content: Content } | { type: 'step'; by: 1 | -1 };
+export interface Playing {
+  run: Run;
+  /** The run is of an older text. */
+  stale: boolean;
+}
+
+export type ToPanel =
+  | { type: 'show'; content: Content }
+  /** A run covers the proof until it is `null`. */
+  | { type: 'play'; playing: Playing | null }
+  | { type: 'step'; by: 1 | -1 };
 
 export type FromPanel =
   | { type: 'ready' }
@@ -23,4 +35,7 @@ export type FromPanel =
   | { type: 'revealUpdate' }
   | { type: 'togglePin' }
   | { type: 'copyState' }
+  | { type: 'playRun' }
+  | { type: 'runStep'; step: number }
+  | { type: 'closeRun' }
   | { type: 'restart' };

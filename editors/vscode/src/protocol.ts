@@ -28,6 +28,10 @@ export interface Report {
   items: Item[];
   /** Counts the errors outside any item too. */
   errors: number;
+  /** The verdict is out, and failing runs are being looked for. Another report follows. An older server does not say. */
+  searching?: boolean;
+  /** The diagnostics for which `flowls/run` has a run. An older server does not say. */
+  runs?: { range: Range; realBug: boolean }[];
 }
 
 export interface Item {
@@ -37,7 +41,7 @@ export interface Item {
   selectionRange: Range;
   status: Status;
   /** Only an operation has it. */
-  linearizable?: 'proved' | 'unproved';
+  linearizable?: 'proved' | 'unproved' | 'refuted';
 }
 
 /** The answer to `flowls/view`. */
@@ -63,4 +67,40 @@ export interface Update {
   /** SVG. */
   after: string;
   nodes: { name: string; range: Range }[];
+}
+
+/** The answer to `flowls/run`. */
+export interface Run {
+  version: number;
+  /** Of its diagnostic. */
+  range: Range;
+  message: string;
+  kind: 'linearizability' | 'crash' | 'race' | 'specification' | 'annotation';
+  realBug: boolean;
+  /** If not, it starts from a heap that meets the precondition and the invariants. */
+  fromInit: boolean;
+  threads: number;
+  /** What goes wrong in the last step. */
+  outcome: string;
+  /** How many steps of a long run come before these. */
+  omitted: number;
+  steps: RunStep[];
+}
+
+export interface RunStep {
+  /** From 1. */
+  thread: number;
+  kind: 'call' | 'statement' | 'return';
+  range: Range;
+  text: string;
+  /** Such as `curr = n2`, `add(1)` or `returns false`. It may be empty. */
+  effect: string;
+  /** How it breaks the diagnostic's check, if the run goes on from there. */
+  breach: string | null;
+  /** Whether it runs the diagnostic's statement. */
+  blamed: boolean;
+  /** Those of its thread afterwards, such as `key = 1`. */
+  variables: string[];
+  /** SVG of the heap afterwards, or nothing. */
+  heap: string;
 }

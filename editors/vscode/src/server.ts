@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { Connection } from './connection';
 import { moveRange } from './edits';
 import { chooseLaunch, explain, type Failure, type Launch } from './launch';
-import type { Position, Report, View } from './protocol';
+import type { Position, Report, Run, View } from './protocol';
 import { checkerSettings, serverPath } from './settings';
 import type { Knowledge } from './verdict';
 
@@ -39,13 +39,12 @@ export class Server implements vscode.Disposable {
     return { broken: this.problem !== undefined, documentVersion: document.version, report };
   }
 
-  async view(uri: vscode.Uri, position: Position, token: vscode.CancellationToken): Promise<View | null> {
-    try {
-      return (await this.connection?.view(uri, position, token)) ?? null;
-    } catch (error) {
-      if (!token.isCancellationRequested) this.log.warn(`flowls/view failed: ${String(error)}`);
-      return null;
-    }
+  view(uri: vscode.Uri, position: Position, token: vscode.CancellationToken): Promise<View | null> {
+    return this.ask('flowls/view', uri, position, token);
+  }
+
+  run(uri: vscode.Uri, position: Position, token: vscode.CancellationToken): Promise<Run | null> {
+    return this.ask('flowls/run', uri, position, token);
   }
 
   /** Also starts the server for the first time. Restarts queue up, so that two servers never run at once. */
@@ -67,6 +66,15 @@ export class Server implements vscode.Disposable {
 
   dispose(): void {
     this.subscriptions.dispose();
+  }
+
+  private async ask<T>(method: string, uri: vscode.Uri, position: Position, token: vscode.CancellationToken): Promise<T | null> {
+    try {
+      return (await this.connection?.ask<T>(method, uri, position, token)) ?? null;
+    } catch (error) {
+      if (!token.isCancellationRequested) this.log.warn(`${method} failed: ${String(error)}`);
+      return null;
+    }
   }
 
   private start(): void {

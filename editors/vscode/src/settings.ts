@@ -4,7 +4,7 @@ import { workspace } from 'vscode';
 /** The settings that the server gets. Their defaults are in package.json. */
 export function checkerSettings(): Record<string, unknown> {
   const settings = workspace.getConfiguration('flowls');
-  return Object.fromEntries(['method', 'unfoldDepth', 'solverBudget'].map((key) => [key, settings.get(key)]));
+  return Object.fromEntries(['method', 'unfoldDepth', 'solverBudget', 'runs'].map((key) => [key, settings.get(key)]));
 }
 
 export function serverPath(): string {

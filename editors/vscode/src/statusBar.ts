@@ -2,7 +2,7 @@
 import * as vscode from 'vscode';
 import { isProof } from './documents';
 import type { Server } from './server';
-import { caveats, fileVerdict, type FileStatus } from './verdict';
+import { caveats, fileVerdict, runStatus, type FileStatus } from './verdict';
 
 const LOOKS: Record<FileStatus, { icon: string; background?: 'error' | 'warning' }> = {
   checking: { icon: 'sync~spin' },
@@ -35,12 +35,13 @@ export function showStatusBar(server: Server): vscode.Disposable {
     const { icon, background } = LOOKS[status];
     const scope = status === 'broken' ? undefined : knowledge.report?.scope;
     const remarks = caveats(knowledge).join(', ');
+    const bug = runStatus(knowledge) === 'bug' ? 'A run shows a real bug' : undefined;
     const label = `flowls: ${text}${remarks ? ` (${remarks})` : ''}`;
     const summary = status === 'checking' ? 'Checking…' : knowledge.report?.summary;
     item.text = `$(${icon}) ${label}`;
     item.accessibilityInformation = { label };
     item.backgroundColor = background && new vscode.ThemeColor(`statusBarItem.${background}Background`);
-    item.tooltip = server.problem ?? [summary, scope].filter(Boolean).join('\n');
+    item.tooltip = server.problem ?? [summary, bug, scope].filter(Boolean).join('\n');
     item.command = status === 'broken' ? 'flowls.restartServer' : 'flowls.showPanel';
     item.show();
   }

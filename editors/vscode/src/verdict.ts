@@ -42,6 +42,13 @@ export function caveats({ broken, report }: Knowledge): string[] {
   return report.scope && typeof report.linearizable !== 'boolean' ? [...dialect, 'linearizability not checked'] : dialect;
 }
 
+/** What the search for a failing run has come to. */
+export function runStatus(knowledge: Knowledge): 'searching' | 'bug' | 'found' | null {
+  const { searching, runs = [] } = (isSettled(knowledge) ? knowledge.report : undefined) ?? {};
+  if (runs.length === 0) return searching ? 'searching' : null;
+  return runs.some(({ realBug }) => realBug) ? 'bug' : 'found';
+}
+
 /** How to show a status that the server gave for `version` of the document. An operation has a `linearizable`. */
 export function itemStatus(
   knowledge: Knowledge,

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { JSDOM } from 'jsdom';
 import type { Content, FromPanel } from '../src/panelMessages';
-import type { Update } from '../src/protocol';
+import type { Run, RunStep, Update } from '../src/protocol';
 import { Page } from '../webview/page';
 
 const range = { start: { line: 0, character: 0 }, end: { line: 0, character: 1 } };
@@ -30,7 +30,7 @@ function proof(changes: Partial<Update> = {}, stale = false): Content {
     ...changes,
   };
   const view = { version: 1, item: null, state: ['Obj(a)', update.title], update };
-  return { kind: 'proof', place: 'a.flow:1', pinned: false, stale, scope: null, view };
+  return { kind: 'proof', place: 'a.flow:1', pinned: false, stale, scope: null, view, run: null };
 }
 
 /** JSDOM lays nothing out. */
@@ -127,4 +127,34 @@ test('an update without pictures or steps still gives its reasons', () => {
   assert.deepEqual(texts('figure p'), ['No picture.', 'No picture.']);
   assert.deepEqual(texts('dd p'), ['out of budget']);
   assert.deepEqual(texts('.search'), []);
+});
+
+function run(changes: Partial<Run> = {}): Run {
+  const step = (thread: number, kind: RunStep['kind'], text: string, effect: string): RunStep => {
+    return { thread, kind, range, text, effect, breach: null, blamed: false, variables: ['key = 1'], heap: svg };
+  };
+  const steps = [step(1, 'call', 'add', 'add(1)'), step(2, 'statement', '<b>x</b> = y;', 'x = n1'), step(1, 'return', 'add', 'returns true')];
+  const outcome = '`x` is `NULL`';
+  return { version: 1, range, message: '', kind: 'crash', realBug: true, fromInit: true, threads: 2, outcome, omitted: 0, steps, ...changes };
+}
+
+test('a run opens at its end, steps within its bounds, and tells the editor', () => {
+  const { page, texts, press, sent, body } = open(proof());
+  page.receive({ type: 'play', playing: { run: run(), stale: false } });
+  assert.deepEqual(texts('.row[aria-current="step"]'), ['returns true✗ x is NULL']);
+  for (const key of ['ArrowRight', 'ArrowLeft', 'Home', 'ArrowLeft', 'Escape']) press(key);
+  assert.deepEqual(sent, [...[2, 2, 1, 0, 0].map((step) => ({ type: 'runStep', step })), { type: 'closeRun' }]);
+  assert.deepEqual(texts('.cell.thread2 > code'), ['<b>x</b> = y;']);
+  page.receive({ type: 'play', playing: { run: run(), stale: true } });
+  assert.deepEqual(texts('.count'), ['Step 1 of 3']);
+  assert.ok(body.querySelector('.player .stale'));
+  page.receive({ type: 'play', playing: null });
+  assert.deepEqual(texts('.player'), []);
+});
+
+test('a run that only breaks an annotation is not called a real bug', () => {
+  const { page, texts } = open(proof());
+  page.receive({ type: 'play', playing: { run: run({ realBug: false, kind: 'annotation' }), stale: false } });
+  assert.deepEqual(texts('.player .badge'), ['Failing run']);
+  assert.match(texts('.aside').join(), /the code may be right/);
 });

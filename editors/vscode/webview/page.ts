@@ -1,7 +1,8 @@
-/** The whole panel: the item at the cursor, its update, and the proof state. */
-import type { Content, FromPanel, ToPanel } from '../src/panelMessages';
+/** The whole panel: the item at the cursor, its update, and the proof state. A failing run may cover them. */
+import type { Content, FromPanel, Playing, ToPanel } from '../src/panelMessages';
 import type { Update } from '../src/protocol';
 import { badge, button, element, type Child } from './elements';
+import { Player } from './player';
 import { UpdateSection } from './update';
 
 type Proof = Extract<Content, { kind: 'proof' }>;
@@ -10,10 +11,13 @@ export class Page {
   private readonly header = element('header', '');
   private readonly updateSlot = element('div', '');
   private readonly rest = element('div', '');
-  private readonly main = element('main', '', this.updateSlot, this.rest);
+  private readonly offer = element('div', '');
+  private readonly main = element('main', '', this.offer, this.updateSlot, this.rest);
+  private readonly proof = element('div', '', this.header, this.main);
   private readonly pin = button('pin', 'Pin', 'Stay here while the cursor moves', () => this.send({ type: 'togglePin' }));
   private readonly heading = element('div', 'heading');
   private section: UpdateSection | undefined;
+  private player: Player | undefined;
 
   constructor(
     root: HTMLElement,
@@ -21,19 +25,43 @@ export class Page {
   ) {
     this.header.append(this.heading, this.pin);
     this.header.hidden = true;
-    root.append(this.header, this.main);
+    root.append(this.proof);
     root.addEventListener('keydown', (event) => this.press(event));
   }
 
   receive(message: ToPanel): void {
-    if (message.type === 'step') this.section?.search?.move(message.by);
+    if (message.type === 'step') (this.player ?? this.section?.search)?.move(message.by);
+    else if (message.type === 'play') this.play(message.playing);
     else this.show(message.content);
+  }
+
+  /** A run that has not changed keeps its step. A new one opens at its end, where it fails. */
+  private play(playing: Playing | null): void {
+    this.proof.hidden = playing !== null;
+    if (JSON.stringify(playing?.run) !== JSON.stringify(this.player?.run)) {
+      this.player?.pause();
+      this.player?.root.remove();
+      this.player = playing ? new Player(playing.run, this.send) : undefined;
+      if (this.player) this.proof.after(this.player.root);
+      this.player?.goTo(Infinity);
+    }
+    this.player?.setStale(playing?.stale ?? false);
+  }
+
+  /** The button stays the same element while its words do, or a click could be lost. */
+  private showOffer(run: Proof['run']): void {
+    if (this.offer.dataset.run === String(run)) return;
+    this.offer.dataset.run = String(run);
+    const words = { searching: 'Looking for a run that fails…', bug: 'A run shows a real bug in this file.', found: 'A run fails in this file.' };
+    const play = run === 'searching' ? null : button('', 'Play the run', 'Step through it', () => this.send({ type: 'playRun' }));
+    this.offer.replaceChildren(...(run ? [element('p', 'offer', words[run], play)] : []));
   }
 
   private show(content: Content): void {
     const proof = content.kind === 'proof' ? content : undefined;
     this.header.hidden = !proof;
     this.main.classList.toggle('stale', proof?.stale ?? false);
+    this.showOffer(proof?.run ?? null);
     this.showUpdate(proof?.view?.update ?? null);
     this.section?.setStale(proof?.stale ?? false);
     if (proof) this.showHeader(proof);
@@ -88,12 +116,14 @@ export class Page {
   }
 
   private press(event: KeyboardEvent): void {
-    const search = this.section?.search;
+    const search = this.player ?? this.section?.search;
     if (!search || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
     if (event.key === 'ArrowLeft') search.move(-1);
     else if (event.key === 'ArrowRight') search.move(1);
     else if (event.key === 'Home') search.goTo(0);
     else if (event.key === 'End') search.goTo(Infinity);
+    else if (event.key === 'Escape' && this.player) this.send({ type: 'closeRun' });
+    else if (event.key === ' ' && this.player && (event.target as Element).tagName !== 'BUTTON') this.player.playOrPause();
     else return;
     event.preventDefault();
   }
