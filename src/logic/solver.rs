@@ -65,6 +65,7 @@ impl Assumptions {
     }
 
     pub fn assume(&mut self, fact: Term) {
+        debug_assert!(!self.terms.has_key(fact), "a fact about one key would bind every question about any key");
         if fact != Term::TRUE {
             self.facts.push(fact);
         }

@@ -69,7 +69,8 @@ impl Tally {
         assert_eq!(self.faults, 0, "the checker and the model disagree; see above");
         let count = |what: &str| self.counts.get(what).copied().unwrap_or(0) as f64;
         assert!(count(per) > 0.0, "there were no {per}");
-        for (what, share) in least {
+        // The shares are those of a mix of all flows.
+        for (what, share) in least.iter().filter(|_| std::env::var_os("FLOWLS_FLOW").is_none()) {
             assert!(count(what) >= (share * count(per)).floor(), "too few {what}: {:?}", self.counts);
         }
     }

@@ -126,3 +126,21 @@ fn an_error_in_an_inline_function_names_each_call_that_fails() {
         void g(int a) { positive(a); }";
     assert_eq!(check(source, &[], &[]).matches("in this `inline` call").count(), 3);
 }
+
+#[test]
+fn a_relation_that_breaks_a_law_shows_the_values() {
+    let spread = |relation: &str| {
+        format!(
+            "enum Paths {{ None, One, Many }} def @monoid Tally(Paths a, Paths b) {{ min(a, b) == None ? max(a, b) : Many }}
+            struct N {{ N* next; }} def @flow {{ Tally }} def @edge[next](N* n, flow_t m) {{ m == Many ? m : None }}
+            void f(N* a) @requires Obj(a) * Obj(..) {{ @spread({relation}) a->next = NULL; }}"
+        )
+    };
+    check(&spread("m != Many"), &["a flow may not go from Many to Many"], &["a: next"]);
+    check(&spread("old(m) == Many ==> m == Many"), &["but not their sum from Many to None"], &["a: next"]);
+    check(
+        &spread("old(m) != None ==> m != None"),
+        &["from Many to One, but not what a node then sends, from Many to None"],
+        &[],
+    );
+}

@@ -75,7 +75,9 @@ fn weaken(lines: &mut [String], line: usize, code: Code) -> bool {
         _ if code == Code::Vacuous => {
             let clauses = lines[line..].iter().take_while(|text| !text.starts_with('{'));
             let last = clauses.enumerate().filter(|(_, text)| text.contains("@requires")).last();
-            (line + last.map_or(0, |(offset, _)| offset), "")
+            // Without a clause to drop, the invariants contradict one another.
+            let Some((offset, _)) = last else { return false };
+            (line + offset, "")
         }
         "void" if text.contains("__init__() {") => {
             // Its end fails. A loop may have forgotten too much; otherwise it becomes a function that does nothing.

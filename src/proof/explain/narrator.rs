@@ -13,7 +13,7 @@ use super::report::{Finding, Guess, Report, Update};
 use super::shorthand::abbreviate_literally;
 use super::unreachable::Visits;
 use super::{duties, operations, replay, unbounded, updates};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Note, Span};
 use crate::logic::{Assumptions, Undecided};
 use crate::program::{Function, Program, Statement, StatementKind};
 use crate::proof::prover::{Duty, Lock, Obligation, Options, Promise, Standing, Verdict};
@@ -136,6 +136,13 @@ impl Narrator {
             add_calls(known, &view.site.calls);
         } else {
             if matches!(obligation.duty, Duty::Writes { .. }) {
+                return self.add(view, error);
+            }
+            if let Duty::Spread { flow, condition, .. } = obligation.duty
+                && condition.is_law()
+            {
+                let (mut error, values) = (error, unbounded::unrelated_values(view, flow, condition, failure));
+                error.notes.splice(..0, values.map(|text| Note { topic: "for example", text }));
                 return self.add(view, error);
             }
             // Neither the path nor a guessed invariant has a part in assigning a fixed global.

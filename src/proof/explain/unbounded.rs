@@ -1,5 +1,6 @@
 //! Updates that reach any number of nodes, in the user's names.
 
+use super::concrete::Concrete;
 use super::names::{bindings_in, node_names_in};
 use super::report::Unbounded;
 use crate::diagnostic::{Code, Diagnostic, Span, enumerate};
@@ -52,6 +53,24 @@ fn name(view: &mut View<'_>, (pointer, ty): Pointer) -> String {
     null.or(entry).or_else(variable).or_else(path).unwrap_or_else(|| "a node further on".to_owned())
 }
 
+/// The values that break a law of a `@spread`'s relation, where `failure` holds. No node has a part in that.
+pub fn unrelated_values(view: &mut View<'_>, flow: FlowId, law: SpreadCondition, failure: Term) -> Option<String> {
+    let (ty, given) = (view.declarations.flows[flow].ty(), view.given_unspoiled());
+    let mut concrete = Concrete::of(view.solver, view.declarations, &[given, failure]).ok()?;
+    let mut pair =
+        |[old, new]: [Term; 2]| Some(format!("{} to {}", concrete.value(old, ty).ok()?, concrete.value(new, ty).ok()?));
+    Some(match law {
+        SpreadCondition::Reflexive(value) => format!("a flow may not go from {}", pair([value; 2])?),
+        SpreadCondition::ClosedUnderSum([a, b, sums]) => {
+            format!("flows may go from {} and from {}, but not their sum from {}", pair(a)?, pair(b)?, pair(sums)?)
+        }
+        SpreadCondition::ClosedUnderGenerator(_, _, [flow, sent]) => {
+            format!("a flow may go from {}, but not what a node then sends, from {}", pair(flow)?, pair(sent)?)
+        }
+        _ => return None,
+    })
+}
+
 pub fn broken_spread(view: &mut View<'_>, at: Span, flow: FlowId, condition: SpreadCondition) -> Diagnostic {
     let declarations = view.declarations;
     let law = match declarations.flows[flow].ty() {
@@ -61,14 +80,14 @@ pub fn broken_spread(view: &mut View<'_>, at: Span, flow: FlowId, condition: Spr
         _ => "the usual relations are `old(m) in m`, `old(m) ==> m`, `old(m) <= m` and their reverses",
     };
     let (message, help) = match condition {
-        SpreadCondition::Reflexive => (
+        SpreadCondition::Reflexive(_) => (
             "this relation is not reflexive, but some nodes keep their flow".to_owned(),
             "say how a flow may change, not how it must",
         ),
-        SpreadCondition::ClosedUnderSum => {
+        SpreadCondition::ClosedUnderSum(_) => {
             (format!("this relation is not closed under the sum of `{}`", declarations.flows[flow].monoid.name()), law)
         }
-        SpreadCondition::ClosedUnderGenerator(ty, field) => (
+        SpreadCondition::ClosedUnderGenerator(ty, field, _) => (
             format!(
                 "this relation is not closed under the generator of `{}`",
                 declarations.structs[ty].fields[field].name

@@ -84,9 +84,12 @@ pub enum SetDuty {
 
 #[derive(Clone, Copy)]
 pub enum SpreadCondition {
-    Reflexive,
-    ClosedUnderSum,
-    ClosedUnderGenerator(StructId, FieldId),
+    /// Of this value.
+    Reflexive(Term),
+    /// Two pairs of an old and a new value, and their sums.
+    ClosedUnderSum([[Term; 2]; 3]),
+    /// An old and a new value, and what the generator of this field makes of them.
+    ClosedUnderGenerator(StructId, FieldId, [[Term; 2]; 2]),
     ClosedUnderLimits,
     /// What the footprint sent and sends to this node is related.
     Outflow(Pointer),
@@ -94,6 +97,13 @@ pub enum SpreadCondition {
     OneWay,
     /// In a search structure, no node beyond the heap gets a second sender.
     NoNewSender,
+}
+
+impl SpreadCondition {
+    /// Whether it is about the relation alone, and not about the update.
+    pub fn is_law(self) -> bool {
+        !matches!(self, Self::Outflow(_) | Self::OneWay | Self::NoNewSender)
+    }
 }
 
 /// Something that a `@writes` clause does not list.

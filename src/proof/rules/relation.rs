@@ -28,8 +28,8 @@ pub fn lawful(proof: &mut Proof<'_>, state: &mut State, spread: &Spread) -> Spre
         (related(terms, a), related(terms, b), [0, 1].map(|it| declared.monoid.sum(terms, a[it], b[it])));
     let (of_both, of_sums) = (terms.and(of_a, of_b), related(terms, sums));
     let mut laws = vec![
-        (SpreadCondition::Reflexive, related(terms, [a[0]; 2])),
-        (SpreadCondition::ClosedUnderSum, terms.implies(of_both, of_sums)),
+        (SpreadCondition::Reflexive(a[0]), related(terms, [a[0]; 2])),
+        (SpreadCondition::ClosedUnderSum([a, b, sums]), terms.implies(of_both, of_sums)),
     ];
     for generator in declarations.generators.iter().filter(|generator| generator.flow == flow) {
         let address = terms.fresh_reference();
@@ -38,7 +38,7 @@ pub fn lawful(proof: &mut Proof<'_>, state: &mut State, spread: &Spread) -> Spre
         let sent = a.map(|value| function.apply(terms, value));
         let of_sent = related(terms, sent);
         laws.push((
-            SpreadCondition::ClosedUnderGenerator(generator.owner, generator.field),
+            SpreadCondition::ClosedUnderGenerator(generator.owner, generator.field, [a, sent]),
             terms.implies(of_a, of_sent),
         ));
     }
