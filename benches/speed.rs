@@ -4,20 +4,15 @@
 //! programs. Without them, those rows are left out.
 #![allow(clippy::unwrap_used)]
 
+mod cost;
+
+use cost::Cost;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::process::Command;
 use tempfile::TempDir;
 
 const RUNS: usize = 7;
-
-/// A time in milliseconds, and the peak memory in megabytes.
-#[derive(Clone, Copy)]
-struct Cost {
-    time: f64,
-    memory: f64,
-}
 
 fn main() {
     let folder = TempDir::new().unwrap();
@@ -91,19 +86,7 @@ fn mean(costs: &[Cost]) -> Cost {
 }
 
 fn run(jobs: usize, files: &[PathBuf]) -> Cost {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_flowls"));
-    command.args(["check", "--jobs", &jobs.to_string()]).args(files).stdout(Stdio::null());
-    let start = Instant::now();
-    let child = command.spawn().unwrap().id() as libc::pid_t;
-    let mut status = 0;
-    // SAFETY: `rusage` is plain data, and both pointers are to locals.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        assert_eq!(libc::wait4(child, &mut status, 0, &mut usage), child);
-        usage
-    };
-    assert!(libc::WIFEXITED(status) && libc::WEXITSTATUS(status) < 2);
-    Cost { time: start.elapsed().as_secs_f64() * 1e3, memory: usage.ru_maxrss as f64 / 1024.0 }
+    cost::of(&["check", "--jobs", &jobs.to_string()], files)
 }
 
 const LADDER: &str = "#name \"Ladder\"

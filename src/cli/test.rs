@@ -45,15 +45,12 @@ pub fn run(arguments: &Test, console: &Console) {
         progress.expect(paths.len() * ticks(arguments) as usize, String::new());
         for (index, path) in paths.iter().enumerate() {
             progress.expect(0, files::name(path));
-            match file(path, arguments, progress) {
-                Ok(tested) => {
-                    statuses.push(tested.status());
-                    match arguments.format {
-                        Report::Text => progress.aside(|| console.print(tested.text(colours))),
-                        Report::Json => entries.push(tested.json()),
-                    }
+            if let Some(tested) = file(path, arguments, progress, console) {
+                statuses.push(tested.status());
+                match arguments.format {
+                    Report::Text => progress.aside(|| console.print(tested.text(colours))),
+                    Report::Json => entries.push(tested.json()),
                 }
-                Err(unread) => progress.aside(|| unread.report(path, console)),
             }
             progress.reach((index as u64 + 1) * ticks(arguments));
         }
@@ -91,8 +88,9 @@ fn ticks(arguments: &Test) -> u64 {
     arguments.bounds().steps.div_ceil(STEPS_PER_TICK)
 }
 
-fn file<'a>(path: &'a Path, arguments: &Test, progress: &Progress) -> Result<Tested<'a>, files::Unread> {
-    let files::Source { text, encoding } = files::read(path)?;
+fn file<'a>(path: &'a Path, arguments: &Test, progress: &Progress, console: &Console) -> Option<Tested<'a>> {
+    let source = files::read(path).map_err(|unread| progress.aside(|| unread.report(path, console)));
+    let files::Source { text, encoding } = source.ok()?;
     let document = Arc::new(Document::with_ending(text, files::ending(path), false));
     let resolved = Analysis::without_items(document.clone(), Settings::default());
     let mut errors: Vec<Diagnostic> = resolved.diagnostics().into_iter().filter(|it| it.is_error()).cloned().collect();
@@ -102,8 +100,9 @@ fn file<'a>(path: &'a Path, arguments: &Test, progress: &Progress) -> Result<Tes
         true
     };
     let trial = errors.is_empty().then(|| trial(&document, arguments.bounds(), &pulse)).transpose();
-    let trial = trial.map_err(|cause| files::Unread::Because(format!("flowls failed on it: {cause}")))?;
-    Ok(Tested { path, document, errors, trial })
+    let fail = |cause| console.error(format_args!("flowls failed on {}: {cause}; please report it", files::name(path)));
+    let trial = trial.map_err(|cause| progress.aside(|| fail(cause))).ok()?;
+    Some(Tested { path, document, errors, trial })
 }
 
 impl Tested<'_> {

@@ -68,6 +68,11 @@ impl<'p> Machine<'p> {
         Self { program, heap: Arc::new(heap), threads, rigour, looks_back, settles }
     }
 
+    /// Like [`Self::new`] with this machine's program and rigour, which it need not read through again.
+    pub fn restarted(&self, heap: Heap<'p>, threads: ThreadId) -> Self {
+        Self { heap: Arc::new(heap), threads: (0..threads).map(|_| Arc::default()).collect(), ..*self }
+    }
+
     pub fn heap(&self) -> &Heap<'p> {
         &self.heap
     }

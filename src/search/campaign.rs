@@ -1,4 +1,4 @@
-//! The stages of a search, and how they share its steps.
+//! A whole search: how its stages share its steps, and what becomes of a failure.
 //!
 //! The stages take turns in *rounds*, each of which gives them several times the steps of the one before. So a failure
 //! that is easy for one stage never waits long for another.
@@ -11,13 +11,14 @@ use super::record::Run;
 use super::replay::{is_start, replay};
 use super::script::Freedom;
 use super::shrink::shrink;
+use super::stages::{Bounds, Kind, Planned, stages};
 use super::subject::{Subject, is_whole};
 use super::turns::Witness;
-use super::values::{Domain, modulus};
+use super::values::Domain;
 use super::wander::wander;
 use crate::program::{Function, FunctionId, Program};
-use crate::run::{Machine, Rigour, ThreadId};
-use rustc_hash::FxHashSet;
+use crate::run::Rigour;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
@@ -29,17 +30,8 @@ const STEPS_PER_HEAP: u64 = 30_000;
 const STEPS_PER_RANDOM_RUN: u64 = 3_000;
 /// The steps for the runs from one heap.
 const HEAP_SHARE: u64 = 6_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Bounds {
-    /// From 1 to [`super::THREADS`]. A file that is not concurrent has one.
-    pub threads: ThreadId,
-    /// The most calls in a run, besides `__init__`.
-    pub calls: usize,
-    /// Keys and other numbers are mostly those from 1 to this.
-    pub keys: usize,
-    pub steps: u64,
-}
+/// What it costs to set up those runs, in steps.
+const HEAP_OVERHEAD: usize = 100;
 
 /// Whoever searches: it says what it looks for, and takes the runs.
 pub trait Quest {
@@ -66,9 +58,7 @@ pub enum Wants {
 
 /// A stage, and how far it has come.
 struct Front {
-    stage: Stage,
-    kind: Kind,
-    weight: u64,
+    planned: Planned,
     method: Method,
 }
 
@@ -83,19 +73,16 @@ struct Campaign<'a, 's, 'p> {
     bounds: Bounds,
     quest: &'a mut dyn Quest,
     coverage: Coverage,
-}
-
-impl Default for Bounds {
-    fn default() -> Self {
-        Self { threads: 3, calls: 12, keys: 5, steps: 8_000_000 }
-    }
+    /// How many runs the quest has been given.
+    taken: usize,
 }
 
 /// `pulse` hears of the steps as they are taken, and ends the search by answering `false`.
 pub fn search(program: &Program, bounds: Bounds, quest: &mut dyn Quest, pulse: &dyn Fn(u64) -> bool) -> Coverage {
     let Some(subject) = Subject::new(program, pulse) else { return Coverage::default() };
     let threads = if subject.is_concurrent() { bounds.threads } else { 1 };
-    let mut campaign = Campaign { subject, bounds: Bounds { threads, ..bounds }, quest, coverage: Coverage::default() };
+    let mut campaign =
+        Campaign { subject, bounds: Bounds { threads, ..bounds }, quest, coverage: Coverage::default(), taken: 0 };
     if let Some(init) = campaign.subject.init.filter(|init| is_whole(init)) {
         campaign.start_at_init(init);
     }
@@ -110,10 +97,11 @@ impl<'p> Campaign<'_, '_, 'p> {
         let origin = Origin { heap: None, calls: vec![Call { function, arguments: Default::default() }] };
         let keeps_some = !self.quest.heap_starts().is_empty();
         let end = if keeps_some { self.bounds.steps / 4 * 3 } else { self.bounds.steps };
-        let (mut fronts, mut share) = (self.fronts(), 0);
+        let mut fronts: Vec<Front> = stages(&self.subject, self.bounds).into_iter().map(Front::new).collect();
+        let mut share = 0;
         for round in 0.. {
             let (wants, left) = (self.quest.wants(round), end.saturating_sub(self.subject.meter.spent));
-            let open = fronts.iter().filter(|it| it.is_open(wants, self.bounds)).map(|it| it.weight);
+            let open = fronts.iter().filter(|it| it.is_open(wants, self.bounds)).map(|it| it.planned.weight);
             let (Some(most), next) = (left.checked_div(open.sum()), FIRST_SHARE.max(share * GROWTH)) else { break };
             if most <= share || self.subject.meter.is_cancelled() {
                 break;
@@ -122,15 +110,15 @@ impl<'p> Campaign<'_, '_, 'p> {
             share = if most < 3 * next { most } else { next };
             for front in &mut fronts {
                 if front.is_open(self.quest.wants(round), self.bounds) {
-                    self.subject.meter.allow(share * front.weight);
+                    self.subject.meter.allow(share * front.planned.weight);
                     self.with_sieve(round, |subject, sieve| match &mut front.method {
-                        Method::Explore(reach) => *reach = explore(subject, &front.stage, &origin, sieve),
-                        Method::Wander(runs) => wander(subject, &front.stage, &origin, sieve, runs),
+                        Method::Explore(reach) => *reach = explore(subject, &front.planned.stage, &origin, sieve),
+                        Method::Wander(runs) => wander(subject, &front.planned.stage, &origin, sieve, runs),
                     });
                 }
             }
         }
-        for Front { stage, kind, method, .. } in fronts {
+        for Front { planned: Planned { stage, kind, .. }, method } in fronts {
             let (threads, keys, is_checked) =
                 (stage.threads, stage.freedom.domain.keys.len(), stage.rigour != Rigour::Bare);
             match method {
@@ -143,104 +131,32 @@ impl<'p> Campaign<'_, '_, 'p> {
         }
     }
 
-    /// The stages from `__init__`, those with the plainest runs first.
-    fn fronts(&self) -> Vec<Front> {
-        use Rigour::{Bare, Lenient};
-        let Bounds { threads: most_threads, keys: most_keys, calls, .. } = self.bounds;
-        let modulus = modulus(self.subject.program);
-        let (mut fronts, mut known) = (Vec::new(), Vec::new());
-        let mut add = |rigour, threads: ThreadId, keys: usize, weight, kind: Kind| {
-            let keys = keys.min(most_keys);
-            let applies = threads <= most_threads && (kind != Kind::WeakCas || self.subject.is_concurrent());
-            let applies = applies && (kind != Kind::Collisions || modulus.is_some());
-            if !applies || known.contains(&(rigour, threads, keys, kind)) {
-                return;
-            }
-            known.push((rigour, threads, keys, kind));
-            let domain = match kind {
-                Kind::Edges => Domain::of(keys).with_edges(&self.subject.literals),
-                Kind::Collisions => Domain::spaced(keys, modulus.unwrap_or(1)),
-                _ => Domain::of(keys),
-            };
-            let freedom = Freedom {
-                domain,
-                weak_cas: kind == Kind::WeakCas,
-                is_coarse: kind == Kind::Coarse,
-                oddities: oddities(kind, threads, keys),
-            };
-            let stage = Stage { threads, calls, overlaps: (kind == Kind::Pairs).then_some(1), rigour, freedom };
-            let method = if kind == Kind::Random { Method::Wander(0) } else { Method::Explore(Reach::default()) };
-            fronts.push(Front { stage, kind, weight, method });
-        };
-        add(Lenient, 1, 2, 4, Kind::Plain);
-        add(Bare, 1, 3, 2, Kind::Plain);
-        add(Bare, 2, 1, 4, Kind::Plain);
-        add(Bare, 2, 2, 12, Kind::Plain);
-        add(Lenient, 1, 3, 4, Kind::Collisions);
-        add(Bare, 1, 3, 2, Kind::Collisions);
-        add(Bare, 2, 2, 12, Kind::Collisions);
-        add(Lenient, 2, 2, 6, Kind::Collisions);
-        add(Lenient, 1, most_keys, 3, Kind::Plain);
-        add(Lenient, 1, 2, 2, Kind::Edges);
-        add(Bare, 1, most_keys, 1, Kind::Plain);
-        add(Bare, 1, 2, 1, Kind::Edges);
-        add(Lenient, 2, 1, 4, Kind::Plain);
-        add(Lenient, 2, 2, 8, Kind::Plain);
-        add(Bare, 2, 3, 8, Kind::Pairs);
-        add(Bare, most_threads.clamp(2, 3), 2, 4, Kind::Coarse);
-        add(Bare, most_threads.max(2), 3, 3, Kind::Coarse);
-        for threads in 3..=most_threads {
-            add(Bare, threads, 1, 2, Kind::Plain);
-            add(Bare, threads, 2, 5, Kind::Plain);
-            add(Lenient, threads, 1, 2, Kind::Plain);
-        }
-        add(Bare, 2, 3, 4, Kind::Plain);
-        add(Bare, most_threads, most_keys, 3, Kind::Random);
-        add(Lenient, most_threads, most_keys, 3, Kind::Random);
-        add(Lenient, 1, 3, 1, Kind::WeakCas);
-        add(Bare, 1, 3, 1, Kind::WeakCas);
-        add(Bare, 2, 2, 4, Kind::WeakCas);
-        fronts
-    }
-
     /// Each function in turn starts from its next heap. In a concurrent file, other calls then run beside it.
     fn start_at_heaps(&mut self) {
-        let (program, Bounds { threads, calls, keys, steps }) = (self.subject.program, self.bounds);
-        let domain = Domain::of(keys.min(2)).with_edges(&self.subject.literals);
-        let stage = |threads, calls: usize, domain: &Domain| {
-            let freedom = Freedom { domain: domain.clone(), weak_cas: false, is_coarse: false, oddities: 2 };
+        let Bounds { threads, calls, keys, steps } = self.bounds;
+        let stage = |threads, calls, domain| {
+            let freedom = Freedom { domain, weak_cas: false, is_coarse: false, oddities: 2 };
             Stage { threads, calls, overlaps: None, rigour: Rigour::Lenient, freedom }
         };
+        let mut stages = vec![stage(1, 0, Domain::of(keys.min(2)).with_edges(&self.subject.literals))];
         let judges_history = self.subject.has_operations() && self.subject.init.is_none();
-        let later_calls = (calls - 1).min(if judges_history { 3 } else { 1 });
-        let (alone, together) = (stage(1, 0, &domain), stage(threads.min(2), later_calls, &Domain::of(keys.min(2))));
+        if threads > 1 || judges_history {
+            let later_calls = (calls - 1).min(if judges_history { 3 } else { 1 });
+            stages.push(stage(threads.min(2), later_calls, Domain::of(keys.min(2))));
+        }
         let (mut seen, end) = (FxHashSet::default(), steps.max(self.subject.meter.spent + steps / 8));
         for number in 0..(steps / STEPS_PER_HEAP).max(8) {
             for id in self.quest.heap_starts() {
-                let function = &program.functions[id];
                 if self.subject.meter.spent >= end || self.subject.meter.is_cancelled() {
                     return;
                 }
-                if !is_whole(function) || function.is_init() {
+                let Some((origin, is_new)) = self.origin(id, number, &stages[0].freedom.domain, &mut seen) else {
                     continue;
-                }
-                let (count, mut work) = (self.coverage.heaps.entry(id).or_default(), 0);
-                let draft = heaps::small(program, function, (number, &self.subject.literals), &mut work);
-                self.subject.meter.spend(work);
-                let Some(draft) = draft.filter(|draft| is_start(&self.subject, &draft.heap)) else { continue };
-                let mut calls = Vec::new();
-                if seen.insert(rustc_hash::FxBuildHasher.hash_one((id, &draft.heap))) {
-                    *count += 1;
-                    let machine = Machine::new(program, draft.heap.clone(), 1, Rigour::Lenient);
-                    calls = Menu::of(&machine, 1, function, &domain, &mut self.subject.meter).calls;
-                }
-                let is_new = !calls.is_empty();
-                calls.insert(0, Call { function, arguments: draft.variables[..function.parameters].into() });
-                let origin = Origin { heap: Some(draft.heap), calls };
-                for stage in
-                    [&alone].into_iter().chain((is_new && (threads > 1 || judges_history)).then_some(&together))
-                {
-                    if self.quest.heap_starts().contains(&id) {
+                };
+                let taken = self.taken;
+                for stage in &stages[..if is_new { stages.len() } else { 1 }] {
+                    if self.taken == taken || self.quest.heap_starts().contains(&id) {
+                        // The first heaps are the plainest, and get more steps.
                         self.subject
                             .meter
                             .allow(HEAP_SHARE * u64::from(stage.threads) * if number < 4 { 8 } else { 1 });
@@ -251,15 +167,40 @@ impl<'p> Campaign<'_, '_, 'p> {
         }
     }
 
+    /// The heap of this number for a function, and whether it has not been `seen`. Only then are all calls tried in it.
+    fn origin(
+        &mut self,
+        id: FunctionId,
+        number: u64,
+        domain: &Domain,
+        seen: &mut FxHashSet<u64>,
+    ) -> Option<(Origin<'p>, bool)> {
+        let program = self.subject.program;
+        let function = Some(&program.functions[id]).filter(|it| is_whole(it) && !it.is_init())?;
+        let mut work = HEAP_OVERHEAD;
+        let draft = heaps::small(program, function, (number, &self.subject.literals), &mut work);
+        self.subject.meter.spend(work);
+        let draft = draft.filter(|draft| is_start(&self.subject, &draft.heap))?;
+        let mut calls = vec![Call { function, arguments: draft.variables[..function.parameters].into() }];
+        let is_new = seen.insert(FxBuildHasher.hash_one((id, &draft.heap)));
+        if is_new {
+            *self.coverage.heaps.entry(id).or_default() += 1;
+            let machine = self.subject.machine(Some(&draft.heap), 1, Rigour::Lenient);
+            calls.extend(Menu::of(&machine, 1, function, domain, &mut self.subject.meter).calls);
+        }
+        Some((Origin { heap: Some(draft.heap), calls }, is_new))
+    }
+
     /// Runs `work` with a sieve that hands the failures on to the quest, as short runs.
     fn with_sieve(&mut self, round: usize, work: impl FnOnce(&mut Subject<'_, 'p>, &mut Sieve<'_, 'p>)) {
-        let Self { subject, quest, coverage, .. } = self;
+        let Self { subject, quest, coverage, taken, .. } = self;
         let mut listener = |subject: &mut Subject<'_, 'p>, stage: &Stage, witness: Witness<'p>| {
             subject.meter.spend(witness.moves.iter().map(|it| 4 * it.steps).sum());
             match replay(subject, &witness) {
                 Some(run) if quest.needs(&run) => {
                     let shorter = shrink(subject, stage, witness);
                     quest.take(replay(subject, &shorter).unwrap_or(run));
+                    *taken += 1;
                 }
                 Some(_) => {}
                 None => coverage.unconfirmed += 1,
@@ -270,38 +211,17 @@ impl<'p> Campaign<'_, '_, 'p> {
     }
 }
 
-/// What sets a stage apart, besides its threads and keys.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Plain,
-    /// It tries more numbers, and more unknown values at once.
-    Edges,
-    /// Its keys leave the same remainder.
-    Collisions,
-    /// Only two calls overlap.
-    Pairs,
-    /// Threads give way only after writes.
-    Coarse,
-    WeakCas,
-    Random,
-}
-
-/// How many unknown values of a turn a stage varies. Most are never read, yet each multiplies the work, so only the
-/// small stages do.
-fn oddities(kind: Kind, threads: ThreadId, keys: usize) -> usize {
-    match kind {
-        Kind::Edges => 2,
-        Kind::Plain => usize::from(usize::from(threads) * keys <= 2),
-        _ => 0,
-    }
-}
-
 impl Front {
+    fn new(planned: Planned) -> Self {
+        let method = if planned.kind == Kind::Random { Method::Wander(0) } else { Method::Explore(Reach::default()) };
+        Self { planned, method }
+    }
+
     fn is_open(&self, wants: Wants, bounds: Bounds) -> bool {
         let is_over = match self.method {
             Method::Explore(reach) => reach.is_over,
             Method::Wander(runs) => runs >= bounds.steps / STEPS_PER_RANDOM_RUN,
         };
-        !is_over && (wants == Wants::All || wants == Wants::Harm && self.stage.rigour == Rigour::Bare)
+        !is_over && (wants == Wants::All || wants == Wants::Harm && self.planned.stage.rigour == Rigour::Bare)
     }
 }

@@ -6,7 +6,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `campaign` | the stages of a search, and how they share its steps |
+//! | `stages`, `campaign` | the stages of a search, and how they share its steps |
 //! | `explore`, `wander` | one stage: all runs with few calls, or random ones with more |
 //! | `turns`, `script` | what one thread can do next, with every answer to its choices |
 //! | `calls`, `values`, `heaps` | the calls, values and start heaps that are tried |
@@ -23,6 +23,7 @@ mod record;
 mod replay;
 mod script;
 mod shrink;
+mod stages;
 mod subject;
 #[cfg(test)]
 mod tests;
@@ -30,9 +31,10 @@ mod turns;
 mod values;
 mod wander;
 
-pub use campaign::{Bounds, Quest, Wants, search};
+pub use campaign::{Quest, Wants, search};
 pub use coverage::Coverage;
 pub use monitor::THREADS;
 pub use record::{Action, Failure, Record, Run, Snapshot, Step};
+pub use stages::Bounds;
 #[cfg(test)]
 pub use values::any;

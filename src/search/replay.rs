@@ -59,7 +59,7 @@ fn play<'p>(subject: &Subject<'_, 'p>, witness: &Witness<'p>, rigour: Rigour) ->
     let (start, threads) = (witness.start.as_ref(), witness.moves.iter().map(|it| it.thread).max().unwrap_or(1));
     let mut player = Player {
         subject,
-        machine: Machine::new(subject.program, start.unwrap_or(&subject.empty).clone(), threads, rigour),
+        machine: subject.machine(start, threads, rigour),
         monitor: first_monitor(subject, start),
         threads: vec![Default::default(); threads.into()],
         run: Run {

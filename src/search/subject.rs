@@ -3,7 +3,7 @@
 use super::values::literals;
 use crate::diagnostic::Span;
 use crate::program::{Function, FunctionId, Operations, Program};
-use crate::run::{Changing, Heap, Liveness, Unknown, unread_unknowns};
+use crate::run::{Changing, Heap, Liveness, Machine, Rigour, ThreadId, Unknown, unread_unknowns};
 use rustc_hash::FxHashSet;
 
 /// Steps between two pulses.
@@ -14,6 +14,8 @@ pub struct Subject<'s, 'p> {
     pub program: &'p Program,
     /// No nodes, and blank globals.
     pub empty: Heap<'p>,
+    /// One that checks nothing, and a lenient one.
+    machines: [Machine<'p>; 2],
     pub init: Option<&'p Function>,
     /// The functions that a thread may call.
     pub entries: Vec<&'p Function>,
@@ -43,9 +45,11 @@ impl<'s, 'p> Subject<'s, 'p> {
     pub fn new(program: &'p Program, pulse: &'s dyn Fn(u64) -> bool) -> Option<Self> {
         let entries: Vec<&Function> =
             program.functions.iter().filter(|it| is_whole(it) && !it.inline && !it.is_init()).collect();
+        let empty = Heap::new(&program.declarations)?;
         Some(Self {
             program,
-            empty: Heap::new(&program.declarations)?,
+            machines: [Rigour::Bare, Rigour::Lenient].map(|rigour| Machine::new(program, empty.clone(), 1, rigour)),
+            empty,
             init: program.functions.iter().find(|it| it.is_init()),
             takes_nodes: entries.iter().flat_map(|it| &it.variables[..it.parameters]).any(|it| it.ty.is_pointer()),
             entries,
@@ -56,6 +60,11 @@ impl<'s, 'p> Subject<'s, 'p> {
             liveness: Liveness::default(),
             meter: Meter { spent: 0, limit: 0, is_cancelled: false, told: 0, pulse },
         })
+    }
+
+    /// Idle threads in `start`, or else before `__init__`. No search is strict.
+    pub fn machine(&self, start: Option<&Heap<'p>>, threads: ThreadId, rigour: Rigour) -> Machine<'p> {
+        self.machines[usize::from(rigour != Rigour::Bare)].restarted(start.unwrap_or(&self.empty).clone(), threads)
     }
 
     pub fn is_concurrent(&self) -> bool {

@@ -90,7 +90,7 @@ impl<'p> State<'p> {
     /// With a `start`, which must meet the invariants, or else ready for `__init__`.
     pub fn first(subject: &Subject<'_, 'p>, start: Option<&Heap<'p>>, threads: ThreadId, rigour: Rigour) -> Self {
         Self {
-            machine: Machine::new(subject.program, start.unwrap_or(&subject.empty).clone(), threads, rigour),
+            machine: subject.machine(start, threads, rigour),
             monitor: first_monitor(subject, start).map(Rc::new),
             is_breached: false,
             overlaps: 0,
