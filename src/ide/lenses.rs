@@ -36,11 +36,10 @@ fn lens(
 
     let status = item.status();
     let is_operation = analysis.is_operation(item);
+    let is_refuted = analysis.linearizability_of(item, linearizability) == Some(Linearizability::Refuted);
     let mut parts = vec![match (status, linearizability) {
         (Status::Proved, Some(Linearizability::Proved)) if is_operation => "✓ linearizable".to_owned(),
-        _ if analysis.linearizability_of(item, linearizability) == Some(Linearizability::Refuted) => {
-            "✗ not linearizable".to_owned()
-        }
+        _ if is_refuted => "✗ not linearizable".to_owned(),
         (Status::Proved, _) if is_operation => "◐ safe only".to_owned(),
         _ => format!("{} {}", mark(status), status.name()),
     }];
@@ -51,6 +50,7 @@ fn lens(
             let caveat = match linearizability {
                 None => analysis.document.program.declarations.is_concurrent().then_some("linearizability not checked"),
                 Some(Linearizability::Proved) => None,
+                Some(_) if is_refuted => None,
                 Some(_) if !item.has_done_its_part() => Some("linearizability not proved"),
                 Some(_) => is_operation.then_some("linearizability waits for the rest of the file"),
             };

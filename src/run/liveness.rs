@@ -123,7 +123,7 @@ impl Walk<'_> {
                 after.without([*variable])
             }
             StatementKind::Call { results, .. } => after.without(results.iter().copied()),
-            StatementKind::Loop(it) => self.head(it, Targets { on_break: after, ..targets }),
+            StatementKind::Loop(it) => return self.head(it, Targets { on_break: after, ..targets }),
             StatementKind::Break => targets.on_break,
             StatementKind::Continue => targets.on_continue,
             StatementKind::Return(_) => targets.on_return,

@@ -41,7 +41,7 @@ impl<'p> Menu<'p> {
                 calls.push(Call { function, arguments: variables[..function.parameters].into() });
             }
         }
-        meter.spend(all.min(MOST_LISTS) + heap.nodes.len());
+        meter.spend(all.min(MOST_LISTS) * (1 + variables.len() / 16) + heap.nodes.len());
         Self { calls, is_cut: all > MOST_LISTS }
     }
 }

@@ -46,6 +46,8 @@ pub struct Step {
     pub unknowns: Vec<(Unknown, Value)>,
     /// Whether a `CAS` fails although its values match.
     pub is_spurious: bool,
+    /// Whether it is that, or one of the `unknowns` is other than blank.
+    pub is_odd: bool,
     /// Whether it is a condition that only reads what an earlier step has worked out.
     pub reads_temporary: bool,
     pub after: Moment,

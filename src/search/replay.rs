@@ -33,6 +33,7 @@ struct Tape<'a> {
     events: Vec<Event>,
     unknowns: Vec<(Unknown, Value)>,
     is_spurious: bool,
+    has_oddity: bool,
     reads_temporary: bool,
 }
 
@@ -89,6 +90,7 @@ impl<'p> Player<'_, '_, 'p> {
             events: Vec::new(),
             unknowns: Vec::new(),
             is_spurious: false,
+            has_oddity: false,
             reads_temporary: false,
         };
         if let Some(call @ Call { function, arguments }) = call {
@@ -166,6 +168,7 @@ impl<'p> Player<'_, '_, 'p> {
                 };
             }
             StatementKind::Declare(_) if tape.unknowns.is_empty() => Action::Silent,
+            StatementKind::Declare(_) => Action::Statement(Vec::new()),
             StatementKind::Loop(_) | StatementKind::Spread(..) | StatementKind::Choose(_) => Action::Silent,
             StatementKind::Cas { result, .. } => Action::Test(frame[*result] == Value::Truth(true)),
             StatementKind::Call { function, arguments, .. } => {
@@ -231,6 +234,7 @@ impl<'p> Player<'_, '_, 'p> {
             breaches,
             unknowns,
             is_spurious,
+            is_odd: is_spurious | std::mem::take(&mut tape.has_oddity),
             after,
         });
         has_failed
@@ -261,7 +265,7 @@ impl<'p> Player<'_, '_, 'p> {
 fn assigned_by(kind: &StatementKind) -> Vec<VariableId> {
     let variable = |kind: &ExprKind| if let ExprKind::Variable(id) = kind { Some(*id) } else { None };
     match kind {
-        StatementKind::Malloc { variable, .. } | StatementKind::Declare(variable) => vec![*variable],
+        StatementKind::Malloc { variable, .. } => vec![*variable],
         _ => kind.places().iter().filter_map(|place| variable(&place.kind)).collect(),
     }
 }
@@ -286,6 +290,7 @@ impl Driver for Tape<'_> {
 
     fn value(&mut self, ty: Type, unknown: Unknown, _: &Heap) -> Value {
         let value = self.answer().unwrap_or(Value::blank(ty));
+        self.has_oddity |= value != Value::blank(ty);
         let at =
             self.events.iter().rev().find_map(|it| if let Event::Statement(_, at) = it { Some(*at) } else { None });
         if at.is_none_or(|at| !self.unread.contains(&(at, unknown))) {

@@ -43,6 +43,8 @@ pub fn shrink<'p>(subject: &mut Subject<'_, 'p>, stage: &Stage, witness: Witness
         let mut others = plan.simpler();
         let simpler = others.len();
         others.extend(plan.reordered());
+        // Each is a copy of the plan, which has about as many parts.
+        subject.meter.spend(others.len().pow(2) / 64);
         if failures >= others.len() || subject.meter.spent >= end || subject.meter.is_cancelled() {
             break;
         }

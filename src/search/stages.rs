@@ -73,7 +73,7 @@ pub fn stages(subject: &Subject, bounds: Bounds) -> Vec<Planned> {
     add(Lenient, 2, 1, 4, Kind::Plain);
     add(Lenient, 2, 2, 8, Kind::Plain);
     add(Bare, 2, 3, 8, Kind::Pairs);
-    add(Bare, most_threads.clamp(2, 3), 2, 4, Kind::Coarse);
+    add(Bare, most_threads.clamp(2, 3), 2, 8, Kind::Coarse);
     add(Bare, most_threads.max(2), 3, 3, Kind::Coarse);
     for threads in 3..=most_threads {
         add(Bare, threads, 1, 2, Kind::Plain);

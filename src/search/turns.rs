@@ -27,6 +27,8 @@ const MOST_NODES: usize = 24;
 const DEEPEST_CALL: usize = 40;
 /// The most series of answers that are tried for one turn.
 const MOST_SERIES: usize = 300;
+/// Copying and hashing so much of a state takes as long as a step.
+const BYTES_PER_STEP: usize = 1_500;
 
 #[derive(Clone)]
 pub struct State<'p> {
@@ -143,6 +145,7 @@ impl<'p> State<'p> {
         call: Option<&Call<'p>>,
     ) -> Turns<'p> {
         let (mut turns, mut script) = (Turns::default(), Script::new(freedom, &subject.unread, thread));
+        let copying = 2 + self.bytes() / BYTES_PER_STEP;
         for _ in 0..MOST_SERIES {
             let mut turn = Turn {
                 state: self.clone(),
@@ -161,7 +164,7 @@ impl<'p> State<'p> {
             if let (Some(call), true) = (call, subject.started.len() < subject.program.functions.len()) {
                 subject.started.insert(call.function.item);
             }
-            subject.meter.spend(4 + turn.made.steps.max(script.told.work));
+            subject.meter.spend(copying + turn.made.steps.max(script.told.work));
             if script.told.writes > 0 {
                 subject.changing.learn(self.machine.heap(), turn.state.machine.heap());
             }

@@ -17,6 +17,7 @@ step('a real bug gets a code lens, which opens the run at its end', async () => 
   await expectText(part('.badge'), /^Real bug$/);
   await expectText(current(), /returns true\s+✗ no order of these calls/);
   assert.deepEqual(await part('.heads b').allInnerTexts(), ['Thread 1', 'Thread 2']);
+  assert.deepEqual(await part('.calls button').allInnerTexts(), ['1: add(1) returns true', '2: add(1) returns true']);
 });
 
 step('keys and buttons step back and forth, and the editor marks the line', async () => {

@@ -142,6 +142,7 @@ test('a run opens at its end, steps within its bounds, and tells the editor', ()
   const { page, texts, press, sent, body } = open(proof());
   page.receive({ type: 'play', playing: { run: run(), stale: false } });
   assert.deepEqual(texts('.row[aria-current="step"]'), ['returns true✗ x is NULL']);
+  assert.deepEqual(texts('.calls button'), ['1: add(1) returns true']);
   for (const key of ['ArrowRight', 'ArrowLeft', 'Home', 'ArrowLeft', 'Escape']) press(key);
   assert.deepEqual(sent, [...[2, 2, 1, 0, 0].map((step) => ({ type: 'runStep', step })), { type: 'closeRun' }]);
   assert.deepEqual(texts('.cell.thread2 > code'), ['<b>x</b> = y;']);

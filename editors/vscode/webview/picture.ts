@@ -31,6 +31,7 @@ export function picture(caption: string, source: string, linked: string[], revea
   svg.setAttribute('aria-label', `Flow graph: ${caption}`);
   const width = Number.parseFloat(svg.getAttribute('width') ?? '');
   if (width > 0) svg.style.minWidth = `${width * SMALLEST_SCALE}px`;
+  svg.style.setProperty('--least-height', `${(Number.parseFloat(svg.getAttribute('height') ?? '') || 0) * SMALLEST_SCALE}px`);
   for (const [name, node] of nodesIn(svg)) {
     if (!linked.includes(name)) continue;
     node.setAttribute('tabindex', '0');

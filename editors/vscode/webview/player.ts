@@ -34,6 +34,7 @@ export class Player {
       'div',
       '',
       element('p', 'outcome', ...prose(`In the end, ${run.outcome}.`), ' ', element('span', 'aside', ...prose(caveat(run)))),
+      this.calls(),
       element('div', 'stage', this.lanes, this.heap),
     );
     const header = element('header', '', element('div', 'heading', title, this.controls()), close);
@@ -109,6 +110,17 @@ export class Player {
     this.slider.addEventListener('input', () => this.goTo(Number(this.slider.value) - 1));
     this.count.setAttribute('aria-live', 'polite');
     return element('div', 'bar', ...moves, this.toggle, this.slider, this.count);
+  }
+
+  /** Each call with its result, in the order in which they start. A click goes to its first step. */
+  private calls(): HTMLElement {
+    const calls = this.run.steps.flatMap(({ kind, thread, effect }, index) => {
+      if (kind !== 'call') return [];
+      const end = this.run.steps.slice(index).find((step) => step.thread === thread && step.kind === 'return');
+      const label = `${this.run.threads > 1 ? `${thread}: ` : ''}${effect} ${end?.effect ?? '…'}`;
+      return [button(`thread${thread}`, label, `Go to this call of thread ${thread}`, () => this.goTo(index))];
+    });
+    return element('div', 'calls', ...calls);
   }
 
   private heads(): HTMLElement {

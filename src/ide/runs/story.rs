@@ -10,9 +10,6 @@ use std::sync::Arc;
 
 /// Characters of a statement that a step shows.
 const LONGEST_TEXT: usize = 200;
-/// Stands before the values that the program has left open.
-pub const BY_CHANCE: &str = "left open";
-
 pub struct Story {
     pub run: Arc<Run>,
     pub gravity: Gravity,
@@ -42,6 +39,8 @@ pub struct Line {
     pub effect: String,
     /// How it breaks the check of the diagnostic, if the run goes on from there.
     pub breach: Option<String>,
+    /// Whether it rests on a choice that a reader would not expect: an unset value, or a `CAS` that fails all the same.
+    pub is_odd: bool,
     /// Whether it runs the statement of the diagnostic.
     pub is_blamed: bool,
 }
@@ -97,6 +96,15 @@ impl Story {
                 continue;
             }
             let (text, effect) = (speller.text(step.span), speller.effect(step, before));
+            // A statement may take two steps, as `G = malloc;` does.
+            let is_first_half = |last: &mut Line| {
+                (last.thread, last.span) == (step.thread, step.span)
+                    && last.kind == kind
+                    && last.effect.is_empty()
+                    && last.breach.is_none()
+                    && last.step + 1 == index
+            };
+            lines.pop_if(is_first_half);
             lines.push(Line {
                 step: index,
                 thread: step.thread,
@@ -110,6 +118,7 @@ impl Story {
                 },
                 text,
                 breach: breach.filter(|_| !is_last).map(|&fault| speller.failure(Failure::Breach(fault), step.thread)),
+                is_odd: step.is_odd,
                 is_blamed: kind == LineKind::Statement && step.runs(blamed),
             });
         }
@@ -122,7 +131,7 @@ impl Story {
     /// How many lines belong to an `__init__` that has no part in the failure.
     pub fn prelude(&self) -> usize {
         let count = self.lines.iter().take_while(|line| self.run.steps[line.step].call == 0).count();
-        let is_plain = |line: &Line| !line.is_blamed && line.breach.is_none() && !line.effect.contains(BY_CHANCE);
+        let is_plain = |line: &Line| !line.is_blamed && line.breach.is_none() && !line.is_odd;
         let is_left_out = self.run.start.is_none() && count < self.lines.len();
         if is_left_out && self.lines[..count].iter().all(is_plain) { count } else { 0 }
     }
@@ -150,6 +159,11 @@ fn names(document: &Document, run: &Run) -> Vec<String> {
         }
     };
     (0..heaps().last().map_or(0, |heap| heap.nodes.len())).map(name).collect()
+}
+
+/// `None` if the global leads to the node that has its name.
+fn equation((global, value): (&String, String)) -> Option<String> {
+    (*global != value).then(|| format!("{global} = {value}"))
 }
 
 impl Speller<'_> {
@@ -207,7 +221,8 @@ impl Speller<'_> {
         let unknowns: Vec<String> = step.unknowns.iter().filter_map(|&it| self.unknown(step, it)).collect();
         match (parts.join(", "), unknowns.is_empty()) {
             (text, true) => text,
-            (text, false) => format!("{text} ({BY_CHANCE}: {})", unknowns.join(", ")).trim_start().to_owned(),
+            (text, false) if text.is_empty() => format!("left open: {}", unknowns.join(", ")),
+            (text, false) => format!("{text} (left open: {})", unknowns.join(", ")),
         }
     }
 
@@ -241,7 +256,7 @@ impl Speller<'_> {
         let globals = declarations.globals.iter().zip(before.globals.iter().zip(&after.globals));
         let globals = globals.filter(|(_, (old, new))| old != new);
         let mut changes: Vec<String> =
-            globals.map(|(it, (_, &new))| format!("{} = {}", it.name, self.value(new, it.ty))).collect();
+            globals.map(|(it, (_, &new))| (&it.name, self.value(new, it.ty))).filter_map(equation).collect();
         for (address, (old, new)) in before.nodes.iter().zip(&after.nodes).enumerate() {
             let fields = declarations.structs[old.ty].fields.iter().zip(old.fields.iter().zip(&new.fields));
             for (field, (_, &new)) in fields.filter(|(_, (old, new))| old != new) {
@@ -255,8 +270,7 @@ impl Speller<'_> {
         let declarations = &self.document.program.declarations;
         let globals =
             declarations.globals.iter().zip(&heap.globals).map(|(it, &value)| (&it.name, self.value(value, it.ty)));
-        let globals: Vec<String> =
-            globals.filter(|it| *it.0 != it.1).map(|(name, value)| format!("{name} = {value}")).collect();
+        let globals: Vec<String> = globals.filter_map(equation).collect();
         let nodes = heap.nodes.iter().enumerate().map(|(address, node)| {
             let fields = declarations.structs[node.ty].fields.iter().zip(&node.fields);
             let fields = fields.map(|(field, &value)| format!("{} = {}", field.name, self.value(value, field.ty)));

@@ -78,6 +78,16 @@ fn a_real_bug_does_not_accuse_the_weak_annotation_beside_it() {
 }
 
 #[test]
+fn a_step_says_what_the_program_has_left_open() {
+    let source = "struct N { bool b; } N* G; void f() @requires Obj(..) { int k; do { k = 1; } while (k < 1); G = malloc; bool c; @assert !G->b || c; }";
+    let analysis = searched(checked(source));
+    let lines = analysis.stories().next().unwrap().1.lines.iter();
+    let shown: Vec<(&str, bool)> =
+        lines.map(|line| (line.effect.as_str(), line.is_odd)).filter(|it| it.0.contains("open")).collect();
+    assert_eq!(shown, [("left open: b = true", true), ("left open: c = false", false)]);
+}
+
+#[test]
 fn a_proved_file_is_not_searched() {
     assert!(!checked("void f(int n) @requires n > 0 { @assert n >= 0; }").wants_runs());
     assert!(!checked("void f() { g(); }").wants_runs());

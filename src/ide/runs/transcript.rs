@@ -1,6 +1,6 @@
 //! A run as the lines of a message. A call that runs alone and has no part in the fault takes one line.
 
-use super::story::{BY_CHANCE, Line, LineKind, Story};
+use super::story::{Line, LineKind, Story};
 use crate::diagnostic::counted;
 use crate::search::Failure;
 
@@ -47,7 +47,7 @@ fn rows(story: &Story) -> Vec<Row> {
             None if run.failure == Failure::History => stretch.iter().any(|it| it.is_blamed),
             None => last_blamed == Some(index),
         };
-        let is_odd = stretch.iter().any(|it| it.effect.contains(BY_CHANCE) || run.steps[it.step].is_spurious);
+        let is_odd = stretch.iter().any(|it| it.is_odd);
         if is_whole && !fails && !is_telling && !is_odd {
             rows.push(Row::Plain(format!("{who}{call} {}", last.effect)));
             continue;
@@ -73,12 +73,7 @@ fn add_steps(story: &Story, lines: &[Line], rows: &mut Vec<Row>) {
     };
     let is_shown = |index: usize| {
         let line = &lines[index];
-        lines.len() <= 2 * RECENT
-            || index + RECENT >= lines.len()
-            || line.is_blamed
-            || writes(line)
-            || story.run.steps[line.step].is_spurious
-            || line.effect.contains(BY_CHANCE)
+        lines.len() <= 2 * RECENT || index + RECENT >= lines.len() || line.is_blamed || writes(line) || line.is_odd
     };
     let indices: Vec<usize> = (0..lines.len()).collect();
     for group in indices.chunk_by(|&one, &next| !is_shown(one) && !is_shown(next)) {
