@@ -20,7 +20,7 @@ pub fn find(terms: &Terms, model: &Model, bodies: &[Term], key: i64) -> Option<V
     }
     let Circuit { mut sat, sets, .. } = circuit;
     let wishes: Vec<Literal> = sets.values().copied().collect();
-    let found = matches!(sat.solve(&[], &wishes, CONFLICTS, &Cancel::default()), Outcome::Satisfied);
+    let found = matches!(sat.solve(&[], (&wishes, CONFLICTS / 2), CONFLICTS, &Cancel::default()), Outcome::Satisfied);
     found.then(|| sets.into_iter().filter(|(_, member)| sat.holds(*member)).map(|(set, _)| set).collect())
 }
 

@@ -3,36 +3,58 @@
 //! A ground solver sees each `Forall`, `Member` and `Count` term as a plain variable, tied to its meaning by lemmas
 //! about finitely many keys, the *points*. Every lemma is true, so "unsatisfiable" is always right. A ground
 //! model is accepted only once it has been extended to all keys; where that fails, more points are added.
+//! A point that a claim reads but that equals another in the model needs no lemmas of its own, so it is not *active*.
 //! This ends, because a set's definition only compares the key with finitely many bounds.
 
 use super::column;
 use super::highest::Highest;
 use super::model::{Memo, Model, Sets};
 use super::stack::deeper;
+use super::table::Table;
 use super::term::{MAX, MIN, Node, Range, Sort, Term, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// Witnesses that all queries share, which keeps the points few.
 const SHARED_WITNESSES: usize = 3;
 const CROWD: usize = 48;
+/// Points that are active from the start. A further one waits until a model needs it.
+const EAGER_POINTS: usize = 6;
 /// The column of the keys that are in no set; the next is that of the keys in all.
 const NOWHERE: u32 = 0;
 
 #[derive(Default)]
 pub struct Keys {
-    /// Terms already scanned, with their signs.
-    scanned: FxHashSet<Term>,
-    /// Each `Forall` that may have to hold, with its body and the number of points it is instantiated at.
+    /// For each term, the signs with which it has been scanned, a bit each.
+    scanned: Table,
+    /// Each `Forall` that may have to hold, with its body and the number of active points it is instantiated at.
     universals: Vec<(Term, Term, usize)>,
-    /// For each set variable, its `Member` or `Count` terms with their keys.
-    members: BTreeMap<u32, Vec<(Term, Term)>>,
+    /// Each `Member` and `Count` term, with its set variable and the position of its key among the points.
+    members: Vec<(Term, u32, usize)>,
     highest: Vec<Highest>,
     points: Vec<Term>,
+    /// The positions of the points at which the statements are instantiated.
+    active: Vec<usize>,
+    /// The witnesses that questions share, and those of single statements. They outlast their lemmas, so that the
+    /// same instances serve again.
     witnesses: Vec<Term>,
-    witnessed: FxHashSet<Term>,
+    own_witnesses: FxHashMap<Term, Term>,
+    /// The statements about whose own witness there is a lemma.
+    witnessed: Table,
     bounds: FxHashMap<Term, Vec<Term>>,
     lemmas: Vec<Term>,
+}
+
+/// A state to which [`Keys`] can go back. The default is the first.
+#[derive(Clone, Copy, Default)]
+pub struct Mark {
+    scanned: usize,
+    universals: usize,
+    members: usize,
+    highest: usize,
+    points: usize,
+    active: usize,
+    witnessed: usize,
 }
 
 pub enum Extension {
@@ -45,7 +67,33 @@ pub enum Extension {
 impl Keys {
     /// Whether past questions have left so many points that the next is better off without them.
     pub fn is_crowded(&self) -> bool {
-        self.points.len() > CROWD
+        self.active.len() > CROWD
+    }
+
+    /// All lemmas must have been taken.
+    pub fn mark(&self) -> Mark {
+        Mark {
+            scanned: self.scanned.mark(),
+            universals: self.universals.len(),
+            members: self.members.len(),
+            highest: self.highest.len(),
+            points: self.points.len(),
+            active: self.active.len(),
+            witnessed: self.witnessed.mark(),
+        }
+    }
+
+    /// Forgets the terms that were scanned since `mark`, and that any lemma was taken since.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.scanned.rewind(mark.scanned);
+        self.universals.truncate(mark.universals);
+        self.universals.iter_mut().for_each(|universal| universal.2 = mark.active);
+        self.members.truncate(mark.members);
+        self.highest.truncate(mark.highest);
+        self.points.truncate(mark.points);
+        self.active.truncate(mark.active);
+        self.witnessed.rewind(mark.witnessed);
+        self.lemmas.clear();
     }
 
     /// `claims` with "some key refutes this" replaced by "this witness refutes it".
@@ -98,15 +146,19 @@ impl Keys {
 
     /// Notes the sets in a term that the ground solver will be asked to make true.
     pub fn scan(&mut self, terms: &mut Terms, claim: Term) {
-        if !terms.has_sets(claim) || !self.scanned.insert(claim) {
+        let (negated, signs) = (claim.is_negated(), self.scanned.get(claim).unwrap_or(0));
+        if !terms.has_sets(claim) || signs >> u32::from(negated) & 1 == 1 {
             return;
         }
-        let negated = claim.is_negated();
+        self.scanned.set(claim, signs | 1 << u32::from(negated));
         deeper(|| match terms.node(claim) {
             Node::And(a, b) => [a, b].into_iter().for_each(|part| self.scan(terms, part.negate_if(negated))),
             Node::Forall(body) => {
                 if !negated {
                     self.universals.push((claim, body, 0));
+                }
+                if !terms.has_forall(body) {
+                    return;
                 }
                 let mut closed = Vec::new();
                 terms.walk(&[body], |part, _| {
@@ -118,26 +170,22 @@ impl Keys {
             Node::Member(..) | Node::Count(..) | Node::Highest(_) if negated => self.scan(terms, !claim),
             Node::Highest(set) => {
                 let highest = Highest::new(terms, claim, set, &mut self.lemmas);
-                self.add_point(highest.witness);
+                self.activate(highest.witness);
                 self.highest.push(highest);
             }
             Node::Member(set, key) | Node::Count(set, key) => {
                 self.scan_both(terms, key);
-                self.add_point(key);
+                let point = self.point(key);
+                if self.active.len() < EAGER_POINTS || key == Term::KEY || self.witnesses.contains(&key) {
+                    self.activate(key);
+                }
                 // Away from the points, a class of remainders is taken for any set. That only admits more models.
                 if let Some([modulus, value]) = terms.class_of(set) {
                     let (remainder, value) = (terms.remainder(key, modulus), terms.number(value));
                     let is_in_class = terms.equal(remainder, value);
                     self.lemmas.push(terms.equal(claim, is_in_class));
                 }
-                let earlier = self.members.entry(set).or_default();
-                // Counts are tied only where a model needs it.
-                let tied = if terms.sort(claim) == Sort::Bool { earlier.len() } else { 0 };
-                for &(other, other_key) in earlier.iter().take(tied) {
-                    let (same_key, same_answer) = (terms.equal(key, other_key), terms.equal(claim, other));
-                    self.lemmas.push(terms.implies(same_key, same_answer));
-                }
-                earlier.push((claim, key));
+                self.members.push((claim, set, point));
             }
             node => node.children().into_iter().for_each(|part| self.scan_both(terms, part)),
         });
@@ -148,10 +196,20 @@ impl Keys {
         self.scan(terms, !term);
     }
 
-    fn add_point(&mut self, key: Term) -> bool {
-        let new = !self.points.contains(&key);
-        self.points.extend(new.then_some(key));
-        new
+    /// The position of `key` among the points.
+    fn point(&mut self, key: Term) -> usize {
+        self.points.iter().position(|&it| it == key).unwrap_or_else(|| {
+            self.points.push(key);
+            self.points.len() - 1
+        })
+    }
+
+    /// Makes `key` an active point, and says whether that is news.
+    fn activate(&mut self, key: Term) -> bool {
+        let point = self.point(key);
+        let is_new = !self.active.contains(&point);
+        self.active.extend(is_new.then_some(point));
+        is_new
     }
 
     /// The lemmas that the ground solver does not have yet.
@@ -159,11 +217,11 @@ impl Keys {
         let mut lemmas = Vec::new();
         loop {
             for (universal, body, done) in &mut self.universals {
-                for &point in &self.points[*done..] {
-                    let instance = terms.contains(*body, point);
+                for &point in &self.active[*done..] {
+                    let instance = terms.contains(*body, self.points[point]);
                     self.lemmas.push(terms.implies(*universal, instance));
                 }
-                *done = self.points.len();
+                *done = self.active.len();
             }
             if self.lemmas.is_empty() {
                 return lemmas;
@@ -177,36 +235,20 @@ impl Keys {
 
     /// Extends a ground model of `claims` to all keys.
     pub fn extend(&mut self, terms: &mut Terms, ground: Model, claims: impl Iterator<Item = Term>) -> Extension {
-        if self.tie_counts(terms, &ground) {
-            return Extension::Refined;
-        }
-        let needed = needed_universals(terms, &ground, claims.chain(self.highest.iter().map(|it| it.bounds_all)));
-        let mut sets = Sets::default();
-        let mut own_column = BTreeMap::new();
-        for &point in &self.points {
-            let next = own_column.len() as u32 + NOWHERE + 2;
-            own_column.entry(ground.value(terms, point)).or_insert(next);
+        let bounds_all: Vec<Term> = self.highest.iter().map(|it| it.bounds_all).collect();
+        let (needed, read) = self.reasons(terms, &ground, claims.chain(bounds_all));
+        let (mut own_column, mut cuts) = (BTreeMap::new(), BTreeMap::new());
+        for point in self.active.iter().map(|&it| self.points[it]) {
+            let (next, value) = (own_column.len() as u32 + NOWHERE + 2, ground.value(terms, point));
+            own_column.entry(value).or_insert(next);
+            cuts.insert(value, point);
         }
         let mut width = own_column.len() as u32 + 2;
         if width >= u128::BITS {
             return Extension::Stuck;
         }
-        sets.width = width;
-        for (&set, members) in &self.members {
-            if terms.sort(members[0].0) == Sort::Number {
-                let mut counts = vec![0; width as usize];
-                for &(count, key) in members {
-                    counts[own_column[&ground.value(terms, key)] as usize] = ground.value(terms, count);
-                }
-                sets.counts.insert(set, counts.into());
-                continue;
-            }
-            let held = members.iter().filter(|(member, _)| ground.holds(terms, *member));
-            let mask = held.fold(2, |mask, &(_, key)| mask | 1 << own_column[&ground.value(terms, key)]);
-            sets.columns.insert(set, mask);
-        }
+        let Some(mut sets) = self.at_points(terms, &ground, &read, &own_column) else { return Extension::Refined };
 
-        let mut cuts: BTreeMap<i64, Term> = self.points.iter().map(|&p| (ground.value(terms, p), p)).collect();
         let bodies: Vec<Term> = needed.iter().filter(|need| need.holds).map(|need| need.body).collect();
         for &body in &bodies {
             let bounds = self.bounds.entry(body).or_insert_with(|| terms.bounds(&[body]));
@@ -267,16 +309,68 @@ impl Keys {
             if need.holds && !terms.has_forall(need.body) || model.holds(terms, need.universal) == need.holds {
                 continue;
             }
-            if !need.holds && self.witnessed.insert(need.universal) {
-                let witness = terms.fresh_number(Range::All);
+            if !need.holds && self.witnessed.get(need.universal).is_none() {
+                let witness =
+                    *self.own_witnesses.entry(need.universal).or_insert_with(|| terms.fresh_number(Range::All));
+                self.witnessed.set(need.universal, 0);
                 let instance = terms.contains(need.body, witness);
                 self.lemmas.push(terms.implies(instance, need.universal));
-                self.add_point(witness);
+                self.activate(witness);
                 return Extension::Refined;
             }
             outcome = Some(Extension::Stuck);
         }
         outcome.unwrap_or(Extension::Model(model))
+    }
+
+    /// The sets at the active points, whose values have their `own_column`. `None` if there are new lemmas instead.
+    ///
+    /// Of several points with one value, any active one may speak for all, as it meets all statements. Only what the
+    /// claims `read` at the others must agree with it. So few points need to be active, and few pairs of them need the
+    /// lemma that equal keys get equal answers.
+    fn at_points(
+        &mut self,
+        terms: &mut Terms,
+        ground: &Model,
+        read: &Table,
+        own_column: &BTreeMap<i64, u32>,
+    ) -> Option<Sets> {
+        let is_read = |member: Term| read.get(member).is_some() || !self.highest.is_empty();
+        let values: Vec<i64> = self.points.iter().map(|&point| ground.value(terms, point)).collect();
+        let read_points = || self.members.iter().filter(|it| is_read(it.0)).map(|it| it.2);
+        let lonely: BTreeMap<i64, usize> =
+            read_points().rev().map(|it| (values[it], it)).filter(|it| !own_column.contains_key(&it.0)).collect();
+        if !lonely.is_empty() {
+            self.active.extend(lonely.into_values());
+            return None;
+        }
+        let width = own_column.len() as u32 + 2;
+        let mut speakers = BTreeMap::new();
+        for point in read_points().filter(|it| self.active.contains(it)).chain(self.active.iter().copied()) {
+            speakers.entry(values[point]).or_insert(point);
+        }
+        let columns: Vec<u32> = values.iter().map(|value| own_column.get(value).copied().unwrap_or(NOWHERE)).collect();
+        let speaks: Vec<bool> = values.iter().enumerate().map(|(point, it)| speakers.get(it) == Some(&point)).collect();
+        let (mut sets, mut answers) = (Sets { width, ..Sets::default() }, FxHashMap::default());
+        let mut counts: FxHashMap<u32, Vec<i64>> = FxHashMap::default();
+        for &(member, set, point) in &self.members {
+            let (column, value) = (columns[point], ground.value(terms, member));
+            if !speaks[point] && !is_read(member) {
+                continue;
+            }
+            let (other, other_point) = *answers.entry((set, column)).or_insert((member, point));
+            if ground.value(terms, other) != value {
+                let same_key = terms.equal(self.points[point], self.points[other_point]);
+                let same_answer = terms.equal(member, other);
+                self.lemmas.push(terms.implies(same_key, same_answer));
+            } else if terms.sort(member) == Sort::Number {
+                counts.entry(set).or_insert_with(|| vec![0; width as usize])[column as usize] = value;
+            } else {
+                *sets.columns.entry(set).or_insert(2) |= (value as u128) << column;
+            }
+        }
+        sets.counts.extend(counts.into_iter().map(|(set, counts)| (set, counts.into())));
+        self.lemmas.is_empty().then_some(sets)
     }
 
     /// The witnesses that are far in `ground`. `None` if they are not far enough, and there are new lemmas instead.
@@ -292,30 +386,49 @@ impl Keys {
         None
     }
 
-    /// Whether `ground` gives two points with one value different counts. If so, there are new lemmas against that.
-    ///
-    /// Multisets bring many points, and lemmas for all pairs of them would be most of the formula.
-    fn tie_counts(&mut self, terms: &mut Terms, ground: &Model) -> bool {
-        let before = self.lemmas.len();
-        for members in self.members.values().filter(|it| terms.sort(it[0].0) == Sort::Number).collect::<Vec<_>>() {
-            let values: Vec<[i64; 2]> =
-                members.iter().map(|it| [it.0, it.1].map(|it| ground.value(terms, it))).collect();
-            for (index, (&(count, key), own)) in members.iter().zip(&values).enumerate() {
-                for (&(other, other_key), others) in members[..index].iter().zip(&values) {
-                    if own[1] == others[1] && own[0] != others[0] {
-                        let (same_key, same_count) = (terms.equal(key, other_key), terms.equal(count, other));
-                        self.lemmas.push(terms.implies(same_key, same_count));
-                    }
-                }
-            }
-        }
-        self.lemmas.len() > before
-    }
-
     fn refine(&mut self, terms: &mut Terms, point: Term) -> Extension {
-        let new = self.add_point(point);
+        let new = self.activate(point);
         self.scan_both(terms, point);
         if new { Extension::Refined } else { Extension::Stuck }
+    }
+
+    /// The `Forall` terms whose values in a ground model are a reason why the claims hold, and all terms that are.
+    fn reasons(&self, terms: &mut Terms, ground: &Model, claims: impl Iterator<Item = Term>) -> (Vec<Need>, Table) {
+        let (mut needed, mut seen) = (Vec::new(), [(); 2].map(|()| Table::default()));
+        // The flag marks parts of a set's definition, whose value depends on the key.
+        let mut pending: Vec<(Term, bool)> = claims.map(|claim| (claim, false)).collect();
+        while let Some((term, bound)) = pending.pop() {
+            let bound = bound && terms.has_key(term);
+            if !terms.has_sets(term) || seen[usize::from(bound)].get(term).is_some() {
+                continue;
+            }
+            seen[usize::from(bound)].set(term, 0);
+            let holds = |term: Term| ground.holds(terms, term);
+            match terms.node(term) {
+                Node::Forall(body) => {
+                    let (universal, holds) = (term.positive(), holds(term.positive()));
+                    needed.push(Need { universal, body, holds });
+                    pending.push((body, true));
+                    if !holds && self.witnessed.get(universal).is_some() {
+                        pending.push((terms.contains(body, self.own_witnesses[&universal]), false));
+                    }
+                }
+                // Its set is part of a statement that always holds.
+                Node::Highest(_) => {}
+                Node::And(a, b) if !bound && !holds(term.positive()) => {
+                    // One false part is reason enough, and one that asks for no witness is the cheapest.
+                    let cost = |part: Term| (terms.has_forall(part), terms.has_sets(part));
+                    let (a, b) = if cost(a) > cost(b) { (b, a) } else { (a, b) };
+                    pending.push((if holds(a) { b } else { a }, false));
+                }
+                Node::Ite(condition, a, b) if !bound => {
+                    pending.extend([(condition, false), (if holds(condition) { a } else { b }, false)]);
+                }
+                node => pending.extend(node.children().into_iter().map(|child| (child, bound))),
+            }
+        }
+        let [read, _] = seen;
+        (needed, read)
     }
 }
 
@@ -324,36 +437,4 @@ struct Need {
     universal: Term,
     body: Term,
     holds: bool,
-}
-
-fn needed_universals(terms: &Terms, ground: &Model, claims: impl Iterator<Item = Term>) -> Vec<Need> {
-    let mut needed = Vec::new();
-    let mut seen = FxHashSet::default();
-    // The flag marks parts of a set's definition, whose value depends on the key.
-    let mut pending: Vec<(Term, bool)> = claims.map(|claim| (claim, false)).collect();
-    while let Some((term, bound)) = pending.pop() {
-        let bound = bound && terms.has_key(term);
-        if !terms.has_forall(term) || !seen.insert((term.positive(), bound)) {
-            continue;
-        }
-        let holds = |term: Term| ground.holds(terms, term);
-        match terms.node(term) {
-            Node::Forall(body) => {
-                needed.push(Need { universal: term.positive(), body, holds: holds(term.positive()) });
-                pending.push((body, true));
-            }
-            // Its set is part of a statement that always holds.
-            Node::Highest(_) => {}
-            Node::And(a, b) if !bound && !holds(term.positive()) => {
-                // One false part is reason enough, and one that asks for no witness is the cheapest.
-                let (a, b) = if terms.has_forall(a) && !terms.has_forall(b) { (b, a) } else { (a, b) };
-                pending.push((if holds(a) { b } else { a }, false));
-            }
-            Node::Ite(condition, a, b) if !bound => {
-                pending.extend([(condition, false), (if holds(condition) { a } else { b }, false)]);
-            }
-            node => pending.extend(node.children().into_iter().map(|child| (child, bound))),
-        }
-    }
-    needed
 }

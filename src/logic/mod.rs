@@ -5,10 +5,12 @@
 //! variable [`Term::KEY`], so union is `or`, and [`Terms::forall`] turns a statement about one key into a
 //! statement about sets. A multiset is a number about that variable.
 
+mod answers;
 mod cdcl;
 mod column;
 mod context;
 mod example;
+mod ground;
 mod highest;
 mod keys;
 mod model;
@@ -16,6 +18,8 @@ mod multisets;
 mod setup;
 mod solver;
 mod stack;
+mod sums;
+mod table;
 mod term;
 #[cfg(test)]
 mod tests;

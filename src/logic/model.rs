@@ -11,12 +11,17 @@ use std::rc::Rc;
 /// Variables that the model does not mention are false, 0, empty, or distinct from all else.
 #[derive(Default)]
 pub struct Model {
-    /// The variables' values, and every value computed from them so far.
+    /// The variables' values, and every value computed from them so far: the truth values by term, and the others.
+    truths: RefCell<Vec<u8>>,
     values: RefCell<FxHashMap<Term, i64>>,
     /// Without it, `Member`, `Count`, `Highest` and `Forall` terms are variables in their own right.
     sets: Option<Sets>,
     overflowed: Cell<bool>,
 }
+
+/// The marks on a truth value that is kept. The first is of one that holds only until the sets get a meaning.
+const PROVISIONAL: u8 = 2;
+const FINAL: u8 = 4;
 
 /// The set variables as step functions. A *column* is one way for a key to be in some sets and not in others.
 #[derive(Default)]
@@ -61,8 +66,10 @@ impl Sets {
 }
 
 impl Model {
-    pub(super) fn ground(values: FxHashMap<Term, i64>) -> Self {
-        Self { values: RefCell::new(values), ..Self::default() }
+    pub(super) fn ground(terms: &Terms, values: impl IntoIterator<Item = (Term, i64)>) -> Self {
+        let model = Self { truths: RefCell::new(vec![0; terms.count()]), ..Self::default() };
+        values.into_iter().for_each(|(term, value)| model.keep(terms, term, value));
+        model
     }
 
     /// The model with the same variables in which sets mean `sets`.
@@ -80,15 +87,36 @@ impl Model {
         claims.iter().all(|&claim| self.holds(terms, claim)) && !self.overflowed.get()
     }
 
+    #[inline]
     pub fn value(&self, terms: &Terms, term: Term) -> i64 {
-        let positive = term.positive();
-        let known = self.values.borrow().get(&positive).copied();
-        let value = known.unwrap_or_else(|| {
-            let value = deeper(|| self.compute(terms, positive));
-            self.values.borrow_mut().insert(positive, value);
-            value
-        });
+        let truth = self.truths.borrow().get(term.index()).copied().unwrap_or(0);
+        let is_kept = truth >= if self.sets.is_some() { FINAL } else { PROVISIONAL };
+        let value = if is_kept { i64::from(truth & 1) } else { self.look_up(terms, term.positive()) };
         value ^ i64::from(term.is_negated())
+    }
+
+    fn look_up(&self, terms: &Terms, term: Term) -> i64 {
+        if terms.sort(term) != Sort::Bool
+            && let Some(&known) = self.values.borrow().get(&term)
+        {
+            return known;
+        }
+        let value = deeper(|| self.compute(terms, term));
+        self.keep(terms, term, value);
+        value
+    }
+
+    fn keep(&self, terms: &Terms, term: Term, value: i64) {
+        if terms.sort(term) != Sort::Bool {
+            self.values.borrow_mut().insert(term, value);
+            return;
+        }
+        let mut truths = self.truths.borrow_mut();
+        if term.index() >= truths.len() {
+            truths.resize(terms.count(), 0);
+        }
+        truths[term.index()] =
+            value as u8 | if terms.has_sets(term) && self.sets.is_none() { PROVISIONAL } else { FINAL };
     }
 
     fn compute(&self, terms: &Terms, term: Term) -> i64 {

@@ -1,12 +1,12 @@
 //! The solver that the other layers see: a growing list of facts, and questions about them.
 
-use super::cdcl::{self, Cdcl};
+use super::answers::Answers;
 use super::context;
-use super::keys::{Extension, Keys};
+use super::ground::Ground;
+use super::keys::Extension;
 use super::model::Model;
 use super::setup::{Engine, Setup, Undecided};
 use super::term::{Node, Term, Terms};
-use super::z3::Z3;
 use crate::limits;
 use rustc_hash::FxHashSet;
 use std::ops::{Deref, DerefMut};
@@ -28,25 +28,12 @@ pub struct Solver {
     facts: Vec<Term>,
     ground: Ground,
     /// For questions that leave sets aside. It has no lemmas.
-    rough: Option<Box<Ground>>,
+    rough: Option<Box<(Ground, Answers)>>,
     /// For questions about one key. Its lemmas say what each statement about sets means there.
     pointwise: Option<Box<(Ground, FxHashSet<Term>)>>,
     spent: usize,
     cuts: u32,
-    /// The latest model, with the number of facts that it is known to satisfy.
-    latest: Option<(Rc<Model>, usize)>,
-}
-
-/// The state of the ground solvers, which can be thrown away and rebuilt from the facts.
-#[derive(Default)]
-struct Ground {
-    keys: Keys,
-    /// How many facts are in `asserted`.
-    taken: usize,
-    /// Facts and lemmas. Each solver reads what it has not read yet.
-    asserted: Vec<Term>,
-    cdcl: Cdcl,
-    z3: Option<Z3>,
+    answers: Answers,
 }
 
 impl Assumptions {
@@ -57,7 +44,17 @@ impl Assumptions {
     /// A solver that knows what [`Self::finish`] left.
     pub fn resume(setup: Setup, terms: Terms, facts: Vec<Term>) -> Self {
         let ground = Ground::default();
-        Self(Solver { terms, setup, facts, ground, rough: None, pointwise: None, spent: 0, cuts: 0, latest: None })
+        Self(Solver {
+            terms,
+            setup,
+            facts,
+            ground,
+            rough: None,
+            pointwise: None,
+            spent: 0,
+            cuts: 0,
+            answers: Answers::default(),
+        })
     }
 
     pub fn finish(self) -> (Terms, Vec<Term>) {
@@ -74,14 +71,13 @@ impl Assumptions {
     /// Forgets the facts assumed since `mark`.
     pub fn rewind(&mut self, mark: usize) {
         self.facts.truncate(mark);
-        if mark < self.ground.taken {
-            self.ground = Ground::default();
+        self.ground.rewind(mark);
+        self.answers.rewind(mark);
+        if let Some((ground, answers)) = self.rough.as_deref_mut() {
+            ground.rewind(mark);
+            answers.rewind(mark);
         }
-        self.rough.take_if(|ground| mark < ground.taken);
-        self.pointwise.take_if(|pointwise| mark < pointwise.0.taken);
-        if let Some((_, satisfied)) = &mut self.latest {
-            *satisfied = mark.min(*satisfied);
-        }
+        self.pointwise = None;
     }
 }
 
@@ -147,27 +143,19 @@ impl Solver {
     /// Like [`Self::find`], with a try at making many of `wishes` true. They must be parts of the claims.
     pub fn find_wishing(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
         self.check_size()?;
-        if claims.contains(&Term::FALSE) {
-            return Ok(None);
+        if self.terms.has_classes() {
+            // A model knows the classes of remainders only at the keys that its own question has read.
+            self.answers.forget_models();
         }
-        if let Some((model, satisfied)) = &mut self.latest
-            && model.satisfies(&self.terms, &self.facts[*satisfied..])
-        {
-            *satisfied = self.facts.len();
-            if model.satisfies(&self.terms, claims) {
-                return Ok(Some(model.clone()));
-            }
+        if let Some(known) = self.answers.get(&self.terms, &self.facts, claims) {
+            return Ok(known);
         }
         let found = self.search(claims, wishes);
         if matches!(found, Err(Undecided::Budget)) && self.setup.engine != Engine::Quick && self.cuts < MOST_CUTS {
             // One hard question is seldom alone, and a check that waits out each of them takes minutes.
             (self.cuts, self.setup.budget) = (self.cuts + 1, self.setup.budget.div_ceil(CUT));
         }
-        let model = found?.map(Rc::new);
-        if let Some(model) = &model {
-            self.latest = Some((model.clone(), self.facts.len()));
-        }
-        Ok(model)
+        Ok(self.answers.note(self.facts.len(), claims, found?))
     }
 
     /// Which of `claims` can each hold along with `given`.
@@ -185,14 +173,13 @@ impl Solver {
     pub fn find_roughly(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Rc<Model>>, Undecided> {
         self.check_size()?;
         let Self { terms, setup, facts, rough, .. } = self;
-        if claims.contains(&Term::FALSE) {
-            return Ok(None);
+        let (ground, answers) = &mut **rough.get_or_insert_default();
+        if let Some(known) = answers.get(terms, facts, claims) {
+            return Ok(known);
         }
-        rough.take_if(|ground| ground.cdcl.is_cluttered());
-        let rough = rough.get_or_insert_default();
-        rough.asserted.extend(&facts[rough.taken..]);
-        rough.taken = facts.len();
-        Ok(rough.solve(terms, setup, claims, wishes)?.map(Rc::new))
+        ground.tidy();
+        ground.take(terms, facts);
+        Ok(answers.note(facts.len(), claims, ground.solve(terms, setup, claims, wishes)?))
     }
 
     /// A model of what the facts and `claims` say about the one key [`Term::KEY`]. If there is none, there is no
@@ -206,16 +193,15 @@ impl Solver {
             return Err(Undecided::Budget);
         }
         let mut universals = Vec::new();
-        terms.walk(&[&facts[ground.taken..], claims].concat(), |term, node| {
+        let new = ground.take(terms, facts);
+        terms.walk(&[new, claims].concat(), |term, node| {
             let new = terms.has_forall(term) && seen.insert(term);
             if let (Node::Forall(body), true) = (node, new) {
                 universals.push((term, body));
             }
             new
         });
-        ground.asserted.extend(&facts[ground.taken..]);
         ground.asserted.extend(universals.into_iter().map(|(universal, body)| terms.implies(universal, body)));
-        ground.taken = facts.len();
         *spent += ground.cdcl.size();
         ground.solve(terms, setup, claims, &[])
     }
@@ -253,15 +239,9 @@ impl Solver {
         if setup.engine == Engine::Quick && *spent > setup.budget as usize {
             return Err(Undecided::Budget);
         }
-        if ground.cdcl.is_cluttered() || ground.keys.is_crowded() {
-            *ground = Ground::default();
-        }
-        let claims = ground.keys.name_witnesses(terms, claims);
-        ground.asserted.extend(&facts[ground.taken..]);
-        for &claim in facts[ground.taken..].iter().chain(&claims) {
-            ground.keys.scan(terms, claim);
-        }
-        ground.taken = facts.len();
+        ground.tidy();
+        let (claims, new) = (ground.keys.name_witnesses(terms, claims), ground.take(terms, facts));
+        new.iter().chain(&claims).for_each(|&claim| ground.keys.scan(terms, claim));
         for _ in 0..MOST_REFINEMENTS {
             let lemmas = ground.keys.take_lemmas(terms);
             ground.asserted.extend(lemmas);
@@ -274,26 +254,5 @@ impl Solver {
             }
         }
         Err(Undecided::Budget)
-    }
-}
-
-impl Ground {
-    fn solve(
-        &mut self,
-        terms: &Terms,
-        setup: &Setup,
-        claims: &[Term],
-        wishes: &[Term],
-    ) -> Result<Option<Model>, Undecided> {
-        if setup.engine != Engine::Z3 {
-            match self.cdcl.solve(terms, &self.asserted, [claims, wishes], setup) {
-                cdcl::Answer::Model(model) => return Ok(Some(model)),
-                cdcl::Answer::Impossible => return Ok(None),
-                cdcl::Answer::Open if setup.cancel.is_cancelled() => return Err(Undecided::Cancelled),
-                cdcl::Answer::Open if setup.engine == Engine::Quick => return Err(Undecided::Budget),
-                cdcl::Answer::Open => {}
-            }
-        }
-        self.z3.get_or_insert_with(Z3::new).solve(terms, &self.asserted, claims, setup)
     }
 }

@@ -127,6 +127,8 @@ const HAS_FORALL: u8 = 2;
 const HAS_MEMBER: u8 = 4;
 const FINITE: u8 = 8;
 const NON_NEGATIVE: u8 = 16;
+/// Of a number: it adds two unknowns, outside any condition.
+const HAS_SUM: u8 = 32;
 const INHERITED: u8 = HAS_KEY | HAS_FORALL | HAS_MEMBER;
 
 #[derive(Clone, Copy)]
@@ -200,6 +202,10 @@ impl Terms {
 
     pub(super) fn is_non_negative(&self, term: Term) -> bool {
         self.flags(term) & NON_NEGATIVE != 0
+    }
+
+    pub(super) fn has_sum(&self, term: Term) -> bool {
+        self.flags(term) & HAS_SUM != 0
     }
 
     pub fn as_number(&self, term: Term) -> Option<i64> {
@@ -375,7 +381,7 @@ impl Terms {
             }
         }
         let (a, b) = (self.flags(then), self.flags(otherwise));
-        let flags = (self.flags(condition) | a | b) & INHERITED | a & b;
+        let flags = (self.flags(condition) | a | b) & INHERITED | (a | b) & HAS_SUM | a & b;
         self.share(Node::Ite(condition, then, otherwise), self.sort(then), flags)
     }
 
@@ -456,7 +462,8 @@ impl Terms {
             _ => {}
         }
         let (x, y) = (self.flags(a), self.flags(b));
-        self.share(Node::Add(a.min(b), a.max(b)), Sort::Number, (x | y) & INHERITED | x & y)
+        let sum = if self.is_constant(a) || self.is_constant(b) { (x | y) & HAS_SUM } else { HAS_SUM };
+        self.share(Node::Add(a.min(b), a.max(b)), Sort::Number, (x | y) & INHERITED | sum | x & y)
     }
 
     pub fn min(&mut self, a: Term, b: Term) -> Term {

@@ -264,6 +264,82 @@ fn two_multisets_without_a_common_key_may_both_have_no_highest() {
     }
 }
 
+/// After facts are taken back, the answers are those of a solver that has never seen them.
+#[test]
+fn a_rewind_leaves_no_trace() {
+    let seeds = std::env::var("FLOWLS_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
+    let mut impossible = 0;
+    for seed in 0..seeds {
+        let mut kept = solver(Engine::Auto);
+        let mut formulas = Formulas::new(&mut kept.terms, seed);
+        let claims = [(); 4].map(|()| formulas.formula(&mut kept.terms, 3));
+        for _ in 0..20 {
+            if formulas.rng.u8(..4) == 0 {
+                kept.rewind(formulas.rng.usize(..=kept.mark()));
+            }
+            for _ in 0..formulas.rng.u8(..3) {
+                let fact = formulas.formula(&mut kept.terms, 2);
+                kept.assume(fact);
+            }
+            let setup = Setup { engine: Engine::Auto, budget: 10_000_000, cancel: Cancel::default() };
+            let mut new = Assumptions::resume(setup, kept.terms.clone(), kept.facts().to_vec());
+            let claim = *formulas.rng.choice(&claims).unwrap();
+            let answers =
+                [&mut kept, &mut new].map(|it| (it.allows(Term::TRUE, claim), it.plainly(claim, Term::FALSE)));
+            assert_eq!(answers[0], answers[1], "seed {seed}");
+            impossible += u64::from(answers[0].0 == Ok(false));
+        }
+    }
+    assert!(impossible > 2 * seeds && impossible < 18 * seeds, "{impossible} questions had no model");
+}
+
+/// A sum of counts, each under some conditions, with its value if the counts and conditions have the given ones.
+fn sum(rng: &mut Rng, terms: &mut Terms, leaves: &[[(Term, i64); 2]], depth: u32) -> (Term, i64) {
+    let [count, (condition, holds)] = *rng.choice(leaves).unwrap();
+    if depth == 0 {
+        let constant = *rng.choice(&[0, 0, 1, 2, MAX]).unwrap();
+        return if rng.u8(..4) == 0 { (terms.number(constant), constant) } else { count };
+    }
+    let [a, b] = [depth - 1, rng.u32(..depth)].map(|depth| sum(rng, terms, leaves, depth));
+    match rng.u8(..3) {
+        0 => (terms.ite(condition, a.0, b.0), if holds == 1 { a.1 } else { b.1 }),
+        _ => (terms.add(a.0, b.0), a.1.saturating_add(b.1)),
+    }
+}
+
+#[test]
+fn sums_of_counts_agree_with_arithmetic() {
+    let mut equal = 0;
+    for seed in 0..std::env::var("FLOWLS_SEEDS").map_or(600, |seeds| seeds.parse().unwrap()) {
+        let (mut solver, mut rng) = (solver(Engine::Auto), Rng::with_seed(seed));
+        let (terms, mut values) = (&mut solver.terms, Term::TRUE);
+        let leaves = [(); 4].map(|()| {
+            let (count, value) =
+                (terms.fresh_number(Range::NaturalOrMax), *rng.choice(&[0, 0, 0, 1, 1, 2, 3, MAX]).unwrap());
+            let (condition, holds, constant) = (terms.fresh_bool(), rng.bool(), terms.number(value));
+            let has_value = terms.equal(count, constant);
+            values = terms.all([values, has_value, condition.negate_if(!holds)]);
+            [(count, value), (condition, i64::from(holds))]
+        });
+        // The second sum often has the shape of the first, over other leaves.
+        let (mut again, mut others) = (if rng.bool() { rng.clone() } else { rng.fork() }, leaves);
+        others[0][seed as usize % 2] = leaves[1][seed as usize % 2];
+        let (a, b) = (sum(&mut rng, terms, &leaves, 3), sum(&mut again, terms, &others, 3));
+        let bound = (seed % 6) as i64;
+        let constant = terms.number(bound);
+        let claims = [
+            terms.equal_by_parts(a.0, b.0).negate_if(a.1 != b.1),
+            terms.at_most(a.0, b.0).negate_if(a.1 > b.1),
+            terms.equal(a.0, constant).negate_if(a.1 != bound),
+        ];
+        for claim in claims {
+            assert_eq!([claim, !claim].map(|it| solver.allows(values, it)), [Ok(true), Ok(false)], "seed {seed}");
+        }
+        equal += u32::from(a.1 == b.1 && a.0 != b.0);
+    }
+    assert!(equal > 50, "{equal} sums were equal");
+}
+
 #[test]
 fn keys_are_integers_between_two_ends() {
     for engine in [Engine::Auto, Engine::Z3] {

@@ -137,7 +137,7 @@ impl Z3 {
             };
             Some((input, value))
         });
-        values.collect::<Option<_>>().map(Model::ground)
+        values.collect::<Option<Vec<_>>>().map(|values| Model::ground(terms, values))
     }
 
     fn bool(&mut self, terms: &Terms, term: Term) -> Bool {

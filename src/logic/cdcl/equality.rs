@@ -47,6 +47,21 @@ impl Equality {
         self.nodes[b as usize].atoms.push((a, atom));
     }
 
+    /// Takes back the latest [`Self::watch`].
+    pub fn unwatch(&mut self, a: u32, b: u32) {
+        self.nodes[a as usize].atoms.pop();
+        self.nodes[b as usize].atoms.pop();
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Keeps the first `size` nodes. The joins and atoms since then must have been taken back.
+    pub fn truncate(&mut self, size: usize) {
+        self.nodes.truncate(size);
+    }
+
     fn class(&self, node: u32) -> usize {
         self.nodes[node as usize].class as usize
     }
@@ -65,8 +80,9 @@ impl Equality {
     }
 
     pub fn rewind(&mut self, mark: usize) {
-        for join in self.joins.split_off(mark).into_iter().rev() {
-            let (kept, moved) = (self.class(join.absorbed), self.nodes[join.absorbed as usize].members.len());
+        for join in self.joins.drain(mark..).rev() {
+            let (kept, moved) =
+                (self.nodes[join.absorbed as usize].class as usize, self.nodes[join.absorbed as usize].members.len());
             let rest = self.nodes[kept].members.len() - moved;
             for member in self.nodes[kept].members.drain(rest..).collect::<SmallVec<[u32; 8]>>() {
                 self.nodes[member as usize].class = join.absorbed;

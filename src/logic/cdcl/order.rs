@@ -39,7 +39,7 @@ struct Node {
 
 pub struct Order {
     nodes: Vec<Node>,
-    /// The source of each edge that a literal added, in order.
+    /// The source of each edge that can be taken back, in order.
     added: Vec<u32>,
     raised: Vec<(u32, i128)>,
     pending: VecDeque<u32>,
@@ -61,6 +61,7 @@ impl Order {
         let edges = SmallVec::from_slice(&[Edge { to: ORIGIN, gap: -highest, cause: Literal::TRUE }]);
         let value = origin.value;
         self.nodes.push(Node { value, edges, raised_by: (ORIGIN, Literal::TRUE) });
+        self.added.push(ORIGIN);
         Operand { node, offset: 0 }
     }
 
@@ -71,6 +72,15 @@ impl Order {
     /// Whether `a <= b + slack` in the present solution.
     pub fn currently(&self, a: u32, b: u32, slack: i64) -> bool {
         self.nodes[a as usize].value <= self.nodes[b as usize].value + i128::from(slack)
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Keeps the first `size` nodes. The edges since then must have been rewound.
+    pub fn truncate(&mut self, size: usize) {
+        self.nodes.truncate(size);
     }
 
     pub fn mark(&self) -> usize {

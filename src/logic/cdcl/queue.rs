@@ -37,6 +37,28 @@ impl Queue {
         self.release(variable);
     }
 
+    /// Keeps the first `size` variables, of which there is at least one.
+    pub fn truncate(&mut self, size: usize) {
+        for variable in (size..self.links.len()).rev() {
+            let Link { previous, next, .. } = self.links[variable];
+            match self.links.get_mut(previous as usize) {
+                Some(link) => link.next = next,
+                None => self.head = next as usize,
+            }
+            match self.links.get_mut(next as usize) {
+                Some(link) => link.previous = previous,
+                None => self.tail = previous as usize,
+            }
+        }
+        self.links.truncate(size);
+        self.rewind();
+    }
+
+    /// Notes that any variable may be unassigned.
+    pub fn rewind(&mut self) {
+        self.cursor = self.head;
+    }
+
     /// Notes that `variable` is unassigned.
     pub fn release(&mut self, variable: usize) {
         if self.cursor == NONE || self.links[variable].priority > self.links[self.cursor].priority {

@@ -71,6 +71,10 @@ impl Terms {
         self.member(set, Term::KEY)
     }
 
+    pub(in crate::logic) fn has_classes(&self) -> bool {
+        !self.classes.is_empty()
+    }
+
     /// The modulus and the remainder of the keys in `set`, if it stands for such a class.
     pub(in crate::logic) fn class_of(&self, set: u32) -> Option<[i64; 2]> {
         self.classes.binary_search_by_key(&set, |it| it.0).ok().map(|place| self.classes[place].1)
