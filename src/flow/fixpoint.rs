@@ -79,6 +79,13 @@ impl<'a> Cycle<'a> {
         match self.monoid.convergence() {
             Convergence::SimplePaths => return Ok(self.values),
             Convergence::Shrinking if self.only_lengthens(&mut solver.terms) => return Ok(self.values),
+            // The flow then counts paths. They are all simple, unless one passes a cycle, which makes them endless.
+            Convergence::Growing { adds }
+                if self.incoming.iter().flatten().all(|(_, edge)| edge.function.is_gate()) =>
+            {
+                self.saturate(&mut solver.terms, adds);
+                return Ok(self.values);
+            }
             Convergence::Shrinking | Convergence::Growing { .. } | Convergence::Finite { .. } => {}
         }
         // Until the values have settled, each sweep raises one of them.

@@ -61,6 +61,15 @@ impl EdgeFunction {
         self.growth(terms, true)
     }
 
+    /// Whether it passes on all of a count or none of it.
+    pub(super) fn is_gate(&self) -> bool {
+        match self {
+            Self::Argument | Self::Constant(Term::ZERO) => true,
+            Self::Choose(_, parts) => parts.iter().all(Self::is_gate),
+            Self::Constant(_) | Self::Combine(..) | Self::Table(_) => false,
+        }
+    }
+
     /// Whether it takes something away from a count.
     pub(super) fn deducts(&self) -> bool {
         match self {

@@ -151,7 +151,7 @@ impl Layer {
     pub(super) fn differs(&self, terms: &mut Terms, flows: &[Vec<Term>; 2], (from, to): (usize, Target)) -> Term {
         let before = self.before.sends(terms, from, to, flows[0][from]);
         let after = self.after.sends(terms, from, to, flows[1][from]);
-        !terms.equal(before, after)
+        !terms.equal_by_parts(before, after)
     }
 }
 
@@ -217,6 +217,27 @@ impl Change {
             Method::Dist => return paths::compare_closed_forms(solver, layer, inside, inflow, pairs),
             Method::New => return paths::replace_paths(solver, layer, inside, inflow, pairs),
         };
-        Ok(pairs.iter().map(|&pair| layer.differs(&mut solver.terms, &flows, pair)).collect())
+        let steady = self.steady_forks(solver, layer, &flows, pairs)?;
+        let differs = |&pair: &(usize, Target)| match steady.contains(&pair.0) {
+            true => Term::FALSE,
+            false => layer.differs(&mut solver.terms, &flows, pair),
+        };
+        Ok(pairs.iter().map(differs).collect())
+    }
+
+    /// The nodes with many of the `pairs` that keep their edges and their flow. One question settles all their pairs.
+    fn steady_forks(
+        &self,
+        solver: &mut Solver,
+        layer: &Layer,
+        flows: &[Vec<Term>; 2],
+        pairs: &[(usize, Target)],
+    ) -> Result<Vec<usize>, Undecided> {
+        let forks = pairs.chunk_by(|a, b| a.0 == b.0).filter(|pairs| pairs.len() > 2).map(|pairs| pairs[0].0);
+        let forks: Vec<usize> = forks.filter(|&node| layer.before.edges[node] == layer.after.edges[node]).collect();
+        let changes: Vec<Term> =
+            forks.iter().map(|&it| !solver.terms.equal_by_parts(flows[0][it], flows[1][it])).collect();
+        let possible = solver.possible(self.given, &changes)?;
+        Ok(forks.into_iter().zip(possible).filter(|(_, changes)| !changes).map(|it| it.0).collect())
     }
 }

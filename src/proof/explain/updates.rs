@@ -7,6 +7,7 @@ use super::names::{bindings, exit_name, node_names, node_names_in};
 use super::refusals::undecided;
 use super::report::{Finding, Frame, Update};
 use crate::diagnostic::Diagnostic;
+use crate::flow::Target;
 use crate::logic::Term;
 use crate::proof::rules::events::{Footprint, View};
 use crate::proof::state::heap::{Heap, Provenance};
@@ -20,7 +21,12 @@ pub fn update(view: &mut View<'_>, history: &History, footprint: Footprint<'_>) 
     };
     let inside = attempt.search.footprint.as_deref().unwrap_or_default();
     let inside: Vec<usize> = (0..inside.len()).filter(|&it| inside[it]).collect();
-    let (nodes, exits) = (node_names_in(view), attempt.exits.iter().map(|exit| exit_name(view, *exit)).collect());
+    // A name may take questions, and a search that has succeeded mentions few exits.
+    let failures = || attempt.search.steps.iter().flat_map(|step| &step.failure);
+    let is_mentioned = |exit| attempt.search.footprint.is_none() || failures().any(|it| it.to == Target::Outside(exit));
+    let exits = attempt.exits.iter().enumerate();
+    let exits = exits.map(|(index, exit)| if is_mentioned(index) { exit_name(view, *exit) } else { String::new() });
+    let (exits, nodes) = (exits.collect(), node_names_in(view));
     let named = Named { nodes, exits, in_frame: framed(view, &inside) };
     let mut update = summarise(at, &attempt.search, &attempt.change, &named);
     let error = match footprint {

@@ -8,16 +8,20 @@
 //! - In the *plain* shape, the entries are different nodes and all loose pointers lead beyond them. The cut graph
 //!   is exact for it, so a failure there is a real one.
 
+use crate::flow::Target;
 use crate::logic::{Solver, Term, Undecided};
 use crate::program::{Declarations, Expr, ExprKind, Operator};
 use crate::proof::state::heap::Heap;
-use crate::proof::state::wiring::{Wiring, carriers};
+use crate::proof::state::wiring::{Link, Wiring, carriers};
 
 /// Up to these sizes, it is cheap to consider every shape at once.
 const FEW_NODES: usize = 4;
 const FEW_LOOSE: usize = 3;
 /// Sums along the paths of each shape are beyond the built-in procedure.
 const FEW_LOOSE_WITH_SUMS: usize = 1;
+
+/// Any two pointers of a node may be equal, so the links that leave a wide one are many, and few can be pruned.
+const MOST_EXIT_LINKS: usize = 8;
 
 pub struct Survey {
     /// The pointers that surely lead to an entry, each with that entry's address.
@@ -82,15 +86,19 @@ pub fn survey(
 
 /// Drops links that cannot exist where `given` holds, and the condition of those that must.
 pub fn prune(solver: &mut Solver, given: Term, wirings: &mut [Wiring]) -> Result<(), Undecided> {
-    let mut conditions: Vec<Term> =
-        wirings.iter().flat_map(|it| it.links.iter().flatten()).map(|link| link.when).collect();
+    let leaves = |link: &&Link| matches!(link.to, Target::Outside(_));
+    let conditions = wirings.iter().flat_map(|it| &it.links).flat_map(|links| {
+        let is_wide = links.iter().filter(leaves).count() > MOST_EXIT_LINKS;
+        links.iter().filter(move |link| !(is_wide && leaves(link))).map(|link| link.when)
+    });
+    let mut conditions: Vec<Term> = conditions.collect();
     conditions.sort_unstable();
     conditions.dedup();
     let claims: Vec<Term> = conditions.iter().flat_map(|&when| [when, !when]).collect();
     let possible = solver.roughly_possible(given, &claims)?;
     for links in wirings.iter_mut().flat_map(|wiring| &mut wiring.links) {
         links.retain_mut(|link| {
-            let index = 2 * conditions.partition_point(|&when| when < link.when);
+            let Ok(index) = conditions.binary_search(&link.when).map(|index| 2 * index) else { return true };
             link.when = if possible[index + 1] { link.when } else { Term::TRUE };
             possible[index]
         });

@@ -4,6 +4,7 @@ use super::bounds;
 use super::context::Proof;
 use super::demand::{demand, discharge};
 use super::equation::relate;
+use super::follow::Followed;
 use super::once::once;
 use super::recall::recall;
 use super::unfold::{insert, shared_node, unfold};
@@ -28,6 +29,7 @@ pub struct Reading {
     pub said_shared: Vec<(Pointer, Term)>,
     /// The pointers for which unfolding has been tried.
     tried: Vec<Term>,
+    followed: Followed,
 }
 
 /// The value of `expr` where `guard` holds. What it must own is left in `reading`.
@@ -227,8 +229,15 @@ impl World for InState<'_, '_> {
             }
         }
         let heap = &entry.as_deref().unwrap_or(self.state).heap;
-        let mut owned = heap.owns(self.proof.terms(), pointer, ty);
-        let mut value = read(self.proof, heap, access, (pointer, ty));
+        let followed = match access.kind {
+            ExprKind::Field(_, field) if entry.is_none() && access.ty.is_pointer() => {
+                self.reading.followed.read(self.proof, self.state, ((pointer, ty), field, access.ty), guard)
+            }
+            _ => None,
+        };
+        let [mut value, mut owned] = followed.unwrap_or_else(|| {
+            [read(self.proof, heap, access, (pointer, ty)), heap.owns(self.proof.terms(), pointer, ty)]
+        });
         // It is too late to unfold a node of the old `Obj(..)`.
         if let Some(entry) = entry.as_deref().filter(|_| heap.rest != Term::FALSE && !is_inflow)
             && heap.entry(pointer).is_none()

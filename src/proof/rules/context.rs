@@ -41,6 +41,7 @@ pub struct Reasoner<'a> {
     /// The `forall`s that are known, and the addresses at which each has been instantiated.
     pub universals: Vec<Rc<Universal>>,
     pub(super) instantiated: Vec<(usize, Term)>,
+    specimens: Vec<Node>,
     pub(super) next_address: u32,
     /// Whether the heap has refused a node, and the observer is still to hear of it.
     overflowed: bool,
@@ -89,6 +90,7 @@ impl<'a> Proof<'a> {
             recalled: Vec::new(),
             universals: Vec::new(),
             instantiated: Vec::new(),
+            specimens: Vec::new(),
             next_address: FIRST_ADDRESS,
             overflowed: false,
         };
@@ -157,6 +159,18 @@ impl<'a> Proof<'a> {
 impl Reasoner<'_> {
     pub fn is_shared(&mut self, state: &State, pointer: Pointer) -> Term {
         is_shared(self.prover.terms(), &self.born_shared, state, pointer)
+    }
+
+    /// A shared node for questions about all nodes, of which nothing may be assumed. It is the same each time, so
+    /// that the solver knows a question which it has had before.
+    pub fn specimen(&mut self, ty: StructId) -> Node {
+        if let Some(known) = self.specimens.iter().find(|it| it.ty == ty) {
+            return known.clone();
+        }
+        let address = self.terms().fresh_reference();
+        let node = Node::any(self.prover.terms(), self.declarations, (address, ty));
+        self.specimens.push(node.clone());
+        node
     }
 
     /// Notes that the new unknown `pointer` is `NULL` or shared, and so is no unpublished node.

@@ -2,6 +2,7 @@
 
 use super::expansion::walk_statement;
 use crate::program::{Declarations, Expr, ExprKind, FlowId, Function, Loop, Program, StatementKind, Type, Writes};
+use crate::proof::state::wiring::is_silent;
 
 /// What the text of `repetition` may assign, with its callees.
 pub fn of_loop(program: &Program, repetition: &Loop) -> Option<Writes> {
@@ -45,7 +46,7 @@ pub fn touch_flow(declarations: &Declarations, writes: &Writes, flow: FlowId) ->
     let is_written = |part: &Expr| field_of(part).is_some_and(|field| writes.fields.contains(&field));
     let generators = declarations.generators.iter().filter(|it| it.flow == flow);
     generators
-        .filter(|it| !matches!(it.body.kind, ExprKind::Truth(false) | ExprKind::NoKeys))
+        .filter(|it| !is_silent(it))
         .any(|it| writes.fields.contains(&(it.owner, it.field)) || it.body.find(&is_written).is_some())
 }
 

@@ -1,17 +1,17 @@
 //! The search for an update's footprint, which grows into `Obj(..)` for as long as the flow escapes there.
 
 use super::context::Proof;
-use super::equation::{assume_least, relate};
+use super::equation::{assume_least, relate, settle_with};
 use super::events::Attempt;
 use super::lemmas::{remember, widen};
-use super::unfold::unfold;
+use super::unfold::{unfold, unfold_apart};
 use crate::flow::{self, Change, Difference, Layer, Search, Step, Target};
 use crate::logic::{Example, Term, Undecided};
 use crate::proof::prover::survey::{Survey, prune, survey};
 use crate::proof::state::flows::cut_graph;
 use crate::proof::state::heap::{Label, Provenance, Write};
 use crate::proof::state::symbolic::State;
-use crate::proof::state::wiring::{Exit, Wiring, carriers};
+use crate::proof::state::wiring::{Exit, Wiring, carriers, is_wide};
 
 /// An update: its writes, which go to the first `count` entries.
 #[derive(Clone, Copy)]
@@ -68,7 +68,8 @@ fn is_spurious(proof: &mut Proof<'_>, state: &State, attempt: &Attempt) -> bool 
     is_spurious
 }
 
-/// Unfolds one node at a time, the deepest first, so that an update without a bounded footprint fails soon.
+/// Unfolds one node at a time, the deepest first, so that an update without a bounded footprint fails soon. Only the
+/// children that a wide node hands over are unfolded together.
 fn grow(
     proof: &mut Proof<'_>,
     state: &mut State,
@@ -85,12 +86,23 @@ fn grow(
         let mut attempt = search_at_hand(proof, state, writes, &survey, &depths)?;
         match next_exit(proof, state, &attempt, &depths)? {
             Some((exit, depth)) if depth <= proof.options.unfold_depth => {
-                let exit = attempt.exits[exit];
-                let label = Label::new("", proof.site.at, Provenance::Passing);
-                grown.push(exit);
-                unfold(proof, state, (exit.pointer, exit.ty), label);
-                relate(proof, state);
-                depths.push((exit.pointer, depth));
+                let mut exits =
+                    if depths.is_empty() { handed_over(proof, state, writes, &attempt) } else { Vec::new() };
+                if exits.len() > 1 {
+                    // Only the least solution rules out that a child is its own ancestor.
+                    let others = survey.loose.iter().filter(|&&it| exits.iter().all(|exit| exit.pointer != it));
+                    settle_with(proof, state, &others.copied().collect::<Vec<_>>());
+                } else {
+                    exits = vec![attempt.exits[exit]];
+                }
+                let unfold = if exits.len() > 1 { unfold_apart } else { unfold };
+                for exit in exits {
+                    let label = Label::new("", proof.site.at, Provenance::Passing);
+                    unfold(proof, state, (exit.pointer, exit.ty), label);
+                    relate(proof, state);
+                    grown.push(exit);
+                    depths.push((exit.pointer, depth));
+                }
             }
             next => {
                 attempt.out_of_depth = next.map(|(exit, _)| exit);
@@ -98,6 +110,20 @@ fn grow(
             }
         }
     }
+}
+
+/// The exits over which the flow escapes, and whose pointers the writes take out of a wide node or put into one.
+fn handed_over(proof: &mut Proof<'_>, state: &State, writes: Writes<'_>, attempt: &Attempt) -> Vec<Exit> {
+    let (declarations, after) = (proof.declarations, state.heap.written(proof.terms(), writes.all));
+    let nodes = state.heap.nodes.iter().zip(&after.nodes).take(writes.count);
+    let nodes = nodes.filter(|(node, _)| is_wide(declarations, node.ty));
+    let fields = nodes.flat_map(|(old, new)| old.fields.iter().zip(&new.fields)).filter(|(old, new)| old != new);
+    let moved: Vec<Term> = fields.flat_map(|(&old, &new)| [old, new]).collect();
+    let exits = attempt.search.escapes.iter().filter_map(|escape| match escape.to {
+        Target::Outside(exit) => Some(attempt.exits[exit]),
+        Target::Node(_) => None,
+    });
+    exits.filter(|exit| moved.contains(&exit.pointer)).collect()
 }
 
 /// Searches among the nodes at hand, in the cheapest view of them that gives an answer.

@@ -8,7 +8,7 @@ use super::context::Reasoner;
 use crate::logic::Term;
 use crate::proof::state::epoch::{Change, Moment};
 use crate::proof::state::heap::{Heap, Node};
-use crate::proof::state::local::demanded;
+use crate::proof::state::local::meets_invariants;
 use crate::proof::state::past::{Past, Sighting, Trail};
 use crate::proof::state::set::{agrees, answers};
 use crate::proof::state::symbolic::State;
@@ -48,8 +48,8 @@ pub fn follow_back(cx: &mut Reasoner<'_>, trail: &mut Trail, state: &State) {
         (0..node.fields.len())
             .filter(|&it| axioms.constant[node.ty][it])
             .for_each(|it| then.fields[it] = node.fields[it]);
-        let mut facts = vec![terms.contains(then.flow[flow], trail.key)];
-        facts.extend(declarations.invariants.iter().map(|it| demanded(terms, declarations, it, &then, &state.globals)));
+        let facts =
+            [terms.contains(then.flow[flow], trail.key), meets_invariants(terms, declarations, &then, &state.globals)];
         for (seen, keys) in trail.seen.iter_mut().zip(answers(terms, declarations, flow, [&then])) {
             let here = terms.contains(keys, trail.key);
             *seen = terms.or(*seen, here);

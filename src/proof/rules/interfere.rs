@@ -16,7 +16,7 @@ use crate::program::{Assertion, Claim, Expr, ExprKind, Type};
 use crate::proof::state::epoch::{Change, Moment};
 use crate::proof::state::evaluate::{this_thread, unknown};
 use crate::proof::state::frame::Frame;
-use crate::proof::state::heap::{Heap, Node, Provenance};
+use crate::proof::state::heap::{Heap, Node, Provenance, cases};
 use crate::proof::state::rely::{Surroundings, lock_is_kept};
 use crate::proof::state::symbolic::State;
 
@@ -172,16 +172,7 @@ pub fn unfold_successors(proof: &mut Proof<'_>, state: &mut State) {
 fn forget_passed_nodes(terms: &Terms, state: &mut State) {
     let ends = state.runs.iter().map(|run| &run.to);
     let pointers: Vec<Term> = state.variables.iter().flatten().chain(&state.globals).chain(ends).copied().collect();
-    let mut live = Vec::new();
-    let mut pending = pointers;
-    while let Some(pointer) = pending.pop() {
-        if terms.sort(pointer) == logic::Sort::Reference && !live.contains(&pointer) {
-            live.push(pointer);
-            if let (logic::Node::Ite(_, a, b), None) = (terms.node(pointer), state.heap.direct(pointer)) {
-                pending.extend([a, b]);
-            }
-        }
-    }
+    let live = cases(terms, pointers, |pointer| state.heap.direct(pointer).is_some());
     // The inflows are derived anew right after this.
     state.heap.nodes.retain(|node| {
         node.label.kind != Provenance::Passing || node.named != Term::FALSE || live.contains(&node.address)

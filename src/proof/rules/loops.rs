@@ -166,7 +166,7 @@ fn body_and_step<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a L
 }
 
 /// Keeps the paths that go on with the loop, and gives those that leave it.
-fn test<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop) -> State {
+pub fn test<'a>(run: &mut Run<'_, 'a>, state: &mut State, repetition: &'a Loop) -> State {
     block(run, state, &repetition.prelude);
     let proof = &mut run.proof;
     proof.site.at = repetition.condition.as_ref().map_or(repetition.head, |condition| condition.span);

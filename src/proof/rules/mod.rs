@@ -18,6 +18,7 @@ pub mod equation;
 pub mod events;
 pub mod execute;
 pub mod expansion;
+mod follow;
 mod footprint;
 pub mod frame;
 pub mod function;

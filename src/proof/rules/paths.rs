@@ -6,7 +6,7 @@ use super::recall::kept_by;
 use crate::logic::Term;
 use crate::proof::state::epoch::{Change, Epoch, Moment, Origin};
 use crate::proof::state::heap::Node;
-use crate::proof::state::local::demanded;
+use crate::proof::state::local::meets_invariants;
 use crate::proof::state::runs::{FEW_RUNS, Run, Segment};
 use crate::proof::state::symbolic::State;
 
@@ -38,20 +38,16 @@ pub fn assume_first_members(cx: &mut Reasoner<'_>, state: &State) {
 
 /// A condition under which `wanted` holds: known runs with a condition that implies its own, and steps from entries.
 pub fn claim(cx: &mut Reasoner<'_>, state: &State, wanted: &Run) -> Term {
-    let (declarations, terms) = (cx.declarations, cx.terms());
-    let address = terms.fresh_reference();
-    let node = Node::any(terms, declarations, (address, wanted.ty));
-    let (meets, invariant) = (wanted.steps_from(terms, &node), invariant_of(cx, state, &node));
-    let (mut answers, mut known) = (Vec::<(Term, bool)>::new(), Vec::new());
+    let node = cx.specimen(wanted.ty);
+    let (meets, invariant) = (wanted.steps_from(cx.terms(), &node), invariant_of(cx, state, &node));
+    let mut known = Vec::new();
     for run in state.runs.iter().filter(|run| (run.ty, run.field) == (wanted.ty, wanted.field)) {
         let own = run.steps_from(cx.terms(), &node);
-        let implies = answers.iter().find(|it| it.0 == own).map(|it| it.1).unwrap_or_else(|| {
-            let premise = cx.terms().and(own, invariant);
-            let follows = cx.terms().implies(premise, meets);
-            answers.push((own, own == meets || own != !meets && cx.knows(state, follows)));
-            answers[answers.len() - 1].1
-        });
-        known.extend(implies.then_some(Segment { holds: run.holds, from: run.from, to: run.to }));
+        let premise = cx.terms().and(own, invariant);
+        let follows = cx.terms().implies(premise, meets);
+        if own == meets || own != !meets && cx.knows(state, follows) {
+            known.push(Segment { holds: run.holds, from: run.from, to: run.to });
+        }
     }
     // A run that is not empty goes on from its second node.
     for segment in known.clone().into_iter().filter(|_| state.runs.len() <= FEW_RUNS) {
@@ -67,8 +63,7 @@ pub fn claim(cx: &mut Reasoner<'_>, state: &State, wanted: &Run) -> Term {
 /// That `node`, which is held, is at no null address and meets the shared invariant.
 pub fn invariant_of(cx: &mut Reasoner<'_>, state: &State, node: &Node) -> Term {
     let (declarations, terms) = (cx.declarations, cx.terms());
-    let mut facts = vec![!terms.equal(node.address, Term::NULL)];
-    facts.extend(declarations.invariants.iter().map(|it| demanded(terms, declarations, it, node, &state.globals)));
+    let facts = [!terms.equal(node.address, Term::NULL), meets_invariants(terms, declarations, node, &state.globals)];
     terms.all(facts)
 }
 
@@ -94,16 +89,12 @@ pub fn advance(cx: &mut Reasoner<'_>, state: &mut State, before: Moment, change:
         for ty in 0..cx.declarations.structs.len() {
             if runs.iter().any(|run| run.ty == ty) {
                 let (nodes, step) = any_step(cx, state, (before, change, &epoch), ty);
-                let mut answers = Vec::<(Term, bool)>::new();
                 for run in runs.iter_mut().filter(|run| run.ty == ty) {
                     let terms = cx.terms();
                     let member = if is_few { run.may_hold(terms, &nodes[0]) } else { run.steps_from(terms, &nodes[0]) };
                     let (premise, kept) = (terms.and(step, member), run.is_kept_by(terms, nodes.each_ref()));
                     let stable = terms.implies(premise, kept);
-                    let known = answers.iter().find(|it| it.0 == stable).map(|it| it.1);
-                    let lasts = known.unwrap_or_else(|| cx.knows(state, stable));
-                    answers.push((stable, lasts));
-                    run.holds = if lasts { run.holds } else { Term::FALSE };
+                    run.holds = if cx.knows(state, stable) { run.holds } else { Term::FALSE };
                 }
             }
         }

@@ -10,12 +10,26 @@ use crate::proof::state::symbolic::State;
 
 /// Unfolds the node at `pointer` from `Obj(..)`, wherever that is owned and the pointer is `Shared` and not null.
 pub fn unfold(cx: &mut Reasoner<'_>, state: &mut State, pointer: Pointer, label: Label) {
+    unfolded(cx, state, pointer, label).into_iter().for_each(|node| insert(cx, state, node));
+}
+
+/// Like [`unfold`], but it first asks which entries the node cannot be. That spares a case for each in every value.
+pub fn unfold_apart(cx: &mut Reasoner<'_>, state: &mut State, pointer: Pointer, label: Label) {
+    let Some(mut node) = unfolded(cx, state, pointer, label) else { return };
+    let others = state.heap.nodes.iter().filter(|it| it.ty == node.ty && it.address != node.address);
+    let others: Vec<Term> = others.map(|it| it.address).filter(|it| !node.apart.contains(it)).collect();
+    let clashes: Vec<Term> = others.iter().map(|&other| cx.terms().equal(other, node.address)).collect();
+    let given = cx.given(state);
+    let given = cx.terms().and(given, node.held);
+    let possible = cx.ask().possible(given, &clashes).unwrap_or_default();
+    node.apart.extend(others.into_iter().zip(possible).filter(|(_, possible)| !possible).map(|it| it.0));
+    insert(cx, state, node);
+}
+
+fn unfolded(cx: &mut Reasoner<'_>, state: &State, pointer: Pointer, label: Label) -> Option<Node> {
     let (shared, null) = (cx.is_shared(state, pointer), cx.terms().equal(pointer.0, Term::NULL));
     let held = cx.terms().all([state.heap.rest, shared, !null]);
-    if held != Term::FALSE {
-        let node = shared_node(cx, state, pointer, held, label);
-        insert(cx, state, Node { named: Term::FALSE, ..node });
-    }
+    (held != Term::FALSE).then(|| Node { named: Term::FALSE, ..shared_node(cx, state, pointer, held, label) })
 }
 
 /// A shared node at `address`, where `held`. It may be one that the heap has.

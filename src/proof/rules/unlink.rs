@@ -62,16 +62,15 @@ pub fn find(proof: &mut Proof<'_>, state: &State, writes: &[Write]) -> Option<Un
 
 /// The runs from a written pointer's old target to its new one, to where a new node there points, or to a known run's end.
 fn candidates(proof: &mut Proof<'_>, state: &State, writes: &[Write]) -> Vec<Run> {
-    let (declarations, terms, mut candidates) = (proof.declarations, proof.terms(), Vec::<Run>::new());
-    let after = state.heap.written(terms, writes);
+    let (declarations, mut candidates) = (proof.declarations, Vec::<Run>::new());
+    let after = state.heap.written(proof.terms(), writes);
     for write in writes {
         let Type::Pointer(ty) = declarations.structs[write.pointer.1].fields[write.field].ty else { continue };
+        let (specimen, terms) = (proof.specimen(ty), proof.terms());
         let field_of = |heap: &Heap, terms: &mut _, pointer, field: usize| {
             heap.select(terms, pointer, Type::Pointer(ty), |_, it| heap.nodes[it].fields[field])
         };
         let from = field_of(&state.heap, terms, write.pointer, write.field);
-        let address = terms.fresh_reference();
-        let specimen = Node::any(terms, declarations, (address, ty));
         let mut seen = Vec::new();
         for rank in 0..3 {
             for run in state.runs.iter().filter(|run| {

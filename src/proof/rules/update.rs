@@ -11,6 +11,7 @@ use crate::proof::state::epoch::Beyond;
 use crate::proof::state::heap::{Heap, Node, Pointer, Provenance, Write};
 use crate::proof::state::local::edge_function;
 use crate::proof::state::symbolic::State;
+use crate::proof::state::wiring::is_silent;
 
 /// Makes the writes. Nothing is demanded of the nodes yet.
 pub fn update(proof: &mut Proof<'_>, state: &mut State, writes: &[Write]) -> Effect {
@@ -107,13 +108,15 @@ fn must_be(prover: &mut Prover, state: &State, (pointer, ty): Pointer, when: Ter
 /// no flow and its generators make none.
 fn moves_flow(cx: &mut Reasoner<'_>, before: &Node, after: &Node) -> bool {
     let (declarations, axioms, terms) = (cx.declarations, cx.axioms, cx.terms());
-    declarations.generators.iter().filter(|generator| generator.owner == before.ty).any(|generator| {
-        let (flow, field) = (generator.flow, generator.field);
-        let silent = axioms.strict[flow] && before.flow[flow] == declarations.flows[flow].monoid.zero();
-        let same = before.fields[field] == after.fields[field]
-            && edge_function(terms, generator, before) == edge_function(terms, generator, after);
-        !silent && !same
-    })
+    declarations.generators.iter().filter(|generator| generator.owner == before.ty && !is_silent(generator)).any(
+        |generator| {
+            let (flow, field) = (generator.flow, generator.field);
+            let silent = axioms.strict[flow] && before.flow[flow] == declarations.flows[flow].monoid.zero();
+            let same = before.fields[field] == after.fields[field]
+                && edge_function(terms, generator, before) == edge_function(terms, generator, after);
+            !silent && !same
+        },
+    )
 }
 
 pub fn compute_flows(prover: &mut Prover, attempt: &Attempt, after: &mut Heap) -> Result<(), Undecided> {

@@ -4,6 +4,7 @@ use super::heap::Heap;
 use crate::logic::Term;
 use crate::program::Writes;
 
+#[derive(Default)]
 pub struct Frame {
     pub heap: Heap,
     /// The heap and the globals before, and what may be written meanwhile.

@@ -6,7 +6,7 @@
 
 use super::evaluate::unknown;
 use crate::diagnostic::Span;
-use crate::logic::{Term, Terms};
+use crate::logic::{self, Term, Terms};
 use crate::program::{Declarations, Expr, ExprKind, FieldId, StructId, Type};
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -117,6 +117,20 @@ impl NamedNodes {
             terms.or(any, this)
         })
     }
+}
+
+/// The pointers among `values`, and the cases of each that is a choice, unless it `is_whole`.
+pub fn cases(terms: &Terms, mut values: Vec<Term>, is_whole: impl Fn(Term) -> bool) -> Vec<Term> {
+    let mut cases = Vec::new();
+    while let Some(value) = values.pop() {
+        if terms.sort(value) == logic::Sort::Reference && !cases.contains(&value) {
+            cases.push(value);
+            if let (logic::Node::Ite(_, a, b), false) = (terms.node(value), is_whole(value)) {
+                values.extend([a, b]);
+            }
+        }
+    }
+    cases
 }
 
 impl Default for Heap {

@@ -150,6 +150,13 @@ pub fn demanded(
     terms.implies(applies, holds.unwrap_or(Term::TRUE))
 }
 
+/// That `node` meets all its invariants.
+pub fn meets_invariants(terms: &mut Terms, declarations: &Declarations, node: &Node, globals: &[Term]) -> Term {
+    let conjuncts: Vec<Term> =
+        declarations.invariants.iter().map(|it| demanded(terms, declarations, it, node, globals)).collect();
+    terms.all(conjuncts)
+}
+
 /// The value of `expr`, which names only globals. What it reads of a node is unknown.
 pub fn of_globals(terms: &mut Terms, expr: &Expr, globals: &[Term]) -> Term {
     evaluate(&mut OneNode::new(terms, None, globals), expr, Term::TRUE)

@@ -1,8 +1,8 @@
 //! What a proof knows of `Contents`, and of the moments since its function was called.
 
-use super::heap::{Heap, Node, Pointer};
+use super::heap::{Heap, Node, Pointer, cases};
 use super::set::{Signpost, is_proper};
-use crate::logic::{self, Term, Terms};
+use crate::logic::{Term, Terms};
 use crate::program::{Declarations, FlowId};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -79,16 +79,8 @@ impl Past {
     }
 
     /// Forgets which keys have reached the nodes that none of `pointers` can stand for.
-    pub fn keep_only(&mut self, terms: &Terms, mut pointers: Vec<Term>) {
-        let mut live = Vec::new();
-        while let Some(pointer) = pointers.pop() {
-            if terms.sort(pointer) == logic::Sort::Reference && !live.contains(&pointer) {
-                live.push(pointer);
-                if let logic::Node::Ite(_, a, b) = terms.node(pointer) {
-                    pointers.extend([a, b]);
-                }
-            }
-        }
+    pub fn keep_only(&mut self, terms: &Terms, pointers: Vec<Term>) {
+        let live = cases(terms, pointers, |_| false);
         self.trails.iter_mut().for_each(|trail| trail.reached.retain(|pointer, _| live.contains(&pointer.0)));
     }
 }

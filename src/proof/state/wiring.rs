@@ -4,7 +4,7 @@ use super::heap::{Heap, Node};
 use super::local::edge_function;
 use crate::flow::{Edge, Graph, Target};
 use crate::logic::{Term, Terms};
-use crate::program::{Declarations, FieldId, FlowId, StructId};
+use crate::program::{Declarations, ExprKind, FieldId, FlowId, Generator, StructId};
 use std::rc::Rc;
 
 /// Where the pointers of a heap lead.
@@ -29,13 +29,27 @@ pub struct Exit {
     pub holder: (Term, FieldId),
 }
 
-/// The pointers of `node` that have a generator.
+/// Whether `generator` says in so many words that its edge carries nothing.
+pub fn is_silent(generator: &Generator) -> bool {
+    matches!(generator.body.kind, ExprKind::Truth(false) | ExprKind::NoKeys)
+}
+
+fn carries(declarations: &Declarations, ty: StructId, field: FieldId) -> bool {
+    declarations.generators.iter().any(|it| (it.owner, it.field) == (ty, field) && !is_silent(it))
+}
+
+/// Whether flow may leave a node of type `ty` over more than two pointers.
+pub fn is_wide(declarations: &Declarations, ty: StructId) -> bool {
+    (0..declarations.structs[ty].fields.len()).filter(|&field| carries(declarations, ty, field)).count() > 2
+}
+
+/// The pointers of `node` over which flow may leave it.
 pub fn carriers<'a>(
     declarations: &'a Declarations,
     node: &'a Node,
 ) -> impl Iterator<Item = (FieldId, Term, StructId)> + 'a {
-    let carries = |field| declarations.generators.iter().any(|it| it.owner == node.ty && it.field == field);
-    node.pointers(declarations).filter(move |&(field, pointer, _)| pointer != Term::NULL && carries(field))
+    node.pointers(declarations)
+        .filter(move |&(field, pointer, _)| pointer != Term::NULL && carries(declarations, node.ty, field))
 }
 
 impl Wiring {
