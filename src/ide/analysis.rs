@@ -21,6 +21,8 @@ pub struct Analysis {
     pub items: Vec<Item>,
     /// `None` until the run has worked it out.
     pub theory: Option<Arc<Theory>>,
+    /// Until then, what was known before functions were edited from which the rely is inferred.
+    pub(super) earlier: Option<Arc<Cache>>,
     /// The diagnostics in `inline` functions, each with the failing calls of all items.
     inlined: Vec<Diagnostic>,
     /// `None` until runs have been looked for.
@@ -60,7 +62,7 @@ impl Analysis {
 
     /// An analysis that knows only the errors in syntax, names and types.
     pub fn without_items(document: Arc<Document>, settings: Settings) -> Self {
-        Self { document, settings, items: Vec::new(), theory: None, inlined: Vec::new(), runs: None }
+        Self { document, settings, items: Vec::new(), theory: None, earlier: None, inlined: Vec::new(), runs: None }
     }
 
     /// Starts on the next version of the text, with all of this analysis that is still good.
@@ -98,13 +100,21 @@ impl Analysis {
         let Settings { method, engine, unfold_depth, budget } = self.settings;
         let solver = Setup { engine, budget, cancel: cancel.clone() };
         let options = Options { method, unfold_depth, solver, trace: self.document.interactive };
-        let program = &self.document.program;
-        let theory = self.theory.clone().ok_or(()).or_else(|()| contain(|| Arc::new(Theory::new(program, &options))));
+        let was_open: Vec<bool> = self.items.iter().map(|item| item.outcome.is_none()).collect();
+        let theory = match (self.theory.clone(), self.earlier.clone()) {
+            (Some(theory), _) => Ok(theory),
+            (None, Some(earlier)) => contain(|| Arc::new(Cache::clone(&earlier).resume(self, &options))),
+            (None, None) => contain(|| Arc::new(Theory::new(&self.document.program, &options, None))),
+        };
         if cancel.is_cancelled() {
             return;
         }
-        self.theory = theory.as_ref().ok().cloned();
+        (self.theory, self.earlier) = (theory.as_ref().ok().cloned(), None);
         self.theory.iter().for_each(|theory| hear(Step::Theory(theory.clone())));
+        for (index, item) in self.items.iter().enumerate().filter(|(index, _)| was_open[*index]) {
+            item.outcome.iter().for_each(|outcome| hear(Step::Item(index, outcome.clone())));
+        }
+        let program = &self.document.program;
         let open: Vec<_> = self.items.iter_mut().enumerate().filter(|(_, item)| item.outcome.is_none()).collect();
         open.into_par_iter().with_max_len(1).for_each(|(index, item)| {
             let check = |theory: &Arc<Theory>| match item.subject {
@@ -129,7 +139,7 @@ impl Analysis {
     /// Takes in a result of a run on a clone of this analysis.
     pub fn take(&mut self, step: Step) {
         match step {
-            Step::Theory(theory) => self.theory = Some(theory),
+            Step::Theory(theory) => (self.theory, self.earlier) = (Some(theory), None),
             Step::Item(index, outcome) => {
                 let has_calls = outcome.diagnostics.iter().any(|it| !self.items[index].span.covers(it.span));
                 self.items[index].outcome = Some(outcome);

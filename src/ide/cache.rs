@@ -5,8 +5,8 @@
 use super::{Analysis, Document, Item, Settings, Subject};
 use crate::diagnostic::Span;
 use crate::program::{Function, FunctionId, Program};
-use crate::proof::{Outcome, Theory};
-use crate::syntax::ast::{Intent, ItemKind};
+use crate::proof::{Options, Outcome, Theory};
+use crate::syntax::ast::{self, Intent, ItemKind};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -16,6 +16,9 @@ pub struct Cache {
     /// What every result depends on.
     basis: Option<(Settings, Arc<str>)>,
     theory: Option<Kept<Theory>>,
+    /// If the rely is inferred, what the theory depends on as well, and the position of each function by its tokens.
+    functions: Option<Arc<str>>,
+    positions: FxHashMap<Arc<str>, FunctionId>,
     outcomes: FxHashMap<Arc<str>, Kept<Outcome>>,
 }
 
@@ -40,7 +43,16 @@ pub(super) struct Tokens {
 impl Cache {
     /// Keeps what `analysis` has, even if it was cancelled, and forgets all else.
     pub fn of(analysis: &Analysis) -> Self {
-        let (document, shared) = (&analysis.document, shared(&analysis.document));
+        if let (None, Some(earlier)) = (&analysis.theory, &analysis.earlier) {
+            return Self::clone(earlier);
+        }
+        let (document, shared, functions) =
+            (&analysis.document, shared(&analysis.document), functions(&analysis.document));
+        let positions = analysis.items.iter().filter(|_| functions.is_some()).filter_map(|item| match item.subject {
+            Subject::Function(id) => Some((item.key.clone().unwrap_or_else(|| own(document, item)).text, id)),
+            Subject::Graph(_) | Subject::Composition(_) => None,
+        });
+        let positions = positions.collect();
         let outcomes = analysis.items.iter().filter_map(|item| {
             let (value, own) = (item.outcome.clone()?, item.key.clone().unwrap_or_else(|| own(document, item)));
             Some((own.text, Kept { value, tokens: Arc::new(Layout([shared.spans.clone(), own.spans])) }))
@@ -50,25 +62,52 @@ impl Cache {
             .theory
             .clone()
             .map(|value| Kept { value, tokens: Arc::new(Layout([shared.spans, Arc::default()])) });
-        Self { basis: Some((analysis.settings, shared.text)), theory, outcomes }
+        Self { basis: Some((analysis.settings, shared.text)), theory, functions, positions, outcomes }
     }
 
-    /// Fills in the results that are still good.
-    pub(super) fn restore(mut self, analysis: &mut Analysis) {
+    /// Fills in the results that are still good. If that hangs on what rely will be inferred, it leaves itself there.
+    pub(super) fn restore(self, analysis: &mut Analysis) {
         let Some((settings, text)) = &self.basis else { return };
         let (document, shared) = (&analysis.document, shared(&analysis.document));
         if (*settings, text) != (analysis.settings, &shared.text) {
             return;
         }
+        analysis.items.iter_mut().for_each(|item| item.key = Some(own(document, item)));
+        if self.functions != functions(document) {
+            analysis.earlier = Some(Arc::new(self));
+            return;
+        }
         if let Some(Kept { value, tokens }) = &self.theory {
             let now = Layout([shared.spans.clone(), Arc::default()]);
             let mut theory = Theory::clone(value);
-            theory.outcome.relocate(|span| tokens.shift(&now, span));
+            theory.relocate(|span| tokens.shift(&now, span));
             analysis.theory = Some(Arc::new(theory));
         }
-        for item in &mut analysis.items {
-            let own = item.key.insert(own(document, item));
-            if let Some(Kept { value, tokens }) = self.outcomes.get_mut(&own.text) {
+        self.restore_items(&shared, &mut analysis.items);
+    }
+
+    /// The theory of `analysis`, whose functions have been edited since. If it comes out as before, so would the
+    /// outcomes of the other items, which are filled in.
+    pub(super) fn resume(self, analysis: &mut Analysis, options: &Options) -> Theory {
+        let (document, earlier) = (&analysis.document, self.theory.as_ref().map(|it| &*it.value));
+        let mut unchanged = vec![None; document.program.functions.len()];
+        for item in &analysis.items {
+            if let (Subject::Function(id), Some(key)) = (item.subject, &item.key) {
+                unchanged[id] = self.positions.get(&key.text).copied();
+            }
+        }
+        let theory = Theory::new(&document.program, options, earlier.map(|it| (it, &unchanged[..])));
+        if earlier.is_some_and(|it| it.agrees_with(&theory)) && !options.solver.cancel.is_cancelled() {
+            self.restore_items(&shared(document), &mut analysis.items);
+        }
+        theory
+    }
+
+    fn restore_items(mut self, shared: &Tokens, items: &mut [Item]) {
+        for item in items {
+            if let Some((own, Kept { value, tokens })) =
+                item.key.as_ref().and_then(|own| Some((own, self.outcomes.get_mut(&own.text)?)))
+            {
                 let now = Layout([shared.spans.clone(), own.spans.clone()]);
                 if **tokens != now {
                     Arc::make_mut(value).relocate(|span| tokens.shift(&now, span));
@@ -94,14 +133,9 @@ impl Layout {
 }
 
 /// The dialect, the declarations, the stubbed fields, and whether there are operations.
-/// An inferred rely depends on every function as well.
 fn shared(document: &Document) -> Tokens {
     let declarations = &document.program.declarations;
-    let inferred = declarations.is_concurrent() && declarations.rely.is_empty();
-    let places = document.tree.items.iter().enumerate().filter(|(_, item)| match item.kind {
-        ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }) => inferred,
-        _ => item.kind.declares(),
-    });
+    let places = document.tree.items.iter().enumerate().filter(|(_, item)| !is_function(item) && item.kind.declares());
     // Whether there is an `__init__` decides where flow can come from.
     let (dialect, rooted) = (document.tree.dialect.name(), document.program.functions.iter().any(Function::is_init));
     let prefix = format!(
@@ -111,6 +145,18 @@ fn shared(document: &Document) -> Tokens {
         (declarations.operations, document.program.wants_hindsight)
     );
     tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), prefix)
+}
+
+/// All functions, if the rely is inferred from them.
+fn functions(document: &Document) -> Option<Arc<str>> {
+    let declarations = &document.program.declarations;
+    let places = document.tree.items.iter().enumerate().filter(|(_, item)| is_function(item));
+    (declarations.is_concurrent() && declarations.rely.is_empty())
+        .then(|| tokens(document, places.map(|(place, _)| (place, u32::MAX)).collect(), String::new()).text)
+}
+
+fn is_function(item: &ast::Item) -> bool {
+    matches!(item.kind, ItemKind::Function(_) | ItemKind::Unreadable(Intent::Function { .. }))
 }
 
 /// The item itself, the `inline` functions and graphs that it uses, and the contracts of the other callees.
@@ -183,7 +229,8 @@ pub(super) fn reached(program: &Program, function: FunctionId) -> Vec<FunctionId
 
 #[cfg(test)]
 mod tests {
-    use crate::ide::sample;
+    use super::*;
+    use crate::ide::{Status, sample};
     use crate::logic::Cancel;
 
     #[test]
@@ -214,6 +261,63 @@ mod tests {
             ("#sequential", ""),
         ];
         assert_eq!(edits.map(is_kept), [true, false, false, false, false]);
+    }
+
+    /// The text after each edit in turn, checked with all that is known of the one before and checked from scratch.
+    #[test]
+    fn under_an_inferred_rely_an_edit_keeps_other_proofs_only_if_that_stays() {
+        let mut text = format!(
+            "{}void look(data_t k) {{
+                Slot* s = First;
+                while (s->key < k) {{ s = s->next; }}
+                if (s->taken) {{ @assert s->taken; }}
+            }}
+            void other() {{ skip; }}",
+            sample::SHELF
+        );
+        let mut analysis = sample::checked(&format!("$0{text}")).0;
+        let edits = [
+            ("skip;", "skip; skip;", true),
+            ("skip; skip;", "First->taken = true;", false),
+            ("taken = true", "taken = false", false),
+            ("void look", "void idle() { } void look", true),
+        ];
+        for (old, new, is_kept) in edits {
+            let look = |analysis: &Analysis| analysis.items.iter().find(|it| it.name == "look").unwrap().clone();
+            let (before, settings) = (look(&analysis).outcome.unwrap(), analysis.settings);
+            let mut marked = Outcome::clone(&before);
+            marked.reached.push(look(&analysis).head);
+            analysis.items.iter_mut().find(|it| it.name == "look").unwrap().outcome = Some(Arc::new(marked));
+            // A version whose check never starts loses nothing.
+            analysis = analysis.edited(format!("{text} void draft() {{ }}"), settings);
+            text = text.replace(old, new);
+            analysis = analysis.edited(text.clone(), settings);
+            assert_eq!(look(&analysis).status(), Status::Checking);
+            analysis.run(&Cancel::default(), &|_, _| {});
+            assert_eq!(!look(&analysis).outcome.unwrap().reached.is_empty(), is_kept, "{new}");
+            let fresh = sample::checked(&format!("$0{text}")).0;
+            assert_eq!(format!("{:?}", analysis.diagnostics()), format!("{:?}", fresh.diagnostics()));
+            assert!(analysis.guesses().map(|it| &it.conjuncts).eq(fresh.guesses().map(|it| &it.conjuncts)));
+        }
+        assert_eq!(analysis.count(Status::Failed), 1);
+    }
+
+    /// The tables of the inference speak of places, so they are worked out again once the text has moved.
+    #[test]
+    fn a_check_that_goes_on_after_text_has_moved_gives_what_a_new_one_does() {
+        let text = format!(
+            "{}void look(data_t k) {{ Slot* s = First; while (s->key < k) {{ s = s->next; }} }}",
+            sample::SHELF
+        );
+        let (mut earlier, moved) = (sample::checked(&format!("$0{text}")).0, text.replace(' ', "  "));
+        let (settings, fresh) = (earlier.settings, sample::checked(&format!("$0{moved}")).0);
+        earlier.items[0].outcome = None;
+        let mut kept = earlier.edited(moved, settings);
+        assert!(kept.theory.is_some());
+        kept.run(&Cancel::default(), &|_, _| {});
+        let guesses =
+            |analysis: &Analysis| analysis.guesses().map(|it| (it.head, it.conjuncts.clone())).collect::<Vec<_>>();
+        assert_eq!((guesses(&kept), kept.count(Status::Proved)), (guesses(&fresh), 1));
     }
 
     #[test]

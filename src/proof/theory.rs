@@ -4,6 +4,8 @@ use super::explain::narrator::{Narrator, add_unreached};
 use super::explain::refusals::{self, unchecked, undecided};
 use super::explain::report::{Report, Update};
 use super::explain::{self};
+use super::infer::loops::Tables;
+use super::infer::rely::{Earlier, Inference};
 use super::inspect::record::Record;
 use super::inspect::recorder::{self, Recorder};
 use super::outcome::Outcome;
@@ -15,9 +17,10 @@ use super::rules::events::{Event, Observer, View};
 use super::rules::expansion::obstacle;
 use super::rules::function::{Concluded, prove};
 use super::rules::generators;
+use super::rules::loops::Proposals;
 use super::rules::rely::{self, Moments};
 use super::{graphs, infer};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::flow::{Law, Laws, Method};
 use crate::program::{
     Composition, Contract, Declarations, Function, FunctionId, Graph, Operations, Printer, Program, Rely, StructId,
@@ -35,7 +38,7 @@ pub struct Theory {
     /// The errors of the rely and the generators, and of the indexes in declarations.
     pub outcome: Outcome,
     inferred: Option<Vec<Rely>>,
-    walkers: Vec<String>,
+    inference: Inference,
     /// Whether the rely is proved to be reflexive and transitive.
     is_lawful: bool,
     /// Whether a declaration has an error, also one that only the solver finds: an index that may be outside its array,
@@ -57,7 +60,9 @@ pub struct GeneratorLaws {
 }
 
 impl Theory {
-    pub fn new(program: &Program, options: &Options) -> Self {
+    /// An `earlier` theory of the same declarations saves work. Beside it stands, for each function whose tokens and
+    /// callees are unchanged, its position in the earlier program.
+    pub fn new(program: &Program, options: &Options, earlier: Option<(&Self, &[Option<FunctionId>])>) -> Self {
         let (declarations, setup) = (&program.declarations, &options.solver);
         let wanted: &[Law] =
             if options.trace || options.method != Method::Auto { &Law::ALL } else { &[Law::ZeroToZero] };
@@ -71,7 +76,7 @@ impl Theory {
             generators: generators.collect(),
             outcome: Outcome::default(),
             inferred: None,
-            walkers: Vec::new(),
+            inference: Inference::default(),
             is_lawful: true,
             is_broken: declarations.broken,
             stands_alone: Vec::new(),
@@ -88,8 +93,10 @@ impl Theory {
         }
         if declarations.is_concurrent() && !theory.is_broken {
             if declarations.rely.is_empty() {
-                let proposal = infer::rely::propose(program, options, &|rely| theory.axioms(program, rely, options));
-                (theory.inferred, theory.walkers) = (Some(proposal.rely), proposal.walkers);
+                let earlier = earlier.map(|(theory, unchanged)| Earlier { inference: &theory.inference, unchanged });
+                let axioms = |rely| theory.axioms(program, rely, options);
+                let (rely, inference) = infer::rely::propose(program, options, &axioms, earlier);
+                (theory.inferred, theory.inference) = (Some(rely), inference);
             }
             (0..declarations.structs.len()).for_each(|owner| theory.check_rely(declarations, owner, options));
             theory.stands_alone = rely::standing_alone(declarations, theory.rely(declarations), setup);
@@ -102,6 +109,17 @@ impl Theory {
                 flow.is_some_and(|flow| rely::keeps_keys(declarations, theory.rely(declarations), flow, setup));
         }
         theory
+    }
+
+    /// Whether a function gets the same outcome under both theories, which are of the same declarations.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.inference.agrees_with(&other.inference)
+    }
+
+    /// Follows text that has moved.
+    pub fn relocate(&mut self, shift: impl Fn(Span) -> Span) {
+        self.outcome.relocate(shift);
+        self.inference.forget_places();
     }
 
     fn rely<'a>(&'a self, declarations: &'a Declarations) -> &'a [Rely] {
@@ -147,18 +165,29 @@ impl Theory {
         structs.map(|conjuncts| (conjuncts[0].owner, conjuncts.iter().map(text).collect())).collect()
     }
 
-    pub fn check_function(&self, program: &Program, function: FunctionId, options: &Options) -> Outcome {
-        let function = &program.functions[function];
+    pub fn check_function(&self, program: &Program, id: FunctionId, options: &Options) -> Outcome {
+        let function = &program.functions[id];
         match self.contract_to_check(program, function) {
             Ok(contract) => {
                 // A file whose operations are known only by name has its verdicts whether or not they are linearizable.
-                let operations = program.declarations.operations;
-                let mut outcome =
-                    self.infer_and_prove(program, (function, contract), options, operations == Operations::Declared);
+                let (operations, mut tables) =
+                    (program.declarations.operations, self.inference.tables(program, id, options));
+                let prove = |linearizes, tables: &mut Tables| {
+                    self.infer_and_prove(program, (function, contract), options, linearizes, tables)
+                };
+                let (mut outcome, proposals) = match operations {
+                    Operations::Declared => prove(true, &mut tables.clone().into_seeds()),
+                    Operations::None | Operations::ByName => prove(false, &mut tables),
+                };
                 let standing = outcome.verdict.standing();
                 outcome.linearizable = (operations != Operations::None).then_some(standing);
                 if operations == Operations::ByName && standing == Standing::Proved {
-                    outcome.add_linearizability(self.infer_and_prove(program, (function, contract), options, true));
+                    // What holds for any key most often suffices. Otherwise more may hold of a proper one.
+                    let mut second = prove(true, &mut tables.seeded_with(proposals)).0;
+                    if second.verdict.standing() != Standing::Proved && !tables.loops.is_empty() {
+                        second = prove(true, &mut tables.emptied()).0;
+                    }
+                    outcome.add_linearizability(second);
                 }
                 outcome
             }
@@ -200,15 +229,15 @@ impl Theory {
         (function, contract): (&Function, &Contract),
         options: &Options,
         linearizes: bool,
-    ) -> Outcome {
+        tables: &mut Tables,
+    ) -> (Outcome, Proposals) {
         let axioms = self.axioms(program, self.rely(&program.declarations).to_vec(), options);
         let set = SetRules { is_trusted: linearizes, is_owed: linearizes, grows: self.keeps_keys, ..axioms.set };
         let axioms = Arc::new(Axioms { stands_alone: self.stands_alone.clone(), set, ..axioms });
         let setting = Setting { program, axioms: &axioms, options };
-        let (mut tables, mut retries) = (infer::loops::Tables::default(), 0..MOST_RETRACTIONS);
-        tables.walks = self.walkers.contains(&function.name);
+        let mut retries = 0..MOST_RETRACTIONS;
         loop {
-            let proposals = infer::loops::propose(setting, function, contract, &mut tables);
+            let proposals = infer::loops::propose(setting, function, contract, tables);
             let mut audience =
                 Audience { narrator: Narrator::default(), recorder: options.trace.then(Recorder::default) };
             let Concluded { verdict, mut facts, born_shared } =
@@ -221,7 +250,7 @@ impl Theory {
             let report = audience.narrator.finish(program, function, verdict, &mut facts);
             let record =
                 audience.recorder.map(|it| it.finish((facts.finish().0, all), born_shared, axioms, function.is_init()));
-            return Outcome::new(verdict, report, record.unwrap_or_default());
+            return (Outcome::new(verdict, report, record.unwrap_or_default()), proposals);
         }
     }
 

@@ -97,7 +97,7 @@ impl Trial<'_> {
             |span: Span| Span { start: edit::shift(&self.edits, span.start), end: edit::shift(&self.edits, span.end) };
         self.after.theory = self.after.theory.take().or_else(|| {
             let mut theory = Theory::clone(self.before.theory.as_ref()?);
-            theory.outcome.relocate(shift);
+            theory.relocate(shift);
             Some(Arc::new(theory))
         });
         let Document { tree, program, .. } = &*self.after.document;

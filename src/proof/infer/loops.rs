@@ -3,6 +3,7 @@
 
 use super::essence::essence;
 use super::guesses::candidates;
+use super::listener::{Listen, Listener};
 use super::sieve::{drop_failing, goals, is_fact, sift, switches};
 use crate::logic::Term;
 use crate::program::{
@@ -12,7 +13,6 @@ use crate::program::{
 use crate::proof::prover::Prover;
 use crate::proof::rules::consume::{self, Unpublished};
 use crate::proof::rules::context::{Checkpoint, Proof, Setting};
-use crate::proof::rules::events::{Event, Observer, View};
 use crate::proof::rules::execute::{LoopRule, Run, body};
 use crate::proof::rules::expansion::walk_expanded;
 use crate::proof::rules::function::begin;
@@ -29,6 +29,8 @@ use std::cell::{Cell, RefCell};
 pub struct Tables {
     /// The candidates that are left for each loop.
     pub loops: FxHashMap<Place, Assertion>,
+    /// For a loop that is not among those yet, the only candidates to start from, beside those about the set.
+    seeds: FxHashMap<Place, Assertion>,
     /// The writes that have no footprint. With fewer candidates they will have none either.
     futile: Vec<Place>,
     /// Whether paths are among the candidates.
@@ -36,6 +38,21 @@ pub struct Tables {
 }
 
 impl Tables {
+    /// The start for a proof that owes linearizability, if these are of one that did not.
+    pub fn into_seeds(self) -> Self {
+        Self { seeds: self.loops, walks: self.walks, ..Self::default() }
+    }
+
+    /// Like [`Self::into_seeds`], with just the invariants that were proposed from these.
+    pub fn seeded_with(&self, proposals: Proposals) -> Self {
+        Self { seeds: proposals.0, ..self.emptied() }
+    }
+
+    /// The start for a proof with all candidates.
+    pub fn emptied(&self) -> Self {
+        Self { walks: self.walks, ..Self::default() }
+    }
+
     /// Drops the `unproved` candidates, which are given by loop and as text, and says whether there were any.
     pub fn retract(&mut self, program: &Program, unproved: &[(Place, String)]) -> bool {
         let mut any = false;
@@ -54,14 +71,20 @@ impl Tables {
 
 /// An invariant for each loop of `function` that has none, from the candidates in `tables` or else from new ones.
 pub fn propose(setting: Setting<'_>, function: &Function, contract: &Contract, tables: &mut Tables) -> Proposals {
-    let (mut is_needed, mut proposals) = (false, Proposals::default());
-    walk_expanded(setting.program, function, &mut |statement| {
-        is_needed |= matches!(&statement.kind, StatementKind::Loop(it) if it.invariant.is_none())
-    });
-    if is_needed {
+    let mut proposals = Proposals::default();
+    if has_open_loop(setting.program, function) {
         while !trial(setting, function, contract, tables, &mut |_, _| {}, Some(&mut proposals)) {}
     }
     proposals
+}
+
+/// Whether `function` comes to a loop without an invariant.
+pub fn has_open_loop(program: &Program, function: &Function) -> bool {
+    let mut found = false;
+    walk_expanded(program, function, &mut |statement| {
+        found |= matches!(&statement.kind, StatementKind::Loop(it) if it.invariant.is_none())
+    });
+    found
 }
 
 /// Runs `function` once. `listen` hears of the events up to the first obligation that is refuted.
@@ -72,13 +95,16 @@ pub fn trial(
     function: &Function,
     contract: &Contract,
     tables: &mut Tables,
-    listen: &mut dyn FnMut(&Event<'_>, &mut View<'_>),
+    listen: Listen<'_>,
     proposals: Option<&mut Proposals>,
 ) -> bool {
     tables.walks |= speaks_of_paths(setting.program, function);
     let has_failed = Cell::new(false);
+    let known = tables.loops.len().max(tables.seeds.len());
     let houdini = Houdini {
+        last: proposals.is_some().then_some(known),
         loops: RefCell::new(std::mem::take(&mut tables.loops)),
+        seeds: std::mem::take(&mut tables.seeds),
         visits: RefCell::default(),
         has_failed: &has_failed,
         walks: tables.walks,
@@ -90,7 +116,7 @@ pub fn trial(
     let mut state = begin(&mut run.proof, contract);
     body(&mut run, &mut state);
     let Run { mut proof, .. } = run;
-    *tables = Tables { loops: houdini.loops.take(), futile: std::mem::take(&mut proof.futile), walks: tables.walks };
+    (tables.loops, tables.futile) = (houdini.loops.take(), std::mem::take(&mut proof.futile));
     if !tables.walks && !tables.futile.is_empty() && !tables.loops.is_empty() {
         *tables = Tables { walks: true, ..Tables::default() };
         return false;
@@ -122,25 +148,14 @@ fn speaks_of_paths(program: &Program, function: &Function) -> bool {
     found
 }
 
-struct Listener<'l> {
-    has_failed: &'l Cell<bool>,
-    listen: &'l mut dyn FnMut(&Event<'_>, &mut View<'_>),
-}
-
-impl Observer for Listener<'_> {
-    fn see(&mut self, event: &Event<'_>, view: &mut View<'_>) {
-        self.has_failed.set(self.has_failed.get() || matches!(event, Event::Refuted(_)));
-        if !self.has_failed.get() {
-            (self.listen)(event, view);
-        }
-    }
-}
-
 struct Houdini<'h> {
     loops: RefCell<FxHashMap<Place, Assertion>>,
+    seeds: FxHashMap<Place, Assertion>,
     visits: RefCell<Vec<Visit<'h>>>,
     has_failed: &'h Cell<bool>,
     walks: bool,
+    /// If only the invariants are wanted, the number of loops, as far as earlier trials tell.
+    last: Option<usize>,
 }
 
 /// The trial as it stood before a loop, in the last round of all loops around that.
@@ -161,7 +176,13 @@ impl<'a> LoopRule<'a> for Houdini<'a> {
         let (proof, assigned) = (&mut run.proof, assigned(repetition));
         let place = proof.site.place(repetition.head);
         let known = self.loops.borrow_mut().remove(&place);
-        let mut invariant = known.unwrap_or_else(|| candidates(proof, state, repetition, self.walks));
+        let mut invariant = known.unwrap_or_else(|| {
+            let mut all = candidates(proof, state, repetition, self.walks);
+            let Some(seed) = self.seeds.get(&place) else { return all };
+            let is_of_set = |part: &Expr| matches!(part.kind, ExprKind::Once(_) | ExprKind::Contents);
+            all.conjuncts.retain(|it| it.expressions().any(|it| it.find(&is_of_set).is_some()));
+            Assertion::ordered(seed.conjuncts.iter().cloned().chain(all.conjuncts).collect())
+        });
         sift(proof, state, &mut invariant);
         let (start, hypothesis, site) = (proof.checkpoint(), proof.hypothesis(), proof.site.clone());
         self.visits.borrow_mut().push(Visit {
@@ -177,6 +198,11 @@ impl<'a> LoopRule<'a> for Houdini<'a> {
             let mut attempt = state.clone();
             let keeps_all = try_round(run, &mut attempt, repetition, &mut invariant);
             run.proof.suppose(hypothesis);
+            if !self.walks && !run.proof.futile.is_empty() {
+                // The trial will start anew, with paths.
+                state.path = Term::FALSE;
+                break;
+            }
             if keeps_all {
                 *state = attempt;
                 break;
@@ -187,6 +213,10 @@ impl<'a> LoopRule<'a> for Houdini<'a> {
             self.has_failed.set(has_failed);
         }
         self.loops.borrow_mut().insert(place, invariant);
+        if run.proof.site.scope.loops == 0 && self.last == Some(self.visits.borrow().len()) {
+            state.path = Term::FALSE;
+            run.returns.clear();
+        }
     }
 }
 

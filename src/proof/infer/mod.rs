@@ -7,8 +7,10 @@
 pub mod candidates;
 pub mod essence;
 pub mod guesses;
+mod listener;
 pub mod loops;
 pub mod rely;
+mod scout;
 mod searches;
 pub mod sieve;
 mod sweeps;

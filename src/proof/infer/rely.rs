@@ -1,10 +1,12 @@
 //! Inference of the rely: the candidates that every update of every function keeps.
 
 use super::candidates::{compare, compare_with, fields, flows, same_name};
-use super::loops::{Tables, trial};
+use super::loops::{Tables, has_open_loop, trial};
+use super::scout::scout;
 use crate::logic::{Term, repeatably};
 use crate::program::{
-    Declarations, Expr, ExprKind, Operator, Printer, Program, Rely, Role, StatementKind, StructId, Type, Variable,
+    Declarations, Expr, ExprKind, Function, FunctionId, Operator, Printer, Program, Rely, Role, StatementKind,
+    StructId, Type, Variable,
 };
 use crate::proof::prover::Options;
 use crate::proof::rules::axioms::Axioms;
@@ -15,52 +17,125 @@ use crate::proof::rules::rely::Moments;
 use crate::proof::state::evaluate::other_thread;
 use rayon::prelude::*;
 
-pub struct Proposal {
-    pub rely: Vec<Rely>,
-    /// The functions whose loops have turned out to need paths.
-    pub walkers: Vec<String>,
+/// How the rely was found. What a function's trials find depends only on that function and on these rounds.
+#[derive(Clone, Default)]
+pub struct Inference {
+    rounds: Vec<Round>,
+    /// By function.
+    trials: Vec<Trials>,
 }
 
-/// `axioms` gives the axioms for a rely.
-pub fn propose(program: &Program, options: &Options, axioms: &dyn Fn(Vec<Rely>) -> Axioms) -> Proposal {
+#[derive(Clone)]
+struct Round {
+    /// Their rely is the candidates that are left.
+    axioms: Axioms,
+    /// The same without places in the text.
+    spelt: Vec<(StructId, String)>,
+}
+
+#[derive(Clone, Default)]
+struct Trials {
+    /// For each round, the positions of the candidates that the function breaks.
+    broken: Vec<Vec<usize>>,
+    /// The candidates for its loops after the first few rounds, and how many those are.
+    tables: Tables,
+    done: usize,
+}
+
+/// The inference for an earlier text with the same declarations.
+#[derive(Clone, Copy)]
+pub struct Earlier<'a> {
+    pub inference: &'a Inference,
+    /// For each function whose tokens and callees are unchanged, its position in that text.
+    pub unchanged: &'a [Option<FunctionId>],
+}
+
+/// `axioms` gives the axioms for a rely. What is known from `earlier` saves work, and has no say in the result.
+pub fn propose(
+    program: &Program,
+    options: &Options,
+    axioms: &dyn Fn(Vec<Rely>) -> Axioms,
+    mut earlier: Option<Earlier<'_>>,
+) -> (Vec<Rely>, Inference) {
     let declarations = &program.declarations;
     let mut rely: Vec<Rely> = (0..declarations.structs.len())
         .flat_map(|owner| candidates(declarations, owner, &wide_locks(program)))
         .collect();
-    let functions =
-        program.functions.iter().filter(|it| !it.is_init() && it.body.is_some() && obstacle(program, it).is_none());
-    let functions = functions.filter_map(|function| {
-        Some((function, function.contract.as_ref().filter(|it| it.written || !function.inline)?))
-    });
-    let mut runs: Vec<_> = functions.map(|(function, contract)| (function, contract, Tables::default())).collect();
-    // While the rely still says that nothing changes, a missing lock does no harm. If its write could drop "the lock
-    // protects this" then, the errors would show up in the functions that do take the lock.
+    let (mut rounds, mut trials) = (Vec::new(), vec![Trials::default(); program.functions.len()]);
     for round in 0.. {
+        let spell = |it: &Rely| (it.owner, Printer { declarations, variables: &it.variables }.expr(&it.body));
+        let spelt: Vec<_> = rely.iter().map(spell).collect();
+        earlier = earlier.filter(|it| it.inference.rounds.get(round).is_some_and(|it| it.spelt == spelt));
         // An update that breaks a candidate drops it, and is no error.
         // Each candidate is transitive by itself.
         let axioms = Axioms { guarantee: Vec::new(), stands_alone: vec![true; rely.len()], ..axioms(rely.clone()) };
-        let setting = Setting { program, axioms: &axioms, options };
-        let at_stake: Vec<(usize, &Rely)> =
-            rely.iter().enumerate().filter(|(_, it)| round > 0 || !is_guarded(it)).collect();
-        let broken = runs.par_iter_mut().flat_map_iter(|(function, contract, tables)| {
-            let (left, broken) = repeatably(|| {
-                let (mut tables, mut broken) = (tables.clone(), Vec::new());
-                let mut listen =
-                    |event: &Event<'_>, view: &mut View<'_>| note_broken(event, view, &at_stake, &mut broken);
-                while !trial(setting, function, contract, &mut tables, &mut listen, None) {}
-                (tables, broken)
-            });
-            *tables = left;
-            broken
+        rounds.push(Round { axioms, spelt });
+        trials.par_iter_mut().enumerate().with_max_len(1).for_each(|(id, trials)| {
+            match earlier.and_then(|it| Some(&it.inference.trials[it.unchanged[id]?].broken[round])) {
+                Some(known) => trials.broken.push(known.clone()),
+                None => trials.catch_up(program, &program.functions[id], &rounds, options),
+            }
         });
-        let broken: Vec<usize> = broken.collect();
+        let mut broken: Vec<usize> = trials.iter().flat_map(|it| &it.broken[round]).copied().collect();
         if broken.is_empty() && round > 0 {
             break;
         }
+        // The scouts may have missed a write. See `catch_up` for why it must not drop a guarded candidate yet.
+        if round == 1 && broken.iter().any(|&it| !is_guarded(&rely[it])) {
+            broken.retain(|&it| !is_guarded(&rely[it]));
+        }
         rely = without(declarations, rely, &broken, options);
     }
-    let walkers = runs.iter().filter(|run| run.2.walks).map(|run| run.0.name.clone()).collect();
-    Proposal { rely: essence(declarations, rely, options), walkers }
+    (essence(declarations, rely, options), Inference { rounds, trials })
+}
+
+impl Inference {
+    /// The candidates that are left for the loops of a function.
+    pub fn tables(&self, program: &Program, function: FunctionId, options: &Options) -> Tables {
+        let mut trials = self.trials.get(function).cloned().unwrap_or_default();
+        if has_open_loop(program, &program.functions[function]) {
+            trials.catch_up(program, &program.functions[function], &self.rounds, options);
+        }
+        trials.tables
+    }
+
+    /// Drops all that speaks of places in the text. It is worked out again where it is needed.
+    pub fn forget_places(&mut self) {
+        self.trials.iter_mut().for_each(|it| (it.tables, it.done) = (Tables::default(), 0));
+    }
+
+    /// Whether both went through the same rounds, and so give an unchanged function the same rely and tables.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.rounds.iter().map(|it| &it.spelt).eq(other.rounds.iter().map(|it| &it.spelt))
+    }
+}
+
+impl Trials {
+    /// Runs `function` under each of the `rounds` that its tables have not seen.
+    fn catch_up(&mut self, program: &Program, function: &Function, rounds: &[Round], options: &Options) {
+        let is_run = !function.is_init() && function.body.is_some() && obstacle(program, function).is_none();
+        let contract = function.contract.as_ref().filter(|it| is_run && (it.written || !function.inline));
+        self.broken.resize(rounds.len(), Vec::new());
+        let Some(contract) = contract else { return };
+        for (round, Round { axioms, .. }) in rounds.iter().enumerate().skip(self.done) {
+            // While the rely still says that nothing changes, a missing lock does no harm. If its write could drop "the
+            // lock protects this" then, the errors would show up in the functions that do take the lock.
+            let at_stake: Vec<(usize, &Rely)> =
+                axioms.rely.iter().enumerate().filter(|(_, it)| round > 0 || !is_guarded(it)).collect();
+            (self.tables, self.broken[round]) = repeatably(|| {
+                let (mut tables, mut broken) = (self.tables.clone(), Vec::new());
+                let mut listen =
+                    |event: &Event<'_>, view: &mut View<'_>| note_broken(event, view, &at_stake, &mut broken);
+                let setting = Setting { program, axioms, options };
+                if round == 0 {
+                    scout(setting, function, contract, &mut listen);
+                }
+                while round > 0 && !trial(setting, function, contract, &mut tables, &mut listen, None) {}
+                (tables, broken)
+            });
+        }
+        self.done = rounds.len();
+    }
 }
 
 /// Whether the candidate holds only while a lock is held or a flag stays as it is.
