@@ -4,7 +4,8 @@
 //! median program takes more than five times as long with the search, or if any search takes a gigabyte.
 #![allow(clippy::unwrap_used)]
 
-mod cost;
+#[allow(dead_code)]
+mod process;
 
 use std::path::{Path, PathBuf};
 
@@ -18,16 +19,17 @@ fn main() {
     files.sort();
     let (mut ratios, mut memory) = (Vec::new(), 0.0f64);
     for file in files.chunks(1) {
-        let [with, without] = ["on", "off"].map(|runs| cost::of(&["check", "--jobs", "1", "--runs", runs], file));
+        let [with, without] = ["on", "off"]
+            .map(|runs| process::of(process::NEW.as_ref(), &["check", "--jobs", "1", "--runs", runs], file));
         let name = file[0].file_name().unwrap().display();
         println!(
             "{name}: {:.0} ms / {:.0} ms = {:.2}; {:.0} MB",
-            with.time,
-            without.time,
-            with.time / without.time,
+            with.wall,
+            without.wall,
+            with.wall / without.wall,
             with.memory
         );
-        ratios.push(with.time / without.time);
+        ratios.push(with.wall / without.wall);
         memory = memory.max(with.memory);
     }
     ratios.sort_by(f64::total_cmp);
@@ -39,8 +41,9 @@ fn main() {
 
     // No run fails in these, so each search takes all its steps.
     for (name, effort) in [("lazy_list", "8"), ("harris_list", "8"), ("harris_list", "200"), ("union_find", "200")] {
-        let cost = cost::of(&["test", "--effort", effort], &[examples.join(format!("{name}.flow"))]);
-        println!("test --effort {effort} {name}: {:.0} ms, {:.0} MB", cost.time, cost.memory);
+        let cost =
+            process::of(process::NEW.as_ref(), &["test", "--effort", effort], &[examples.join(format!("{name}.flow"))]);
+        println!("test --effort {effort} {name}: {:.0} ms, {:.0} MB", cost.wall, cost.memory);
         memory = memory.max(cost.memory);
     }
     assert!(median <= MOST_RATIO && memory < MOST_MEGABYTES);

@@ -1,18 +1,18 @@
 //! Whole runs of `flowls check`, side by side with krill: `cargo bench --bench speed`.
 //!
-//! `CORPUS` names a folder of krill's graph files, `KRILL` its binary, and `PROGRAMS` a folder of plankton's
-//! programs. Without them, those rows are left out.
+//! `CORPUS` names a folder of krill's graph files, and `KRILL` its binary. Without them, those rows are left out.
 #![allow(clippy::unwrap_used)]
 
-mod cost;
+#[allow(dead_code)]
+mod process;
 
-use cost::Cost;
+use process::{Cost, NEW, RUNS, files_under, in_turns, median, run};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use tempfile::TempDir;
 
-const RUNS: usize = 7;
+const ALONE: &[&str] = &["--jobs", "1"];
 
 fn main() {
     let folder = TempDir::new().unwrap();
@@ -20,50 +20,43 @@ fn main() {
         std::fs::write(folder.path().join(name), text).unwrap();
         vec![folder.path().join(name)]
     };
-    if let Some(files) = files_under("CORPUS") {
-        against_krill("corpus", &files);
+    let corpus = files_under("CORPUS", "txt");
+    if !corpus.is_empty() {
+        against_krill("corpus", &corpus);
     }
     against_krill("ladder of 22", &file("22.flow", ladder(22)));
-    compare("ladder of 500 against 50", (1, &file("500.flow", ladder(500))), (1, &file("50.flow", ladder(50))));
-    for (what, make, count) in [("functions", functions as fn(usize) -> String, 200), ("graphs", graphs, 1000)] {
+    let sizes = [
+        ("rungs", ladder as fn(usize) -> String, 50),
+        ("functions", functions, 200),
+        ("graphs", graphs, 1000),
+        ("fields", fields, 50),
+        ("keys in an array", keys, 16),
+        ("children in an array", children, 4),
+    ];
+    for (what, make, count) in sizes {
         let [few, many] = [count, 10 * count].map(|count| file(&format!("{what}-{count}.flow"), make(count)));
-        compare(&format!("{} {what} against {count}", 10 * count), (1, &many), (1, &few));
+        let [many, few] = in_turns([&many, &few].map(|files| (Path::new(NEW), ALONE, &files[..])));
+        print!("{} {what} against {count}: {:.1} ms / {:.1} ms", 10 * count, many.processor, few.processor);
+        println!(" = {:.1}; {:.0} MB / {:.0} MB", many.processor / few.processor, many.memory, few.memory);
     }
     let heavy = file("heavy.flow", heavy_proofs(600));
-    compare("heavy proofs, 1 job against 2", (1, &heavy), (2, &heavy));
-    for program in files_under("PROGRAMS").unwrap_or_default() {
-        let cost = mean(&[(); RUNS].map(|()| run(1, std::slice::from_ref(&program))));
-        println!("{}: {:.0} ms, {:.0} MB", program.file_stem().unwrap().display(), cost.time, cost.memory);
-    }
-}
-
-fn files_under(variable: &str) -> Option<Vec<PathBuf>> {
-    let files = std::fs::read_dir(std::env::var_os(variable)?).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|it| it == "txt")).collect();
-    files.sort();
-    Some(files)
-}
-
-/// Each side is a number of jobs and the files to check. They take turns, so that a slow spell of the machine hits both.
-fn compare(what: &str, a: (usize, &[PathBuf]), b: (usize, &[PathBuf])) {
-    let (a, b): (Vec<Cost>, Vec<Cost>) = (0..RUNS).map(|_| (run(a.0, a.1), run(b.0, b.1))).unzip();
-    let (a, b) = (mean(&a), mean(&b));
-    print!("{what}: {:.1} ms / {:.1} ms = {:.2}; ", a.time, b.time, a.time / b.time);
-    println!("{:.0} MB / {:.0} MB = {:.1}", a.memory, b.memory, a.memory / b.memory);
+    let [one, two] = in_turns([ALONE, &["--jobs", "2"]].map(|options| (Path::new(NEW), options, &heavy[..])));
+    println!("heavy proofs, 1 job against 2: {:.1} ms / {:.1} ms = {:.2}", one.wall, two.wall, one.wall / two.wall);
 }
 
 /// krill is run once on each file. Between those runs, flowls checks all the files.
 fn against_krill(what: &str, files: &[PathBuf]) {
-    let (mut costs, mut theirs) = (Vec::new(), Vec::new());
+    let (mut costs, mut theirs) = (Vec::<Cost>::new(), Vec::new());
     for file in files {
-        costs.extend((0..RUNS).map(|_| run(1, files)));
+        costs.extend((0..RUNS).map(|_| run((Path::new(NEW), ALONE, files))));
         theirs.extend(std::env::var_os("KRILL").map(|krill| krill_new(Path::new(&krill), file)));
     }
-    let own = mean(&costs);
-    print!("{what}: {:.1} ms, {:.0} MB", own.time, own.memory);
+    let own = median(&costs);
+    print!("{what}: {:.1} ms, {:.0} MB", own.wall, own.memory);
     if !theirs.is_empty() {
-        let time: f64 = theirs.iter().sum();
-        print!("; krill's `new` {time:.0} ms, {:.0} times as long", time / own.time);
+        let (time, slowest): (f64, _) = (theirs.iter().sum(), costs.iter().map(|it| it.wall).fold(0.0, f64::max));
+        print!("; krill's `new` {time:.0} ms, {:.0} times as long", time / own.wall);
+        print!(", and {:.0} times the slowest of {} runs", time / slowest, costs.len());
     }
     println!();
 }
@@ -76,17 +69,6 @@ fn krill_new(krill: &Path, file: &Path) -> f64 {
     let rows = String::from_utf8(output.stdout).unwrap();
     let rows = rows.lines().map(|row| row.split(',').collect::<Vec<_>>()).filter(|row| row[0].trim() == "New");
     rows.map(|row| row[2].parse::<f64>().unwrap() / 1e6).sum()
-}
-
-fn mean(costs: &[Cost]) -> Cost {
-    Cost {
-        time: costs.iter().map(|cost| cost.time).sum::<f64>() / costs.len() as f64,
-        memory: costs.iter().map(|cost| cost.memory).fold(0.0, f64::max),
-    }
-}
-
-fn run(jobs: usize, files: &[PathBuf]) -> Cost {
-    cost::of(&["check", "--jobs", &jobs.to_string()], files)
 }
 
 const LADDER: &str = "#name \"Ladder\"
@@ -132,6 +114,38 @@ fn functions(count: usize) -> String {
         )
     };
     LIST.to_owned() + &(0..count).map(function).collect::<String>()
+}
+
+/// An unlink among nodes with many fields, all of which the invariant reads.
+fn fields(count: usize) -> String {
+    let (fields, bounds): (String, String) =
+        (0..count).map(|n| (format!("int f{n}; "), format!(" && 0 <= n->f{n}"))).unzip();
+    functions(1).replace("N* next;", &format!("{fields}N* next;"))
+        + &format!("def @invariant[shared](N* n) {{ true{bounds} }}")
+}
+
+/// A search for a key in a sorted array.
+fn keys(count: usize) -> String {
+    format!(
+        "const int N = {count}; struct Leaf {{ data_t key[N]; }}
+        def @invariant[shared](Leaf* l) {{ forall(nat i < N - 1: l->key[i] < l->key[i + 1]) }}
+        nat place(Leaf* l, data_t k) @requires Obj(l) @ensures Obj(l) * result <= N * (result < N ==> k <= l->key[result]) {{
+            nat i = 0;
+            while (i < N && l->key[i] < k) @invariant Obj(l) * i <= N * (i == 0 || l->key[i - 1] < k) {{ i++; }}
+            return i;
+        }}"
+    )
+}
+
+/// The step from a node of a search tree to the child that gets a key.
+fn children(count: usize) -> String {
+    format!(
+        "const int N = {count}; struct Page {{ data_t low[N]; Page* child[N]; }}
+        def @outflow[child](Page* p, nat i, data_t k) {{ p->low[i] <= k && (i == N - 1 || k < p->low[i + 1]) }}
+        Page* step(Page* p, data_t k, nat i)
+            @requires Obj(..) * Obj(p) * k in p->_flow * i < N - 1 * p->low[i] <= k * k < p->low[i + 1]
+            @ensures Obj(..) * Shared(result) * (result != NULL ==> k in result->_flow) {{ return p->child[i]; }}"
+    )
 }
 
 /// Each function unlinks a node among others that may point anywhere.

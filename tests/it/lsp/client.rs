@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::ops::Range;
+use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -50,7 +51,12 @@ pub fn modern() -> Value {
 
 impl Client {
     pub fn new() -> Self {
-        Self::with(modern(), json!({"clientCommands": ["flowls.showPanel"]}))
+        Self::of(Path::new(env!("CARGO_BIN_EXE_flowls")))
+    }
+
+    pub fn of(binary: &Path) -> Self {
+        Self::start(Command::new(binary).args(["lsp", "--stdio"]))
+            .initialized(modern(), json!({"clientCommands": ["flowls.showPanel"]}))
     }
 
     pub fn with(capabilities: Value, options: Value) -> Self {
