@@ -6,6 +6,7 @@
 //! statement about sets. A multiset is a number about that variable.
 
 mod answers;
+mod arithmetic;
 mod cdcl;
 mod column;
 mod context;

@@ -1,7 +1,8 @@
 //! A value for every variable, and with it for every term.
 
+use super::arithmetic::{deducted, negated, remainder};
 use super::stack::deeper;
-use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms, deducted, negated, remainder};
+use super::term::{LARGEST, MAX, MIN, Node, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;

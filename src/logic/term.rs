@@ -1,9 +1,6 @@
 //! Hash-consed terms. Every constructor simplifies, so equal terms are usually the same [`Term`].
 
-mod arithmetic;
-
 use super::stack::deeper;
-pub(super) use arithmetic::{deducted, negated, remainder};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::ops::Not;
@@ -77,7 +74,7 @@ pub enum Node {
     Negate(Term),
     /// By a positive number. It is never negative, and that of `MIN` and `MAX` is 0.
     Remainder(Term, i64),
-    /// What is left of one count after another is taken from it. See [`deducted`].
+    /// What is left of one count after another is taken from it. See [`super::arithmetic::deducted`].
     Deduct(Term, Term),
     /// How often the multiset variable with this number holds a key.
     Count(u32, Term),
@@ -125,11 +122,11 @@ pub enum Range {
 const HAS_KEY: u8 = 1;
 const HAS_FORALL: u8 = 2;
 const HAS_MEMBER: u8 = 4;
-const FINITE: u8 = 8;
-const NON_NEGATIVE: u8 = 16;
+pub(super) const FINITE: u8 = 8;
+pub(super) const NON_NEGATIVE: u8 = 16;
 /// Of a number: it adds two unknowns, outside any condition.
 const HAS_SUM: u8 = 32;
-const INHERITED: u8 = HAS_KEY | HAS_FORALL | HAS_MEMBER;
+pub(super) const INHERITED: u8 = HAS_KEY | HAS_FORALL | HAS_MEMBER;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -143,11 +140,11 @@ pub struct Terms {
     entries: Vec<Entry>,
     shared: FxHashMap<Node, Term>,
     instances: FxHashMap<(Term, Term), Term>,
-    sets: u32,
+    pub(super) sets: u32,
     /// The greatest value of each variable with a [`Range::Below`].
     ceilings: FxHashMap<Term, i64>,
     /// The set variables that stand for the keys with one remainder, each with its modulus and remainder.
-    classes: Vec<(u32, [i64; 2])>,
+    pub(super) classes: Vec<(u32, [i64; 2])>,
 }
 
 impl Default for Terms {
@@ -219,7 +216,7 @@ impl Terms {
         matches!(self.node(term), Node::True | Node::Number(_) | Node::Reference(_))
     }
 
-    fn flags(&self, term: Term) -> u8 {
+    pub(super) fn flags(&self, term: Term) -> u8 {
         self.entries[term.index()].flags
     }
 
@@ -228,7 +225,7 @@ impl Terms {
         Term((self.entries.len() as u32 - 1) << 1)
     }
 
-    fn share(&mut self, node: Node, sort: Sort, flags: u8) -> Term {
+    pub(super) fn share(&mut self, node: Node, sort: Sort, flags: u8) -> Term {
         *self.shared.entry(node).or_insert_with(|| {
             self.entries.push(Entry { node, sort, flags });
             Term((self.entries.len() as u32 - 1) << 1)
@@ -275,7 +272,7 @@ impl Terms {
         self.member(self.sets, Term::KEY)
     }
 
-    fn member(&mut self, set: u32, key: Term) -> Term {
+    pub(super) fn member(&mut self, set: u32, key: Term) -> Term {
         self.share(Node::Member(set, key), Sort::Bool, HAS_MEMBER | self.flags(key) & INHERITED)
     }
 
@@ -294,19 +291,6 @@ impl Terms {
             return self.ite(set, Term::MAX, Term::MIN);
         }
         self.share(Node::Highest(set), Sort::Number, HAS_FORALL | self.flags(set) & HAS_MEMBER)
-    }
-
-    /// The count `a` less the count `b`. Neither may be negative.
-    pub fn deduct(&mut self, a: Term, b: Term) -> Term {
-        match (self.as_number(a), self.as_number(b)) {
-            (Some(a), Some(b)) => self.number(deducted(a, b)),
-            (_, Some(0)) => a,
-            _ if self.at_most(a, b) == Term::TRUE => Term::ZERO,
-            _ => {
-                let flags = NON_NEGATIVE | self.flags(a) & FINITE | (self.flags(a) | self.flags(b)) & INHERITED;
-                self.share(Node::Deduct(a, b), Sort::Number, flags)
-            }
-        }
     }
 
     pub fn number(&mut self, value: i64) -> Term {

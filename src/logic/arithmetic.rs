@@ -1,6 +1,6 @@
 //! Differences and remainders, put in terms of order wherever that is possible.
 
-use super::{FINITE, INHERITED, LARGEST, MAX, MIN, NON_NEGATIVE, Node, Sort, Term, Terms};
+use super::term::{FINITE, INHERITED, LARGEST, MAX, MIN, NON_NEGATIVE, Node, Sort, Term, Terms};
 
 pub fn negated(value: i64) -> i64 {
     match value {
@@ -25,6 +25,19 @@ pub fn deducted(a: i64, b: i64) -> i64 {
 }
 
 impl Terms {
+    /// The count `a` less the count `b`. Neither may be negative.
+    pub fn deduct(&mut self, a: Term, b: Term) -> Term {
+        match (self.as_number(a), self.as_number(b)) {
+            (Some(a), Some(b)) => self.number(deducted(a, b)),
+            (_, Some(0)) => a,
+            _ if self.at_most(a, b) == Term::TRUE => Term::ZERO,
+            _ => {
+                let flags = NON_NEGATIVE | self.flags(a) & FINITE | (self.flags(a) | self.flags(b)) & INHERITED;
+                self.share(Node::Deduct(a, b), Sort::Number, flags)
+            }
+        }
+    }
+
     pub fn subtract(&mut self, a: Term, b: Term) -> Term {
         if a == b && self.is_finite(a) {
             return Term::ZERO;
@@ -71,12 +84,12 @@ impl Terms {
         self.member(set, Term::KEY)
     }
 
-    pub(in crate::logic) fn has_classes(&self) -> bool {
+    pub(super) fn has_classes(&self) -> bool {
         !self.classes.is_empty()
     }
 
     /// The modulus and the remainder of the keys in `set`, if it stands for such a class.
-    pub(in crate::logic) fn class_of(&self, set: u32) -> Option<[i64; 2]> {
+    pub(super) fn class_of(&self, set: u32) -> Option<[i64; 2]> {
         self.classes.binary_search_by_key(&set, |it| it.0).ok().map(|place| self.classes[place].1)
     }
 
