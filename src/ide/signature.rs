@@ -80,8 +80,9 @@ fn commas(tokens: &[Token]) -> usize {
     let (mut open, mut count) = (Vec::new(), 0);
     for pair in tokens.windows(2) {
         match (pair[0].kind, pair[1].kind) {
-            (_, kind @ (K::OpenParen | K::OpenBracket)) | (K::OpenParen | K::Comma, kind @ K::Less) => open.push(kind),
-            (_, K::CloseParen | K::CloseBracket) => drop(open.pop()),
+            (_, kind @ (K::OpenParen | K::OpenBracket | K::OpenMultiset))
+            | (K::OpenParen | K::Comma, kind @ K::Less) => open.push(kind),
+            (_, K::CloseParen | K::CloseBracket | K::CloseMultiset) => drop(open.pop()),
             (_, K::Greater) => drop(open.pop_if(|kind| *kind == K::Less)),
             (_, K::Comma) if open.is_empty() => count += 1,
             _ => {}

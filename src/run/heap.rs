@@ -12,6 +12,8 @@ use std::hash::{Hash, Hasher};
 
 /// A cap in a field, as in `min(m + 1, n->w)`, takes no more turns of a cycle to reach.
 const TURNS: usize = 10;
+/// A count that rises past this on a cycle is taken to rise for ever.
+const LARGE_COUNT: i64 = 2_048;
 const ROUNDS: usize = 100_000;
 
 #[derive(Clone)]
@@ -108,9 +110,12 @@ impl<'p> Heap<'p> {
             if next == values {
                 return Ok(values);
             }
-            if round > turns * members.count() && monoid.is_endless() {
+            let is_late = round > turns * members.count();
+            // Only a cycle still changes a value, and the counts of a multiset would soon have no room.
+            let is_early = monoid == Monoid::Multiset && round >= members.count();
+            if monoid.is_endless() && (is_late || is_early) {
                 for node in members.iter() {
-                    next[node] = Monoid::limit(values[node], next[node])?;
+                    next[node] = Monoid::limit(values[node], next[node], if is_late { 0 } else { LARGE_COUNT })?;
                 }
                 if next == values {
                     // `INF` does not solve the equation, so the growth would have ended at a cap beyond the turns.

@@ -47,9 +47,10 @@ impl Monoid {
         matches!(self, Self::Count | Self::Max | Self::Multiset)
     }
 
-    /// The limit of a value that goes on rising wherever `next` differs from `value`. What is `INF` stays so.
-    pub fn limit(value: Value, next: Value) -> Outcome<Value> {
-        let limit = |value, next| if value == next { value } else { MAX };
+    /// The limit of a value that goes on rising wherever `next` differs from `value` and is at least `least`.
+    /// What is `INF` stays so.
+    pub fn limit(value: Value, next: Value, least: i64) -> Outcome<Value> {
+        let limit = |value: i64, next: i64| if value == next || value.max(next) < least { next } else { MAX };
         Ok(match value {
             Value::Multiset(value) => Value::Multiset(value.zip(next.multiset()?, limit).ok_or(Stop::Limit)?),
             _ => Value::Number(limit(value.number()?, next.number()?)),

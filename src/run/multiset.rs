@@ -7,8 +7,8 @@ use std::fmt;
 /// Different keys in one multiset. With these, it is no larger than a set of keys.
 const ROOM: usize = 10;
 
-/// Its keys in order, each with its count. The extremes of their types stand for `MIN`, `MAX` and `INF`, and a count that
-/// outgrows its type is `INF`. Unused places come last, and are zero.
+/// Its keys in order, each with its count. The extremes of their types stand for `MIN`, `MAX` and `INF`.
+/// Unused places come last, and are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Multiset {
     keys: [i8; ROOM],
@@ -16,7 +16,7 @@ pub struct Multiset {
 }
 
 impl Multiset {
-    /// From keys in rising order, each with its count. `None` if there is no room for them.
+    /// From keys in rising order, each with its count. `None` if there are too many, or one is too large.
     pub fn of(entries: impl IntoIterator<Item = (i64, i64)>) -> Option<Self> {
         let mut multiset = Self::default();
         for (place, (key, count)) in entries.into_iter().filter(|&(_, count)| count > 0).enumerate() {
@@ -25,7 +25,10 @@ impl Multiset {
                 MAX => i8::MAX,
                 _ => i8::try_from(key).ok().filter(|key| ![i8::MIN, i8::MAX].contains(key))?,
             };
-            multiset.counts[place] = u16::try_from(count).unwrap_or(u16::MAX);
+            multiset.counts[place] = match count {
+                MAX => u16::MAX,
+                _ => u16::try_from(count).ok().filter(|&count| count < u16::MAX)?,
+            };
         }
         Some(multiset)
     }

@@ -230,3 +230,11 @@ fn once_reads_the_heaps_since_the_call_and_contents_the_present_one() {
         [false, true, true, true]
     );
 }
+
+#[test]
+fn a_count_that_has_no_room_is_not_taken_for_infinity() {
+    use super::{MAX, Multiset};
+    let large = Multiset::of([(1, 40_000)]).unwrap();
+    assert_eq!((large.plus(large), Multiset::of([(1, 65_535)])), (None, None));
+    assert_eq!(Multiset::of([(1, MAX)]).and_then(|it| it.plus(large)?.without(large)).unwrap().count(1), MAX);
+}

@@ -245,5 +245,8 @@ fn has(tokens: &[Token], kind: K) -> bool {
 }
 
 fn ends_value(token: &Token) -> bool {
-    matches!(token.kind, K::Ident | K::Number | K::Constant(_) | K::CloseParen | K::CloseBracket | K::DotDot)
+    matches!(
+        token.kind,
+        K::Ident | K::Number | K::Constant(_) | K::CloseParen | K::CloseBracket | K::CloseMultiset | K::DotDot
+    )
 }

@@ -165,6 +165,7 @@ fn signature_help_follows_the_arguments() {
     assert_snapshot!(help("{ step(s, max(1, $0)); }"), @"max(first, ‹second›) The larger of two numbers. Of one multiset, the least upper bound of its keys.");
     assert_snapshot!(help("{ CAS(<s->busy, s->next>, <true, $0"), @"CAS(place, ‹expected›, replacement) In one step, writes the place if it holds the expected value. It may fail even then.");
     assert_snapshot!(help("@requires s->next |-> ((1, 2], 3, $0"), @"Stage |-> (keyset _flow, data_t floor, ‹bool busy›, Stage* next) Owns the node, and gives its flow and fields. `_` is anything, and a new name is bound.");
+    assert_snapshot!(help("{ step({1, 2}$0"), @"<bool, int> step(‹Stage* 𝒰›, data_t k) @requires Obj(𝒰)");
     assert_snapshot!(help("{ step(s, 1); $0 }"), @"nothing");
     assert_snapshot!(check(Signature, "", "void f(int a, $0) { }"), @"nothing");
 }
@@ -184,6 +185,8 @@ fn definitions_and_uses_follow_scopes() {
 fn rename_changes_every_use() {
     let field = "struct A { A* $0to; } struct B { A* to; } void f(B* b) { b->to->to = b->to; } // to";
     assert_snapshot!(check(Rename("next"), "", field), @"struct A { A* next; } struct B { A* to; } void f(B* b) { b->to->next = b->to; } // to");
+    let monoid = "def @flow { S$0 } def @monoid S(E a, E b) { a } def E f(E e) { S(e, A) }";
+    assert_snapshot!(check(Rename("multiset"), "enum E { A }", monoid), @"def @flow { multiset } def @monoid multiset(E a, E b) { a } def E f(E e) { multiset(e, A) }");
     let flow = "def @flow[m$0] { count } def @flow[n] { max } @graph { @node[a : N*] { @inflow.m 1; } }";
     assert_snapshot!(check(Rename("𝒰"), "struct N { }", flow), @"def @flow[𝒰] { count } def @flow[n] { max } @graph { @node[a : N*] { @inflow.𝒰 1; } }");
     let ghost = "void f(N* n) @requires n |-> ($0F, _) @ensures Obj(n) * n->_flow == F { }";
