@@ -26,6 +26,11 @@ impl Resolver<'_> {
             (Type::Nat, Type::Int) => {
                 Some("this may be negative: use `int` for a number that goes down, or `max(…, 0)`")
             }
+            (Type::Nat | Type::Int, Type::Data)
+                if expr.find(&|it| matches!(it.kind, ExprKind::Highest(_))).is_some() =>
+            {
+                Some("the `max` of a multiset may be `MIN` or `MAX`: keep it in a `data_t`")
+            }
             (Type::Keys, Type::Multiset) => {
                 Some("a set has no braces: the empty one is `0`, and that of one key `[k, k]`")
             }

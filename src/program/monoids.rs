@@ -39,7 +39,7 @@ impl Resolver<'_> {
                 true => format!("`{text}` has no sum: name a `def @monoid Sum({text} a, {text} b) {{ … }}` here"),
                 false => format!("there is no flow `{text}`; there are {}", listing(&known, "and")),
             };
-            self.unknown(name, message, |_| known)
+            self.undeclared(name, message, |_| known)
         })
     }
 

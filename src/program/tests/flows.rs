@@ -20,6 +20,7 @@ fn each_misuse_is_reported_where_it_stands() {
         ("bool f(multiset s) { return s <= s; }", "type s <= s"),
         ("void f(N* a) @requires Obj(a) * {1} in a->_flow { }", "type {1}"),
         ("void f(N* a) @requires Obj(a) * max(a->_flow) == 1 { }", "type max(a->_flow)"),
+        ("nat f(multiset s) { return max(max(s), 0); }", "type max(max(s), 0)"),
         ("void f(multiset* s) { }", "name multiset"),
         ("struct multiset { int n; } void f(multiset s) { }", "type multiset"),
         (&edge("{max(m)}"), "generator m"),
