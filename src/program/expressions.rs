@@ -1,7 +1,7 @@
 //! Names and types in expressions.
 
 use super::resolver::{Context, Meaning, Resolved, Resolver};
-use super::{Expr, ExprKind, FlowId, Operator, Role, StructId, Type, VariableId};
+use super::{Expr, ExprKind, Flow, FlowId, Operator, Role, StructId, Type, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::flow::Carrier;
 use crate::logic::Term;
@@ -245,7 +245,9 @@ impl Resolver<'_> {
             Constant::Zero if hint == Some(Type::Keys) => (Type::Keys, ExprKind::NoKeys),
             Constant::Zero if hint == Some(Type::Multiset) => (Type::Multiset, ExprKind::NoKeys),
             Constant::Zero => {
-                let Some(flow) = self.flow.or((self.declarations.flows.len() == 1).then_some(0)) else {
+                let is_hinted = |flow: &Flow| matches!(flow.ty(), Type::Enum(_)) && hint == Some(flow.ty());
+                let hinted = self.declarations.flows.iter().position(is_hinted);
+                let Some(flow) = hinted.or(self.flow).or((self.declarations.flows.len() == 1).then_some(0)) else {
                     return Err(self.mistyped(span, "it is unclear which flow's `ZERO` this is: write its value"));
                 };
                 let (monoid, ty) = (&self.declarations.flows[flow].monoid, self.declarations.flows[flow].ty());

@@ -112,7 +112,7 @@ impl<'p> Heap<'p> {
             }
             let is_late = round > turns * members.count();
             // Only a cycle still changes a value, and the counts of a multiset would soon have no room.
-            let is_early = monoid == Monoid::Multiset && round >= members.count();
+            let is_early = monoid == Monoid::Multiset && round + 1 >= members.count();
             if monoid.is_endless() && (is_late || is_early) {
                 for node in members.iter() {
                     next[node] = Monoid::limit(values[node], next[node], if is_late { 0 } else { LARGE_COUNT })?;

@@ -190,6 +190,7 @@ fn foreign_habit(source: &str, tokens: &[Token], expected: &[&str]) -> Option<&'
         [_, _, "(", "for"] | [_, "(", "for", ..] | [_, _, _, "("] if is_in_for(source, tokens) => {
             "it is written `for (int i = 0; i < 4; i++) statement`"
         }
+        [":", _, _, "("] if expected == ["<"] => "it is written `forall(Node* n: P)` or `forall(nat i < 4: P)`",
         [_, _, "(", "forall"] | [_, "forall", ..] | ["in" | ":" | "<=", _, "nat" | "int", "("] => {
             "it is written `forall(Node* n: P)` or `forall(nat i < 4: P)`"
         }

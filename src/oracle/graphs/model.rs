@@ -150,7 +150,7 @@ impl<'p> Change<'p> {
     }
 
     /// The nodes outside `candidate` to which one inside sends another value after the update than before it, for
-    /// some inflow at or below the real one. `None` if there are too many inflows to try.
+    /// some inflow at or below the real one. `None` if there are too many inflows to try, or a count is too large.
     pub fn transfer_failure(&self, candidate: Nodes) -> Option<Nodes> {
         let (old, new) = (&self.before.heap, &self.after.heap);
         let part = self.before.restrict(candidate);
@@ -166,7 +166,8 @@ impl<'p> Change<'p> {
                     value
                 };
                 let inflow: Vec<Value> = choices.iter().map(digit).collect();
-                let [was, is] = [old, new].map(|heap| heap.solve(flow, candidate, &inflow).unwrap());
+                let [was, is] = [old, new].map(|heap| heap.solve(flow, candidate, &inflow).ok());
+                let (was, is) = (was?, is?);
                 let differs = |&(from, to): &(usize, usize)| {
                     old.sends(flow, from, to, was[from]).unwrap() != new.sends(flow, from, to, is[from]).unwrap()
                 };

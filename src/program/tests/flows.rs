@@ -52,6 +52,14 @@ fn a_declared_name_wins() {
 }
 
 #[test]
+fn zero_takes_the_type_of_what_it_meets() {
+    program(
+        "enum E { A, B } def @monoid S(E a, E b) { max(a, b) } def @flow[own] { S } def @flow[keys] { keyset }
+        bool f(E e, multiset s) { return e == ZERO && s != ZERO && ZERO in s; }",
+    );
+}
+
+#[test]
 fn each_law_that_fails_has_its_values() {
     let source = "enum E { A, B, C } def @monoid S(E a, E b) { a == A ? B : (b == C ? A : C) }";
     let errors = resolve(source, &parse(source), false).diagnostics;
