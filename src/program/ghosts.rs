@@ -171,10 +171,14 @@ impl<'a> Audit<'a, '_, '_> {
         }
     }
 
-    /// Two temporaries may be spelt alike, and differ.
+    /// Two temporaries may be spelt alike and differ, and so may a variable and a global that a definition reads.
     fn is_same(&self, a: &Expr, b: &Expr) -> bool {
-        let is_temporary = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if self.is_temporary(id));
-        self.text(a) == self.text(b) && a.find(&is_temporary).is_none()
+        let names = |expr: &Expr| {
+            let mut names = Vec::new();
+            expr.walk(&mut |part| names.push(if let ExprKind::Variable(id) = part.kind { Some(id) } else { None }));
+            names
+        };
+        self.text(a) == self.text(b) && names(a) == names(b)
     }
 
     fn is_temporary(&self, variable: VariableId) -> bool {

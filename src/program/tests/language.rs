@@ -77,7 +77,7 @@ fn no_real_value_or_choice_depends_on_a_ghost() {
     let check = |body: &str| {
         errors(&format!(
             "struct G {{ int v; ghost int g; int a[2]; ghost G* p; ghost thread_t l; }} ghost int T;
-            def bool seen(G* x) {{ x->g > 0 }} bool real(int a) {{ return true; }} void spy(ghost int a) {{ }}
+            def int total() {{ T }} def bool seen(G* x) {{ x->g > 0 }} bool real(int a) {{ return true; }} void spy(ghost int a) {{ }}
             int f(G* x, int n, ghost int h) {{ ghost int k; {body} }}"
         ))
     };
@@ -94,6 +94,7 @@ fn no_real_value_or_choice_depends_on_a_ghost() {
         ("__lock__(x->l);", "x->l"),
         ("CAS(<x->v, x->g>, <0, 0>, <1, 1>);", "x->g"),
         ("if (CAS(x->g, 0, 1)) n = 1;", "x->g"),
+        ("int T = 0; if (CAS(T, total(), 1)) n = 1;", "total()"),
         ("if (seen(x)) n = 1;", "seen(x)"),
         ("if (h > 0) { } else return 0;", "h"),
         ("if (h > 0) x = malloc;", "h"),
