@@ -7,7 +7,7 @@ use super::consume::check;
 use super::context::Proof;
 use super::events::{Event, Question};
 use super::init::Aside;
-use super::interfere::{begin_step, catch_up, others_are_due, unfold_successors};
+use super::interfere::{begin_statement, catch_up, others_are_due, unfold_successors};
 use super::operation::demand_result;
 use super::relation::lawful;
 use super::stub::stub;
@@ -78,9 +78,7 @@ pub fn block<'a>(run: &mut Run<'_, 'a>, state: &mut State, block: &'a Block) {
 
 fn statement<'a>(run: &mut Run<'_, 'a>, state: &mut State, kind: &'a StatementKind) {
     let proof = &mut run.proof;
-    if !matches!(kind, StatementKind::Loop(_)) {
-        begin_step(proof, state, &kind.expressions(), kind.places());
-    }
+    begin_statement(proof, state, kind);
     match kind {
         StatementKind::Declare(variable) => proof.havoc(state, *variable),
         StatementKind::Assign { places, values: sources } => {

@@ -12,7 +12,7 @@ use super::kept;
 use super::paths::advance;
 use super::unfold::assume_invariant;
 use crate::logic::{self, Term, Terms};
-use crate::program::{Assertion, Claim, Expr, ExprKind, Type};
+use crate::program::{Assertion, Claim, Conjunct, Expr, ExprKind, StatementKind, Type};
 use crate::proof::state::epoch::{Change, Moment};
 use crate::proof::state::evaluate::{this_thread, unknown};
 use crate::proof::state::frame::Frame;
@@ -42,9 +42,26 @@ pub fn begin_step(proof: &mut Proof<'_>, state: &mut State, expressions: &[&Expr
     let silent = proof.axioms.strict.iter().all(|&strict| strict);
     let writes_shared = places.iter().any(|place| place.base().is_some_and(|base| !is_private(base) || !silent));
     if writes_shared || expressions.iter().any(|expr| expr.find(&may_change).is_some()) {
-        catch_up(proof, state);
-        state.stale = true;
+        begin_shared_step(proof, state);
     }
+}
+
+/// Starts the step of `statement`.
+pub fn begin_statement(proof: &mut Proof<'_>, state: &mut State, statement: &StatementKind) {
+    // These speak of pointers and of nodes that none of their expressions mentions.
+    let is_about_many = |conjunct: &Conjunct| matches!(conjunct.claim, Claim::Path(_) | Claim::Forall(..));
+    match statement {
+        StatementKind::Loop(_) => {}
+        StatementKind::Assert(assertion) if proof.others_act() && assertion.conjuncts.iter().any(is_about_many) => {
+            begin_shared_step(proof, state)
+        }
+        _ => begin_step(proof, state, &statement.expressions(), statement.places()),
+    }
+}
+
+fn begin_shared_step(proof: &mut Proof<'_>, state: &mut State) {
+    catch_up(proof, state);
+    state.stale = true;
 }
 
 pub fn others_are_due(proof: &Proof<'_>, state: &State) -> bool {
