@@ -9,7 +9,7 @@ use super::once::once;
 use super::recall::recall;
 use super::unfold::{insert, shared_node, unfold};
 use crate::logic::{Term, Terms};
-use crate::program::{Conjunct, Expr, ExprKind, GlobalId, Role, Type, VariableId};
+use crate::program::{Claim, Conjunct, Expr, ExprKind, GlobalId, Role, Type, VariableId};
 use crate::proof::prover::{Access, Duty, Reach};
 use crate::proof::state::evaluate::{self, World, unknown};
 use crate::proof::state::flows::inflow_with;
@@ -30,6 +30,8 @@ pub struct Reading {
     /// The pointers for which unfolding has been tried.
     tried: Vec<Term>,
     followed: Followed,
+    /// Set while a value is read that is also used where its guard is false.
+    outlives_guard: bool,
 }
 
 /// The value of `expr` where `guard` holds. What it must own is left in `reading`.
@@ -45,6 +47,21 @@ pub fn peek(proof: &mut Proof<'_>, state: &mut State, expr: &Expr) -> Term {
 /// Where `conjunct` applies.
 pub fn guard(proof: &mut Proof<'_>, state: &mut State, reading: &mut Reading, conjunct: &Conjunct) -> Term {
     conjunct.guard.as_ref().map_or(Term::TRUE, |guard| evaluate(proof, state, reading, guard, Term::TRUE))
+}
+
+/// The value in the claim of `conjunct`, which applies under `guard`. A name that it binds stands for that value
+/// everywhere, so nothing may be known of it that rests on the guard.
+pub fn claimed(
+    proof: &mut Proof<'_>,
+    state: &mut State,
+    reading: &mut Reading,
+    conjunct: &Conjunct,
+    guard: Term,
+) -> Term {
+    reading.outlives_guard = matches!(conjunct.claim, Claim::Bind(..));
+    let value = conjunct.claim.value().map_or(Term::TRUE, |expr| evaluate(proof, state, reading, expr, guard));
+    reading.outlives_guard = false;
+    value
 }
 
 /// The value of an expression of the program, which must own all that it reads.
@@ -231,6 +248,7 @@ impl World for InState<'_, '_> {
         let heap = &entry.as_deref().unwrap_or(self.state).heap;
         let followed = match access.kind {
             ExprKind::Field(_, field) if entry.is_none() && access.ty.is_pointer() => {
+                let guard = if self.reading.outlives_guard { Term::TRUE } else { guard };
                 self.reading.followed.read(self.proof, self.state, ((pointer, ty), field, access.ty), guard)
             }
             _ => None,

@@ -1,6 +1,6 @@
 //! *Consuming* an assertion: proving it, and marking the nodes that it owns as named. `frame.rs` then takes them.
 
-use super::access::{Reading, demand_accesses, evaluate, guard, reach};
+use super::access::{Reading, claimed, demand_accesses, guard, reach};
 use super::context::Proof;
 use super::demand::{discharge, go_on_as_if};
 use super::equation::relate;
@@ -88,7 +88,7 @@ pub fn goals(proof: &mut Proof<'_>, state: &mut State, assertion: &Assertion, un
     let (mut reading, mut goals, mut owned) = (Reading::default(), Vec::new(), Vec::new());
     for conjunct in &assertion.conjuncts {
         let guard = guard(proof, state, &mut reading, conjunct);
-        let value = conjunct.claim.value().map_or(Term::TRUE, |it| evaluate(proof, state, &mut reading, it, guard));
+        let value = claimed(proof, state, &mut reading, conjunct, guard);
         let mut node = None;
         let claim = match &conjunct.claim {
             Claim::Rest => state.heap.rest,

@@ -1,6 +1,6 @@
 //! *Producing* an assertion: assuming it, and adding the nodes that it owns to the heap.
 
-use super::access::{Reading, evaluate, guard};
+use super::access::{Reading, claimed, guard};
 use super::context::Proof;
 use super::equation::relate;
 use super::paths;
@@ -30,7 +30,7 @@ pub fn produce_where(
     let mut accesses = Vec::new();
     for (index, conjunct) in assertion.conjuncts.iter().enumerate() {
         let guard = guard(proof, state, &mut reading, conjunct);
-        let value = conjunct.claim.value().map_or(Term::TRUE, |expr| evaluate(proof, state, &mut reading, expr, guard));
+        let value = claimed(proof, state, &mut reading, conjunct, guard);
         let guard = proof.terms().and(guard, switches.get(index).copied().unwrap_or(Term::TRUE));
         match &conjunct.claim {
             Claim::Rest => state.heap.rest = Term::TRUE,
