@@ -55,7 +55,16 @@ impl<'p> Claims<'p> {
 
     fn follow(&mut self, conjunct: &Conjunct, view: View) -> Outcome<()> {
         let view = View { variables: &self.variables, ..view };
-        if is_fact(&conjunct.claim) || !applies(conjunct, view)? {
+        if is_fact(&conjunct.claim) {
+            return Ok(());
+        }
+        if !applies(conjunct, view)? {
+            // The name stands for the field all the same, if that can be read, and else for any value.
+            if let Claim::Bind(variable, value) = &conjunct.claim
+                && let Ok(value) = view.eval(value)
+            {
+                self.variables[*variable] = value;
+            }
             return Ok(());
         }
         match &conjunct.claim {

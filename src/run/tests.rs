@@ -155,6 +155,14 @@ fn an_expansion_keeps_its_contract() {
 }
 
 #[test]
+fn a_name_that_is_bound_under_a_false_guard_is_the_field_all_the_same() {
+    let header = "struct N { int v; } void five(N* x, bool c) @requires (c ==> x |-> (_, k)) * k == 5 { }";
+    let run =
+        |value| fault(&format!("{header} void f() {{ N* p = malloc; p->v = {value}; five(p, false); }}")).is_some();
+    assert_eq!([5, 4].map(run), [false, true]);
+}
+
+#[test]
 fn the_rules_about_many_nodes_have_their_meaning() {
     let header = "struct N { nat v; N* next; N* prev; } N* G;
                   def @invariant[pairwise](N* x, N* y) { x->next == y ==> y->prev == x }
