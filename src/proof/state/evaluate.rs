@@ -58,8 +58,13 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
             world.read(expr, pointer, guard)
         }
         ExprKind::Element(_) => {
-            let (pointer, cases) = element(world, expr, guard);
-            let values: Vec<(Term, Term)> = cases.iter().map(|it| (it.1, world.read(it.0, pointer, guard))).collect();
+            // In a schema, the fields of a node other than the arbitrary one have become values.
+            let pointer = expr.base().map(|base| evaluate(world, base, guard));
+            let values = cases(world, expr, guard).into_iter().map(|(field, when)| match pointer {
+                Some(pointer) => (when, world.read(field, pointer, guard)),
+                None => (when, evaluate(world, field, guard)),
+            });
+            let values: Vec<(Term, Term)> = values.collect();
             let choose =
                 |later: (Term, Term), (when, value): (Term, Term)| (when, world.terms().ite(when, value, later.1));
             values.into_iter().rev().reduce(choose).map_or(Term::NULL, |all| all.1)
@@ -109,10 +114,13 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
 
 /// The pointer of an element, and each field that it may be, with the condition under which it is. Just one of them holds.
 pub fn element<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> (Term, Vec<(&'e Expr, Term)>) {
-    let ([index, fields @ ..], Some(base)) = (expr.children(), expr.base()) else {
-        unreachable!("an element has an index and a pointer")
-    };
-    let (pointer, index) = (evaluate(world, base, guard), evaluate(world, index, guard));
+    let Some(base) = expr.base() else { unreachable!("an element in the code has a pointer") };
+    (evaluate(world, base, guard), cases(world, expr, guard))
+}
+
+fn cases<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> Vec<(&'e Expr, Term)> {
+    let [index, fields @ ..] = expr.children() else { unreachable!("an element has an index") };
+    let index = evaluate(world, index, guard);
     let (terms, last) = (world.terms(), fields.len() - 1);
     let mut cases = Vec::new();
     for (place, field) in fields.iter().enumerate() {
@@ -125,7 +133,7 @@ pub fn element<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> (Term
     let bounds = [terms.at_most(Term::ZERO, index), terms.at_most(index, last)];
     let inside = terms.all(bounds);
     world.index(expr, inside, guard);
-    (pointer, cases)
+    cases
 }
 
 fn apply(terms: &mut Terms, operator: Operator, operands: Type, a: Term, b: Term) -> Term {
