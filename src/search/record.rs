@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::program::{FunctionId, OperationKind, VariableId};
-use crate::run::{Cause, Fault, Node, ThreadId, Unknown, Value};
+use crate::run::{Cause, Fault, Keys, Node, ThreadId, Unknown, Value};
 use std::sync::Arc;
 
 pub struct Run {
@@ -50,6 +50,8 @@ pub struct Step {
     pub is_odd: bool,
     /// Whether it is a condition that only reads what an earlier step has worked out.
     pub reads_temporary: bool,
+    /// The keys in the set afterwards, if the file has operations and `Contents` has a value.
+    pub contents: Option<Keys>,
     pub after: Moment,
 }
 

@@ -10,7 +10,7 @@ use super::turns::{Move, Witness, first_monitor, watched};
 use crate::diagnostic::Span;
 use crate::program::{Expr, ExprKind, FunctionId, Role, Statement, StatementKind, Type, VariableId};
 use crate::run::{
-    Choice, Driver, Event, Fault, Heap, Machine, Next, Outcome, Progress, Rigour, Stop, ThreadId, Unknown, Value,
+    Choice, Driver, Event, Fault, Heap, Machine, Next, Outcome, Progress, Rigour, Stop, ThreadId, Unknown, Value, View,
     breaches,
 };
 use rustc_hash::FxHashSet;
@@ -219,6 +219,8 @@ impl<'p> Player<'_, '_, 'p> {
             }
         }
         let after = self.moment(thread, &action);
+        let has_contents = self.run.is_checked && self.subject.has_operations();
+        let contents = has_contents.then(|| View::of(self.machine.heap(), &[]).contents(span).ok()).flatten();
         let (unknowns, is_spurious) = (std::mem::take(&mut tape.unknowns), std::mem::take(&mut tape.is_spurious));
         let call = self.threads[usize::from(thread) - 1].0;
         let (depth, reads_temporary) = (self.machine.stack(thread).count(), tape.reads_temporary);
@@ -235,6 +237,7 @@ impl<'p> Player<'_, '_, 'p> {
             unknowns,
             is_spurious,
             is_odd: is_spurious | std::mem::take(&mut tape.has_oddity),
+            contents,
             after,
         });
         has_failed

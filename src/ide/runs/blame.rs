@@ -1,5 +1,6 @@
 //! Which diagnostic a failing run belongs to, and for how long to look for more.
 
+use super::conduct::is_blameless;
 use super::gravity::{Gravity, is_about_ownership, is_reached};
 use super::story::Story;
 use super::{Finding, Runs, wording};
@@ -93,11 +94,16 @@ impl<'a> Inquest<'a> {
         let is_history = run.failure == Failure::History;
         let eligible = || self.suspects.iter().enumerate().filter(|(_, it)| is_history || !it.is_about_history());
         let first = |test: &dyn Fn(&Suspect) -> bool| eligible().find(|(_, it)| test(it)).map(|it| it.0);
-        // One that has a run already comes first, so that one bug accuses one place.
+        // One in a call that misbehaves comes first. Then one that has a run, so that one bug accuses one place.
+        let misbehaves = |it: &Suspect| {
+            let mut steps = run.steps.iter().filter(|step| is_history && step.runs(it.diagnostic.span));
+            steps.any(|step| !is_blameless(self.program(), run, step.call))
+        };
         let passed = |test: &dyn Fn(&Suspect) -> bool| {
             let steps = eligible().filter(|(_, it)| test(it));
-            let steps = steps.filter_map(|(index, it)| Some((it.run.is_some(), it.last_step(run)?, index)));
-            steps.max().map(|it| it.2)
+            let steps =
+                steps.filter_map(|(index, it)| Some((misbehaves(it), it.run.is_some(), it.last_step(run)?, index)));
+            steps.max().map(|it| it.3)
         };
         if let Some(fault) = run.failure.fault() {
             let own = first(&|it| it.is_broken_by(fault));

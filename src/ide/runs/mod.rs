@@ -1,6 +1,7 @@
 //! Runs that fail: the search after a failed proof, and how its findings change the diagnostics.
 
 mod blame;
+mod conduct;
 mod gravity;
 mod player;
 mod story;

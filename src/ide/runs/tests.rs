@@ -118,6 +118,22 @@ const FLAG: &str = "struct N { bool on; } N* Root;
     bool add(data_t k) { assume(k == 1); N* n = Root; bool was = n->on; n->on = true; return !was; }";
 
 #[test]
+fn a_wrong_history_is_laid_to_the_call_that_misbehaves() {
+    // `contains` is right, as `spare` stays null, but no invariant says so. Only it can show that `add` does nothing.
+    let source = "#sequential
+        struct N { N* spare; } N* Root; bool Tried;
+        def @contains(N* n, data_t k) { false }
+        def @invariant[shared](N* n) { Root != NULL && [MIN, MAX] in Root->_flow }
+        void __init__() { Root = malloc; Tried = false; }
+        bool add(data_t k) { assume(!Tried); Tried = true; return true; }
+        bool contains(data_t k) { return Root->spare != NULL; }";
+    assert_eq!(claims(source), ["linearizability: real bug (linearizability)", "linearizability: no run"]);
+    let analysis = searched(checked(source));
+    let verdicts = [1, 2].map(|index| analysis.linearizability_of(&analysis.items[index], None));
+    assert_eq!(verdicts, [Some(Linearizability::Refuted), Some(Linearizability::Unproved)]);
+}
+
+#[test]
 fn a_refutation_can_be_taken_back_and_does_not_outlive_an_edit() {
     let mut analysis = searched(checked(FLAG));
     let verdicts = |it: &Analysis| (it.linearizability(), it.items[1].status(), it.diagnostics()[0].is_error());
