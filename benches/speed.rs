@@ -6,11 +6,11 @@
 #[allow(dead_code)]
 mod process;
 
-use process::{Cost, NEW, RUNS, files_under, in_turns, median, run};
+use process::{Cost, NEW, RUNS, files_under, in_turns, median, of_command, run};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 
 const ALONE: &[&str] = &["--jobs", "1"];
 
@@ -35,6 +35,7 @@ fn main() {
     ];
     for (what, make, count) in sizes {
         let [few, many] = [count, 10 * count].map(|count| file(&format!("{what}-{count}.flow"), make(count)));
+        assert!(Command::new(NEW).arg("check").args(&many).output().unwrap().status.success(), "{what}");
         let [many, few] = in_turns([&many, &few].map(|files| (Path::new(NEW), ALONE, &files[..])));
         print!("{} {what} against {count}: {:.1} ms / {:.1} ms", 10 * count, many.processor, few.processor);
         println!(" = {:.1}; {:.0} MB / {:.0} MB", many.processor / few.processor, many.memory, few.memory);
@@ -52,23 +53,25 @@ fn against_krill(what: &str, files: &[PathBuf]) {
         theirs.extend(std::env::var_os("KRILL").map(|krill| krill_new(Path::new(&krill), file)));
     }
     let own = median(&costs);
-    print!("{what}: {:.1} ms, {:.0} MB", own.wall, own.memory);
+    print!("{what}: {:.1} ms, {:.0} MB", own.processor, own.memory);
     if !theirs.is_empty() {
-        let (time, slowest): (f64, _) = (theirs.iter().sum(), costs.iter().map(|it| it.wall).fold(0.0, f64::max));
-        print!("; krill's `new` {time:.0} ms, {:.0} times as long", time / own.wall);
+        let (time, slowest): (f64, _) = (theirs.iter().sum(), costs.iter().map(|it| it.processor).fold(0.0, f64::max));
+        print!("; krill's `new` {time:.0} ms, {:.0} times as long", time / own.processor);
         print!(", and {:.0} times the slowest of {} runs", time / slowest, costs.len());
     }
     println!();
 }
 
-/// The milliseconds that krill reports for its `new` method. They leave out its start and its parser.
+/// The milliseconds that krill reports for its `new` method, less the share in which other load had the processor.
+/// They leave out its start and its parser.
 fn krill_new(krill: &Path, file: &Path) -> f64 {
-    let output = Command::new(krill).args(["-r", "1"]).arg(file).output().unwrap();
-    let reason = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "krill failed on {}; see docs/performance.md: {reason}", file.display());
-    let rows = String::from_utf8(output.stdout).unwrap();
+    let output = NamedTempFile::new().unwrap();
+    let cost = of_command(Command::new(krill).args(["-r", "1"]).arg(file).stdout(output.reopen().unwrap()));
+    let rows = std::fs::read_to_string(output).unwrap();
     let rows = rows.lines().map(|row| row.split(',').collect::<Vec<_>>()).filter(|row| row[0].trim() == "New");
-    rows.map(|row| row[2].parse::<f64>().unwrap() / 1e6).sum()
+    let reported: f64 = rows.map(|row| row[2].parse::<f64>().unwrap() / 1e6).sum();
+    assert!(reported > 0.0, "krill failed on {}; see docs/performance.md", file.display());
+    reported * (cost.processor / cost.wall).min(1.0)
 }
 
 const LADDER: &str = "#name \"Ladder\"

@@ -11,10 +11,8 @@ mod client;
 mod process;
 
 use client::Client;
-use process::{Cost, NEW, RUNS, files_in, files_under, in_turns};
+use process::{Cost, NEW, RUNS, files_in, files_under, in_turns, verdict};
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Instant;
 use tempfile::TempDir;
 
 /// Verdicts only, on one thread.
@@ -49,19 +47,11 @@ fn row(what: &str, old: &Path, files: &[PathBuf]) -> [Cost; 2] {
     print!("{what:<24}");
     for ((binary, options), cost) in sides.into_iter().zip(costs) {
         // A slow build is not run once more for this.
-        let verdict = if cost.processor > 5_000.0 { "" } else { verdict(binary, options, files) };
+        let verdict = if cost.processor > 5_000.0 { "" } else { verdict((binary, options, files)) };
         print!("{:>9.1} ms {:>4.0} MB {verdict:<10}", cost.processor, cost.memory);
     }
     println!("{:>7.2}", costs[0].processor / costs[1].processor);
     costs
-}
-
-fn verdict(binary: &Path, options: &[&str], files: &[PathBuf]) -> &'static str {
-    let output = Command::new(binary).args(["check", "--format", "json"]).args(options).args(files).output().unwrap();
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    let items = report["files"].as_array().unwrap().iter().flat_map(|file| file["items"].as_array().unwrap());
-    let statuses: Vec<&str> = items.map(|item| item["status"].as_str().unwrap()).collect();
-    ["undecided", "failed", "unchecked", "vacuous"].into_iter().find(|it| statuses.contains(it)).unwrap_or("proved")
 }
 
 fn programs(old: &Path) {
@@ -143,10 +133,28 @@ fn loose(nodes: usize, [flow, edge, inflow, claim]: [&str; 4]) -> String {
     )
 }
 
-fn milliseconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64() * 1e3
+/// The milliseconds of processor time that the server has used in all its threads.
+#[cfg(target_os = "linux")]
+fn spent(client: &Client) -> f64 {
+    // SAFETY: `timespec` is plain data, and both pointers are to locals.
+    let time = unsafe {
+        let (mut clock, mut time) = (0, std::mem::zeroed::<libc::timespec>());
+        assert_eq!(libc::clock_getcpuclockid(client.child.id() as libc::pid_t, &mut clock), 0);
+        assert_eq!(libc::clock_gettime(clock, &mut time), 0);
+        time
+    };
+    time.tv_sec as f64 * 1e3 + time.tv_nsec as f64 / 1e6
+}
+
+#[cfg(not(target_os = "linux"))]
+fn spent(_: &Client) -> f64 {
+    panic!("edits and hovers are timed only on Linux")
+}
+
+fn milliseconds(client: &mut Client, work: impl FnOnce(&mut Client)) -> f64 {
+    let before = spent(client);
+    work(client);
+    spent(client) - before
 }
 
 fn middle(mut times: Vec<f64>) -> f64 {
@@ -161,15 +169,15 @@ fn edits(old: &Path) {
     let mut times = [(); 2].map(|()| [(); 4].map(|()| Vec::new()));
     for _ in 0..RUNS {
         for (binary, [cold, edits @ ..]) in [old, Path::new(NEW)].into_iter().zip(&mut times) {
-            let (mut client, start) = (Client::of(binary), Instant::now());
+            let mut client = Client::of(binary);
             let mut buffer = client.open_as("file:///set.pl", &text);
             client.status(&buffer);
-            cold.push(start.elapsed().as_secs_f64() * 1e3);
+            cold.push(spent(&client));
             for (name, times) in operations.into_iter().zip(edits) {
                 let head = buffer.find(&format!("bool {name}("));
                 let body = head + buffer.text[head..].find('{').unwrap() + 1;
                 let change = buffer.edit(body..body, " bool unused; ");
-                times.push(milliseconds(|| {
+                times.push(milliseconds(&mut client, |client| {
                     client.change(&mut buffer, vec![change]);
                     client.status(&buffer);
                 }));
@@ -196,7 +204,9 @@ fn hovers(old: &Path) {
         let start = text.find("__init__").unwrap();
         for (offset, _) in text.match_indices("->").filter(|it| it.0 > start) {
             for ((client, buffer), times) in servers.iter_mut().zip(&mut times) {
-                times.push(milliseconds(|| _ = client.result("textDocument/hover", buffer.at(offset - 1))));
+                times.push(milliseconds(client, |client| {
+                    _ = client.result("textDocument/hover", buffer.at(offset - 1))
+                }));
             }
         }
     }

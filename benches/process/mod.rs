@@ -59,8 +59,10 @@ pub fn run((binary, options, files): Check<'_>) -> Cost {
 }
 
 pub fn of(binary: &Path, arguments: &[&str], files: &[PathBuf]) -> Cost {
-    let mut command = Command::new(binary);
-    command.args(arguments).args(files).stdout(Stdio::null());
+    of_command(Command::new(binary).args(arguments).args(files).stdout(Stdio::null()))
+}
+
+pub fn of_command(command: &mut Command) -> Cost {
     let start = std::time::Instant::now();
     let child = command.spawn().unwrap().id() as libc::pid_t;
     let mut status = 0;
@@ -77,4 +79,14 @@ pub fn of(binary: &Path, arguments: &[&str], files: &[PathBuf]) -> Cost {
         processor: processor.iter().sum(),
         memory: usage.ru_maxrss as f64 / 1024.0,
     }
+}
+
+/// The worst status of any item.
+pub fn verdict((binary, options, files): Check<'_>) -> &'static str {
+    let output = Command::new(binary).args(["check", "--format", "json"]).args(options).args(files).output().unwrap();
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let items = report["files"].as_array().unwrap().iter().flat_map(|file| file["items"].as_array().unwrap());
+    let statuses: Vec<&str> = items.map(|item| item["status"].as_str().unwrap()).collect();
+    let otherwise = if output.status.success() { "proved" } else { "failed" };
+    ["undecided", "failed", "unchecked", "vacuous"].into_iter().find(|it| statuses.contains(it)).unwrap_or(otherwise)
 }
