@@ -31,7 +31,9 @@ pub struct Solver {
     rough: Option<Box<(Ground, Answers)>>,
     /// For questions about one key. Its lemmas say what each statement about sets means there.
     pointwise: Option<Box<(Ground, FxHashSet<Term>)>>,
+    /// The variables of all ground questions so far, and how many they may be.
     spent: usize,
+    most_spent: usize,
     cuts: u32,
     answers: Answers,
 }
@@ -52,6 +54,7 @@ impl Assumptions {
             rough: None,
             pointwise: None,
             spent: 0,
+            most_spent: usize::MAX,
             cuts: 0,
             answers: Answers::default(),
         })
@@ -114,6 +117,11 @@ impl Solver {
             return Err(Undecided::Limit(format!("it takes more than {} terms", limits::TERMS)));
         }
         Ok(())
+    }
+
+    /// From now on, a question is `TooLarge` once the ground questions have had so many `variables` together.
+    pub fn ration(&mut self, variables: Option<usize>) {
+        self.most_spent = variables.map_or(usize::MAX, |variables| self.spent + variables);
     }
 
     /// Whether the facts and `given` imply `goal`.
@@ -235,7 +243,7 @@ impl Solver {
     }
 
     fn search(&mut self, claims: &[Term], wishes: &[Term]) -> Result<Option<Model>, Undecided> {
-        let Self { terms, setup, facts, ground, spent, .. } = self;
+        let Self { terms, setup, facts, ground, spent, most_spent, .. } = self;
         if setup.engine == Engine::Quick && *spent > setup.budget as usize {
             return Err(Undecided::Budget);
         }
@@ -243,6 +251,9 @@ impl Solver {
         let (claims, new) = (ground.keys.name_witnesses(terms, claims), ground.take(terms, facts));
         new.iter().chain(&claims).for_each(|&claim| ground.keys.scan(terms, claim));
         for _ in 0..MOST_REFINEMENTS {
+            if spent > most_spent {
+                return Err(Undecided::TooLarge);
+            }
             let lemmas = ground.keys.take_lemmas(terms);
             ground.asserted.extend(lemmas);
             *spent += ground.cdcl.size();

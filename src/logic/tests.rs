@@ -388,6 +388,17 @@ fn an_example_set_has_only_the_keys_it_needs() {
 }
 
 #[test]
+fn a_ration_ends_the_questions_until_it_is_lifted() {
+    let mut solver = solver(Engine::Auto);
+    let [a, b] = [(); 2].map(|()| solver.terms.fresh_bool());
+    assert_eq!(solver.allows(a, !b), Ok(true));
+    solver.ration(Some(0));
+    assert_eq!([solver.allows(!a, b), solver.allows(a, b)], [Ok(true), Err(Undecided::TooLarge)]);
+    solver.ration(None);
+    assert_eq!(solver.allows(a, b), Ok(true));
+}
+
+#[test]
 fn a_cancelled_question_has_no_answer() {
     let cancel = Cancel::default();
     let mut solver = Assumptions::new(Setup { engine: Engine::Auto, budget: 1000, cancel: cancel.clone() });

@@ -3,7 +3,7 @@ use crate::diagnostic::Code;
 use crate::ide::{Cache, Document, Linearizability, Settings, Story};
 use crate::oracle::proofs::mutate::mutant;
 use crate::oracle::{Tally, check_with, crash, seeds};
-use crate::program::{FunctionId, Operations};
+use crate::program::{FunctionId, Operations, Struct};
 use crate::search::{Bounds, Failure, Quest, Run, Wants, search};
 use fastrand::Rng;
 use std::path::Path;
@@ -78,7 +78,12 @@ fn no_mutant_of_an_example_with_a_bad_history_is_linearizable() {
     let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
     paths.sort();
     let documents = paths.iter().map(|path| Document::new(std::fs::read_to_string(path).unwrap(), false));
-    let sets: Vec<_> = documents.filter(|it| it.program.declarations.operations != Operations::None).collect();
+    let mut sets: Vec<_> = documents.filter(|it| it.program.declarations.operations != Operations::None).collect();
+    // Among wide nodes, the search for a footprint that is not there can take minutes. That is for long runs.
+    if std::env::var_os("FLOWLS_SEEDS").is_none() {
+        let is_narrow = |it: &Struct| it.fields.iter().filter(|field| field.ty.is_pointer()).count() <= 3;
+        sets.retain(|it| it.program.declarations.structs.iter().all(is_narrow));
+    }
     let mut tally = Tally::default();
     for seed in seeds(30) {
         if let Some(mutant) = mutant(&sets[seed as usize % sets.len()], &mut Rng::with_seed(seed)) {

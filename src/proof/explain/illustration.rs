@@ -16,6 +16,8 @@ use crate::proof::state::heap::{Node, Provenance};
 /// Nodes and decisions that one example shows.
 const MOST_NODES: usize = 8;
 const MOST_DECISIONS: usize = 6;
+/// The variables of all questions for one example. Among many wide nodes, it could take minutes where the proof takes a second.
+const MOST_WORK: usize = 3_000_000;
 
 pub const GUESSED: &str = "this loop has no `@invariant`, so flowls guessed one";
 pub const WEAK_GUESS: &str = "the guess may be too weak: give the loop an `@invariant`";
@@ -82,11 +84,15 @@ pub fn illustrate<T>(
     let globals = bindings.split_off(bindings.len() - state.globals.len());
     bindings.extend(globals.into_iter().filter(|global| focus.shows_global(global.name, global.value)));
     let invariants = plausible::invariants(view);
+    view.solver.ration(Some(MOST_WORK));
     for wishes in [&invariants[..], &[plain]] {
         grant(view.solver, &mut claims, wishes);
     }
     let setting = Setting { declarations: view.declarations, history, focus, bindings, nodes };
-    setting.illustrate(&mut Concrete::of(view.solver, view.declarations, &claims)?, also)
+    let found =
+        Concrete::of(view.solver, view.declarations, &claims).and_then(|mut it| setting.illustrate(&mut it, also));
+    view.solver.ration(None);
+    found
 }
 
 /// Adds to `claims` each of the `wishes`, in order, with which they still have a model.
