@@ -88,7 +88,7 @@ pub fn values(proof: &mut Proof<'_>, state: &mut State, expressions: &[Expr]) ->
 /// Each field that `element` may be, with the condition under which it is.
 pub fn locate<'e>(proof: &mut Proof<'_>, state: &mut State, element: &'e Expr) -> Vec<(&'e Expr, Term)> {
     let reading = &mut Reading::default();
-    evaluate::element(&mut InState { proof, state, reading, old: false }, element, Term::TRUE).1
+    evaluate::element(&mut InState { proof, state, reading, old: false }, element, Term::TRUE)
 }
 
 /// Demands that all which `expr` reads is owned, and says whether it is.

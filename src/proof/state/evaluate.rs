@@ -60,7 +60,7 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
         ExprKind::Element(_) => {
             // In a schema, the fields of a node other than the arbitrary one have become values.
             let pointer = expr.base().map(|base| evaluate(world, base, guard));
-            let values = cases(world, expr, guard).into_iter().map(|(field, when)| match pointer {
+            let values = element(world, expr, guard).into_iter().map(|(field, when)| match pointer {
                 Some(pointer) => (when, world.read(field, pointer, guard)),
                 None => (when, evaluate(world, field, guard)),
             });
@@ -112,13 +112,8 @@ pub fn evaluate(world: &mut impl World, expr: &Expr, guard: Term) -> Term {
     }
 }
 
-/// The pointer of an element, and each field that it may be, with the condition under which it is. Just one of them holds.
-pub fn element<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> (Term, Vec<(&'e Expr, Term)>) {
-    let Some(base) = expr.base() else { unreachable!("an element in the code has a pointer") };
-    (evaluate(world, base, guard), cases(world, expr, guard))
-}
-
-fn cases<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> Vec<(&'e Expr, Term)> {
+/// Each field that an element may be, with the condition under which it is. Just one of them holds.
+pub fn element<'e>(world: &mut impl World, expr: &'e Expr, guard: Term) -> Vec<(&'e Expr, Term)> {
     let [index, fields @ ..] = expr.children() else { unreachable!("an element has an index") };
     let index = evaluate(world, index, guard);
     let (terms, last) = (world.terms(), fields.len() - 1);
